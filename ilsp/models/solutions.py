@@ -1,0 +1,133 @@
+"""From a solved model to a plan, and from a schedule to a model's starting values."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ..checker import check
+from ..plan import Delivery, Lot, Plan
+from ..schedule import Schedule, clean_lots, order_by, starts, unchecked_plan
+from ..shop import Shop
+from .common import Model
+from .precedence import Pair
+
+
+def queues(shop: Shop, order: np.ndarray) -> list[list[int]]:
+    """Machine -> its operations, in one period's order."""
+    result: list[list[int]] = [[] for _ in shop.overtime_cost]
+    for o in order.tolist():
+        result[shop.machine[o]].append(o)
+    return result
+
+
+def neighbours(
+    shop: Shop, schedule: Schedule, periods: Iterable[int], without: Collection[int] = ()
+) -> list[Pair]:
+    """Successive operations on each machine, passing over the jobs in `without`. Arguments count from 0."""
+    return [
+        (*shop.keys[a], *shop.keys[b], t + 1)
+        for t in periods
+        for queue in queues(shop, schedule.order[t])
+        for a, b in pairwise(o for o in queue if shop.job[o] not in without)
+    ]
+
+
+def values(variable: Model, shop: Shop) -> np.ndarray:
+    """[period, operation] -> value."""
+    return np.array([[variable[j, h, t + 1].value or 0.0 for j, h in shop.keys] for t in range(shop.periods)])
+
+
+def _delivery_periods(m: Model) -> np.ndarray:
+    """The period from 0 by which at least half of each demand has left: rho may be relaxed."""
+    shares = [[m.rho[j, d, t].value if t >= m.period[j, d] else 0 for t in m.PERIODS] for j, d in m.DEMANDS]
+    return (np.reshape(shares, (-1, m.T)).cumsum(axis=1) < 0.5).sum(axis=1).clip(max=m.T - 1).astype(np.int64)
+
+
+def to_schedule(m: Model, shop: Shop) -> Schedule:
+    """Read a solved Model-II or one of its relatives."""
+    when = _delivery_periods(m)
+    lots = clean_lots(shop, values(m.x, shop), when)
+    if hasattr(m, "before"):
+        return Schedule(lots, m.before.order, when)
+    return Schedule(lots, order_by(shop, values(m.s, shop) + values(m.f, shop)), when)
+
+
+def _position_plan(m: Model) -> Plan:
+    jobs = m.instance.jobs
+    lots = []
+    for (j, h, t, r), X in m.X.items():
+        if (X.value or 0) > 1e-8 * m.total[j] and m.y[j, h, t, r].value:
+            start = m.s[m.machine[j, h], t, r].value
+            lots.append(Lot(jobs[j - 1].name, h, t, X.value, start, start + X.value * m.p[j, h, t]))
+    ends = {(lot.job, lot.step, lot.period): lot.finish for lot in lots}
+    deliveries = []
+    for (j, d), t in zip(m.DEMANDS, (_delivery_periods(m) + 1).tolist(), strict=True):
+        time = ends.get((jobs[j - 1].name, m.last[j], t), float(m.L * (t - 1)))
+        deliveries.append(Delivery(jobs[j - 1].name, d, time, m.period[j, d], m.D[j, d]))
+    return Plan(lots, deliveries, "stock", whole_units=next(iter(m.X.values())).is_integer())
+
+
+def to_plan(model: Model) -> Plan:
+    """The checked plan of a solved Model-I, Model-II or streaming model.
+
+    For the last two, every lot starts as early as the solution's machine orders allow.
+    Raises `InvalidPlanError` if the solution is no valid plan.
+    """
+    if hasattr(model, "X"):
+        plan = _position_plan(model)
+    else:
+        flow = "stream" if hasattr(model, "STREAMED") else "batch"
+        shop = Shop.of(model.instance, flow, next(iter(model.x.values())).is_integer())
+        plan = unchecked_plan(shop, to_schedule(model, shop), getattr(model, "transfer", None))
+        plan = replace(plan, transfer_size=getattr(model, "transfer_size", 0))
+    return replace(plan, method=model.name, cost=check(model.instance, plan).require().cost)
+
+
+def _start_deliveries(m: Model, schedule: Schedule) -> dict[tuple[int, int], int]:
+    leaves = dict(zip(m.DEMANDS, (schedule.when + 1).tolist(), strict=True))
+    for (j, d, t), rho in m.rho.items():
+        rho.value = int(leaves[j, d] == t)
+    return leaves
+
+
+def set_start(m: Model, shop: Shop, schedule: Schedule) -> None:
+    """Give Model-II's variables the values of a schedule."""
+    start = starts(shop, schedule) + shop.length * np.arange(shop.periods)[:, None]
+    finish = start + schedule.lots * shop.unit
+    for variable, table in ((m.x, schedule.lots), (m.s, start), (m.f, finish)):
+        for t, row in enumerate(table.tolist(), 1):
+            for (j, h), value in zip(shop.keys, row, strict=True):
+                variable[j, h, t].set_value(value, skip_validation=True)
+    for (t, k), overtime in np.ndenumerate(np.maximum(shop.load(schedule.lots) - shop.capacity, 0)):
+        m.o[k + 1, t + 1].value = float(overtime)
+    for (j, d), t in _start_deliveries(m, schedule).items():
+        m.F[j, d].set_value(m.f[j, m.last[j], t].value, skip_validation=True)
+        m.Tr[j, d].value = max(m.F[j, d].value - m.due[j, d], 0)
+    if hasattr(m, "z"):
+        set_start_order(m, shop, schedule)
+
+
+def set_start_order(m: Model, shop: Shop, schedule: Schedule) -> None:
+    ranks = [dict(zip(shop.keys, row, strict=True)) for row in schedule.order.argsort(axis=1).tolist()]
+    for (j, h, k, l, t), z in m.z.items():
+        z.value = int(ranks[t - 1][j, h] < ranks[t - 1][k, l])
+
+
+def set_start_positions(m: Model, shop: Shop, schedule: Schedule) -> None:
+    """Give Model-I's binaries the values of a schedule. The solver finds the rest."""
+    _start_deliveries(m, schedule)
+    start, begins = starts(shop, schedule), {}
+    for y in m.y.values():
+        y.value = 0
+    for t, order in enumerate(schedule.order):
+        for k, queue in enumerate(queues(shop, order), 1):
+            for r, o in enumerate(queue, 1):
+                m.y[(*shop.keys[o], t + 1, r)].value = 1
+                m.X[(*shop.keys[o], t + 1, r)].value = float(schedule.lots[t, o])
+                begins[k, t + 1, r] = start[t, o]
+    for (t, k, r, n, v), q in m.q.items():
+        q.value = int(begins[n, t, v] > begins[k, t, r])
