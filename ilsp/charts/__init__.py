@@ -1,0 +1,8 @@
+"""Altair charts of a plan. Importing this also makes every Altair chart show offline and on GitHub."""
+
+from . import display
+from .plans import gantt, load, lot_bars, stock
+
+__all__ = ["gantt", "load", "lot_bars", "stock"]
+
+display.enable()

@@ -1,0 +1,47 @@
+"""How charts reach the reader without a network."""
+
+from __future__ import annotations
+
+import base64
+import json
+from functools import cache
+from typing import Any
+
+import altair as alt
+import vl_convert
+
+MIME = "application/vnd.vegalite.v5+json"
+"""JupyterLab draws this type itself. Its Vega-Lite is version 5, so charts keep to what 5 and 6 share."""
+
+
+def _bundle(spec: dict[str, Any], **_: Any) -> dict[str, Any]:
+    """An interactive chart for JupyterLab, and a picture for GitHub, which strips the former."""
+    spec = spec | {"$schema": "https://vega.github.io/schema/vega-lite/v5.json"}
+    picture = base64.b64encode(vl_convert.vegalite_to_png(spec)).decode()
+    return {MIME: spec, "image/png": picture, "text/plain": "<chart>"}
+
+
+def enable() -> None:
+    """Take over only from Altair's defaults, which need the network and stop at 5,000 rows."""
+    alt.renderers.register("ilsp", _bundle)
+    if alt.renderers.active == "default":
+        alt.renderers.enable("ilsp")
+    if alt.data_transformers.active == "default":
+        alt.data_transformers.disable_max_rows()
+
+
+@cache
+def vega_script() -> str:
+    """Vega, Vega-Lite and vega-embed in one script."""
+    return vl_convert.javascript_bundle().replace("</script", "<\\/script")
+
+
+def embed(spec: dict[str, Any]) -> str:
+    """HTML that draws a chart on a page that has loaded `vega_script`."""
+    spec = {key: value for key, value in spec.items() if key != "$schema"}
+    text = json.dumps(json.dumps(spec)).replace("<", "\\u003c")
+    options = '{mode: "vega-lite", renderer: "svg", actions: false}'
+    return (
+        '<div class="chart"></div>'
+        f"<script>vegaEmbed(document.currentScript.previousElementSibling, JSON.parse({text}), {options})</script>"
+    )

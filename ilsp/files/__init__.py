@@ -1,0 +1,115 @@
+"""Reading and writing: JSON, workbooks, folders of CSV files and pandas frames."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, InputWarning
+from ..instance import Instance
+from ..plan import Plan
+from ..validation import likely_slips
+from . import grids, jsonfile, jsplib, text, tidy
+from .atomic import write_file, write_files
+
+__all__ = ["read", "write"]
+
+Source = str | os.PathLike[str]
+
+
+def _read_path(path: Path, period_length: float | None, encoding: str | None) -> Instance | Plan:
+    if path.is_dir():
+        return tidy.instance_from(grids.from_folder(path, encoding), path.resolve().name)
+    suffix = path.suffix.lower()
+    if suffix in (".xls", ".ods", ".xlsb", ".numbers"):
+        raise InputError(f"{suffix} files cannot be read; save the workbook as .xlsx")
+    content = text.read_bytes(path)
+    if suffix in (".xlsx", ".xlsm") or content.startswith(b"PK\x03\x04"):
+        from . import plan_workbook, scal, xlsx
+
+        sheets = xlsx.read_sheets(content)
+        if plan := plan_workbook.stored_plan(sheets):
+            return plan
+        if case := next(filter(scal.recognises, sheets), None):
+            return scal.instance_from(case, period_length)
+        return tidy.instance_from(sheets, path.stem)
+    if suffix == ".csv":
+        raise InputError("one CSV file is not an instance; give the folder that holds all of them")
+    decoded = text.decode(content, path.name, encoding)
+    return jsplib.loads(decoded, path.stem) if jsplib.recognises(decoded) else jsonfile.loads(decoded)
+
+
+def read(
+    source: Source | Mapping[str, Any], *, period_length: float | None = None, encoding: str | None = None
+) -> Any:
+    """Read an instance or a plan from a file, a folder of CSV files, or a dict of pandas frames.
+
+    `period_length` is for the paper's case workbook, which states none. `encoding` names the
+    code page of text files that are not Unicode. Likely slips raise an `InputWarning`.
+    """
+    record: Instance | Plan
+    if isinstance(source, Mapping):
+        record = tidy.instance_from(grids.from_frames(source), "frames")
+    else:
+        try:
+            record = _read_path(Path(source), period_length, encoding)
+        except (InputError, OSError) as error:
+            lines = (error.strerror or str(error) if isinstance(error, OSError) else str(error)).splitlines()
+            raise InputError("\n".join(f"{source}: {line}" for line in lines)) from None
+    if isinstance(record, Instance):
+        if period_length is not None and period_length != record.period_length:
+            raise InputError(f"period_length: this instance states its own, {record.period_length:g}")
+        for slip in likely_slips(record):
+            warnings.warn(slip, InputWarning, stacklevel=2)
+    return record
+
+
+def check_target(kind: type, path: Path) -> None:
+    """Refuse a path that `write` cannot serve, before any time goes into solving."""
+    suffixes = (".json", ".xlsx", "") if kind is Instance else (".json", ".xlsx", ".html")
+    if path.suffix.lower() not in suffixes:
+        forms = (
+            ".json, .xlsx, or no suffix for a folder of CSV files"
+            if kind is Instance
+            else ".json, .xlsx or .html"
+        )
+        raise InputError(f"{path}: the name must end in {forms}")
+    if path.exists() and path.is_dir() != (not path.suffix):
+        raise InputError(f"{path}: is a {'folder' if path.is_dir() else 'file'} already")
+    parent = next(folder for folder in path.resolve().parents if folder.exists())
+    if not parent.is_dir() or not os.access(parent, os.W_OK):
+        raise InputError(f"{path}: cannot be written: {parent} is not a writable folder")
+
+
+def write(record: Instance | Plan, path: Source, instance: Instance | None = None) -> None:
+    """Write an instance or a plan, in the form that the path's suffix names.
+
+    A plan needs its `instance` to become a workbook or a page. A failed write leaves the earlier file.
+    """
+    if not isinstance(record, Instance | Plan):
+        raise InputError(f"write: expected an Instance or a Plan first, not {type(record).__name__}")
+    path = Path(path)
+    check_target(type(record), path)
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        write_file(path, jsonfile.dumps(record))
+    elif isinstance(record, Instance):
+        from . import instance_tables
+
+        if suffix:
+            write_file(path, instance_tables.workbook(record))
+        else:
+            write_files({path / name: content for name, content in instance_tables.csv_files(record).items()})
+    elif instance is None:
+        raise InputError(f"{path}: a plan needs its instance for this: ilsp.write(plan, path, instance)")
+    elif suffix == ".xlsx":
+        from . import plan_workbook
+
+        write_file(path, plan_workbook.workbook(instance, record))
+    else:
+        from ..charts.page import page
+
+        write_file(path, page(instance, record))
