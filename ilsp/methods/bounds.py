@@ -1,0 +1,78 @@
+"""Lower bounds on the cost of Model-II."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+from ..clock import Clock
+from ..errors import require_choice
+from ..instance import Instance
+from ..shop import Shop
+from .diagnosis import none_exists, require_feasible
+from .planning import check_request
+from .run import Run
+
+KINDS = ("lb1", "lb2", "lb2-variant", "no-conflicts")
+
+
+@dataclass(frozen=True)
+class Bound:
+    """`bound` is always proven. `value` is what the relaxation itself gave.
+
+    They differ only for (42) and (53), whose value need not be a bound. It is `proven` when the
+    no-conflicts bound is at least as high; otherwise that one stands in `bound`.
+    `status` is "optimal" if the relaxation was solved, and "time-limit" if not.
+    """
+
+    kind: str
+    bound: float
+    value: float
+    proven: bool
+    status: str
+    floor: float
+    seconds: float
+
+    def __float__(self) -> float:
+        return self.bound
+
+
+def bound(
+    instance: Instance,
+    kind: str = "no-conflicts",
+    *,
+    solver: str = "cbc",
+    time_limit: float = 60,
+    extra_periods: int = 0,
+) -> Bound:
+    """Solve a relaxation. If time runs out, its dual bound counts, never its incumbent."""
+    from .. import limits, models
+    from ..models.sizes import lot_rows
+
+    require_choice("kind", kind, KINDS)
+    check_request(instance, solver, time_limit)
+    instance = instance.extended(extra_periods)
+    run = Run(Shop.of(instance), Clock(time_limit), solver)
+    builders = {
+        "lb1": models.lower_bound_1,
+        "lb2": models.lower_bound_2,
+        "lb2-variant": partial(models.lower_bound_2, variant=True),
+        "no-conflicts": models.no_conflicts,
+    }
+
+    def relax(name: str, share: float) -> tuple[float, str]:
+        least, rows = instance.floor if name == "no-conflicts" else 0.0, lot_rows(instance)
+        if rows <= limits.MODEL_ROWS and not run.has_time_for(rows):
+            return least, "time-limit"
+        result = run.solve(builders[name](instance), run.clock.left * share)  # type: ignore[operator]
+        if result.status == "infeasible":
+            require_feasible(run, "batch")
+            raise none_exists(run, ["Even without waiting for machines, the work does not fit."])
+        return max(result.bound or 0.0, least), "optimal" if result.status == "optimal" else "time-limit"
+
+    doubtful = kind.startswith("lb2")
+    value, status = relax(kind, 0.5 if doubtful else 1)
+    seconds = run.clock.elapsed
+    certain = relax("no-conflicts", 1)[0] if doubtful else value
+    proven = value <= certain + 1e-6 * max(certain, 1)
+    return Bound(kind, min(value, certain), value, proven, status, instance.floor, seconds)

@@ -1,0 +1,67 @@
+"""The job-based local search of section 5.2: release a few jobs, fix the others, and solve again."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from ..models import precedence, sizes, solutions
+from ..models.common import Model
+from ..schedule import Schedule, starts
+from ..shop import Shop
+from .run import Run
+
+PATIENCE = 5
+"""Rounds in a row without a gain after which the search stops."""
+
+
+def choose_jobs(tardiness: Sequence[float], rng: np.random.Generator | None = None) -> list[int]:
+    """5% of the jobs, and at least one, from each of the dearest, the middle and the cheapest.
+
+    With `rng`, each group is drawn from its third of the ranking instead.
+    """
+    ranking = np.argsort(-np.asarray(tardiness), kind="stable")
+    size = max(1, round(0.05 * len(ranking)))
+    if rng is None:
+        middle = (len(ranking) - size) // 2
+        groups = [ranking[:size], ranking[middle : middle + size], ranking[-size:]]
+    else:
+        groups = [rng.permutation(third)[:size] for third in np.array_split(ranking, 3)]
+    return sorted(set(np.concatenate(groups).tolist()))
+
+
+def job_tardiness(shop: Shop, schedule: Schedule) -> list[float]:
+    finish = starts(shop, schedule) + schedule.lots * shop.unit
+    leaves = schedule.when * shop.length + finish[schedule.when, shop.last[shop.d_job]]
+    return np.bincount(shop.d_job, shop.d_cost * np.maximum(leaves - shop.d_due, 0), len(shop.last)).tolist()
+
+
+def neighbourhood(shop: Shop, schedule: Schedule, released: Collection[int]) -> Model:
+    """Model-II in which only the released jobs (from 0) may change their lots and their places."""
+    m = precedence.without_conflicts(shop.instance, "local search", shop.whole_units)
+    precedence.add_fixed_order(m, solutions.neighbours(shop, schedule, range(shop.periods), released))
+    pairs = precedence.rivals(m, m.PERIODS)
+    precedence.add_conflicts(
+        m, [pair for pair in pairs if pair[0] - 1 in released or pair[2] - 1 in released]
+    )
+    solutions.set_start(m, shop, schedule)
+    for (j, _, _), x in m.x.items():
+        if j - 1 not in released:
+            x.bounds = (x.value, x.value)
+    return m
+
+
+def local_search(run: Run) -> None:
+    """Improve `run`'s plan until time or patience runs out. The first round releases the paper's choice."""
+    shop, rng = run.shop, np.random.default_rng(run.seed)
+    rows = sizes.lot_rows(shop.instance) + sizes.conflict_rows(shop.instance) * shop.periods // 3
+    seconds, idle = max(run.clock.left / 4, 5), 0
+    while run.schedule and idle < PATIENCE and run.has_time_for(2 * rows):
+        run.clock.stage = "local search"
+        released = choose_jobs(job_tardiness(shop, run.schedule), rng if idle else None)
+        m = neighbourhood(shop, run.schedule, set(released))
+        gained = run.solve(m, seconds, warm_start=True).found and run.offer(solutions.to_schedule(m, shop))
+        if len(released) == len(shop.last):
+            break
+        idle = 0 if gained else idle + 1

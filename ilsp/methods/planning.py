@@ -1,0 +1,113 @@
+"""`solve`: check the request, start from `dispatch`, hand over to a method, and check the answer."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ..checker import check
+from ..clock import Clock
+from ..errors import InputError, require_choice
+from ..instance import Instance
+from ..plan import Plan
+from ..shop import Shop
+from ..validation import require_number
+from .diagnosis import none_found, require_feasible
+from .dispatch import dispatch
+from .postprocess import stream_within
+from .run import Run
+
+METHODS = ("dispatch", "model1", "model2", "rh1", "rh2", "rh1-lo", "search")
+
+
+def check_request(
+    instance: Instance, solver: str, time_limit: float, seed: int = 0, whole_units: bool = False
+) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance: expected an Instance, not {type(instance).__name__}; ilsp.read reads a file"
+        )
+    require_choice("solver", solver, ("cbc", "highs"))
+    require_number("time_limit", time_limit, 0.001, 1e7)
+    require_number("seed", seed, whole=True)
+    for job in instance.jobs if whole_units else ():
+        for number, demand in enumerate(job.demands, 1):
+            if demand.quantity % 1:
+                raise InputError(
+                    f"job {job.name!r}, demand {number}: whole units cannot add up to {demand.quantity:g}"
+                )
+
+
+def solve(
+    instance: Instance,
+    method: str = "search",
+    *,
+    solver: str = "cbc",
+    flow: str = "batch",
+    time_limit: float = 60,
+    seed: int = 0,
+    extra_periods: int = 0,
+    whole_units: bool = False,
+    start: Plan | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Plan:
+    """Plan an instance within `time_limit` seconds, or raise `NoPlanError`.
+
+    With `flow="stream"`, `search` optimises with lot-streaming, and the other methods add it
+    afterwards. `start`, `iterations` and `threads` are for `search`: a plan to begin with, a
+    number of moves that makes the run repeatable, and the cores to use (two by default).
+    """
+    require_choice("method", method, METHODS)
+    require_choice("flow", flow, ("batch", "stream"))
+    check_request(instance, solver, time_limit, seed, whole_units)
+    for name, value in (("start", start), ("iterations", iterations), ("threads", threads)):
+        if value is not None and method != "search":
+            raise InputError(f"{name}: only the method search takes this")
+        if value is not None and name != "start":
+            require_number(name, value, 1, 256 if name == "threads" else 1e12, whole=True)
+    if start is not None:
+        check(instance, start).require()
+        extra_periods = max(extra_periods, start.extra_periods)
+    shop = Shop.of(instance.extended(extra_periods), flow if method == "search" else "batch", whole_units)
+    if method == "search":
+        from .. import search
+
+        search.compile_once()
+    elif method == "model1":
+        from ..models.positions import require_model1_size
+
+        require_model1_size(shop.instance)
+
+    streams_after = flow == "stream" and method != "search"
+    run = Run(shop, Clock(time_limit * (0.8 if streams_after else 1)), solver, int(seed))
+    with run.clock.bar(method, progress):
+        first = dispatch(shop, run.clock)
+        run.offer(first)
+        rule = "stock" if method == "model1" else shop.flow
+        if run.plan is None:
+            require_feasible(run, rule)
+        facts: dict[str, Any] = {}
+        if method == "search":
+            from .searching import search_with_bound
+
+            facts = search_with_bound(run, first, start, iterations, threads)
+        elif method in ("model1", "model2"):
+            from .exact import exact
+
+            facts = exact(run, method)
+        elif method != "dispatch":
+            from .rolling import rolling_horizon
+
+            facts = rolling_horizon(run, method, first)
+        if run.plan is None:
+            raise none_found(run, method)
+        plan = replace(run.plan, method=method, extra_periods=int(extra_periods), **facts)
+        if method == "model1":
+            plan = replace(plan, flow="stock")
+        if streams_after:
+            run.clock.limit = time_limit
+            plan = stream_within(run, instance, plan, 0)
+    cost = check(instance, plan).require().cost
+    return replace(plan, cost=cost, seconds=run.clock.elapsed, history=tuple(run.clock.history))
