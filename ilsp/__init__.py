@@ -20,7 +20,8 @@ __version__ = "0.1.0"
 __all__ = [
     "Delivery", "Demand", "InputError", "InputWarning", "Instance", "InvalidPlanError", "Job", "Lot",
     "Machine", "NoPlanError", "Operation", "Plan", "SolverError", "bound", "changes", "charts", "check",
-    "datasets", "gantt", "generate", "models", "read", "replan", "solve", "solvers", "stream", "tables", "write",
+    "datasets", "gantt", "generate", "models", "read", "replan", "solve", "solvers", "stream", "tables",
+    "write",
 ]  # fmt: skip
 
 _HOMES = {

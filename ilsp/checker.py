@@ -170,7 +170,10 @@ class _Replay:
         for time, units in needs:
             ready = _done(supply, time + self.slack, running=flow != "batch") - used
             if ready < units - crumb:
-                return f"needs {units:g} units from step {lot.step - 1} at time {time:g}, and has {max(ready, 0):g}"
+                return (
+                    f"needs {units:g} units from step {lot.step - 1} at time {time:g}, "
+                    f"and has {max(ready, 0):g}"
+                )
         return ""
 
     def stream_needs(self, lot: Lot, feeder: Lot | None, stock: float) -> list[tuple[float, float]]:

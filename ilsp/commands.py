@@ -55,7 +55,10 @@ def _inputs(
 def _deliver(instance: Instance, plan: Plan, outputs: list[Path]) -> None:
     print(plan)
     if instance.floor > 0 and plan.cost:
-        line = f"No plan avoids {instance.floor:,.2f} of this ({instance.floor / plan.cost:.0%}): it is lateness from before a period starts."
+        line = (
+            f"No plan avoids {instance.floor:,.2f} of this ({instance.floor / plan.cost:.0%}): "
+            "it is lateness from before a period starts."
+        )
         if plan.gap and plan.bound and plan.bound > instance.floor:
             line += f" Without it the gap is {(plan.cost - plan.bound) / (plan.bound - instance.floor):.1%}."
         print(line)
@@ -116,7 +119,8 @@ def bound(args: Namespace) -> None:
         print(json.dumps(asdict(result)))
         return
     print(
-        f"{result.kind}: proven bound {result.bound:,.2f} ({result.status}); no plan avoids {result.floor:,.2f}"
+        f"{result.kind}: proven bound {result.bound:,.2f} ({result.status}); "
+        f"no plan avoids {result.floor:,.2f}"
     )
     if not result.proven:
         print(f"The relaxation itself gives {result.value:,.2f}, which is not proven to be a bound here.")
@@ -199,5 +203,6 @@ def init(args: Namespace) -> None:
             elif not target.is_file() or target.read_bytes() != source.read_bytes():
                 print(f"kept your own {target}")
     print(
-        f"copied {copied} file(s); start with: jupyter lab {args.folder / 'notebooks' / '00-quickstart.ipynb'}"
+        f"copied {copied} file(s); start with: "
+        f"jupyter lab {args.folder / 'notebooks' / '00-quickstart.ipynb'}"
     )

@@ -18,7 +18,7 @@ from .validation import require_number
 DUE_RULES = ("paper", "in-period")
 
 
-def _parse(size: str) -> list[int]:
+def parse_size(size: str) -> list[int]:
     match = re.fullmatch(r"(?i)(?:tp\s*)?(\d{1,12}):(\d{1,12}):(\d{1,12}):(\d{1,12})", str(size).strip())
     if not match:
         raise InputError(f"size: expected JOBS:OPERATIONS:MACHINES:PERIODS, such as 5:25:5:3, not {size!r}")
@@ -46,7 +46,7 @@ def generate(size: str, seed: int = 0, *, tightness: float = 0.9, due_rule: str 
     busiest period. Due dates are Beta * t * L under the rule "paper", and (t - 1 + Beta) * L
     under "in-period". Both rules use the same random draws.
     """
-    job_count, operation_count, machine_count, periods = _parse(size)
+    job_count, operation_count, machine_count, periods = parse_size(size)
     require_number("seed", seed, whole=True)
     require_number("tightness", tightness, 0.01, 1)
     require_choice("due_rule", due_rule, DUE_RULES)

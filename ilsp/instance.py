@@ -50,7 +50,7 @@ class Demand:
     tardiness_cost: float
 
     def __post_init__(self) -> None:
-        if isinstance(self.period, float) and self.period.is_integer():
+        if isinstance(self.period, float) and self.period % 1 == 0:
             object.__setattr__(self, "period", int(self.period))
 
 
@@ -159,7 +159,8 @@ class Instance:
 def html_summary(headline: str, frames: dict[str, pd.DataFrame]) -> str:
     """A headline with each table folded beneath it. MathJax is told to leave names with $ alone."""
     folded = "".join(
-        f"<details><summary>{name} ({len(frame)})</summary>{frame.to_html(index=False, max_rows=20)}</details>"
+        f"<details><summary>{name} "
+        f"({len(frame)})</summary>{frame.to_html(index=False, max_rows=20)}</details>"
         for name, frame in frames.items()
         if len(frame)
     )

@@ -157,7 +157,7 @@ def from_plan(shop: Shop, plan: Plan) -> Schedule:
             period = max(int((time - slack) // shop.length), when[d])
             when[d] = min(period, shop.periods - 1)
     ready_by = (shop.made + lots.cumsum(axis=0))[:, shop.last]
-    for d in np.flatnonzero(when < shop.periods - 1):
+    for d in np.flatnonzero(when < shop.periods - 1).tolist():
         j, t = shop.d_job[d], when[d]
         time = times.get((shop.instance.jobs[j].name, shop.d_number[d]), 0.0)
         on_border = abs(time - (t + 1) * shop.length) <= slack

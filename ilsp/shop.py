@@ -113,7 +113,7 @@ class Shop:
         return np.array([np.bincount(self.machine, row, count) for row in lots * self.unit])
 
     def after(self, lots: np.ndarray, left: np.ndarray) -> Shop:
-        """What remains once the first periods have made `lots`, and the demands marked in `left` have left."""
+        """What remains once the first periods have made `lots`, and the demands in `left` are gone."""
         done = len(lots)
         gone = np.bincount(self.d_job, self.d_quantity * left, len(self.last))
         return replace(

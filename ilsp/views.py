@@ -90,7 +90,9 @@ def _summary(instance: Instance, plan: Plan, deliveries: pd.DataFrame, load: pd.
         "Proven lower bound": plan.bound,
         "Gap to the bound": None if plan.gap is None else f"{plan.gap:.1%}",
         "Late deliveries": f"{late.sum()} of {len(deliveries)}",
-        "Periods": f"{instance.periods} of length {instance.period_length:g}, {plan.extra_periods} of them extra",
+        "Periods": (
+            f"{instance.periods} of length {instance.period_length:g}, {plan.extra_periods} of them extra"
+        ),
         "Flow rule": plan.flow + (f", in transfers of {plan.transfer_size:g}" if plan.transfer_size else ""),
         "Method": plan.method,
         "Status": plan.status,

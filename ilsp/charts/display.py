@@ -21,7 +21,7 @@ def _bundle(spec: dict[str, Any], **_: Any) -> dict[str, Any]:
     return {MIME: spec, "image/png": picture, "text/plain": "<chart>"}
 
 
-def enable() -> None:
+def offline() -> None:
     """Take over only from Altair's defaults, which need the network and stop at 5,000 rows."""
     alt.renderers.register("ilsp", _bundle)
     if alt.renderers.active == "default":
@@ -33,7 +33,7 @@ def enable() -> None:
 @cache
 def vega_script() -> str:
     """Vega, Vega-Lite and vega-embed in one script."""
-    return vl_convert.javascript_bundle().replace("</script", "<\\/script")
+    return vl_convert.javascript_bundle().replace("</script", "<\\/script")  # type: ignore[call-arg]
 
 
 def embed(spec: dict[str, Any]) -> str:
@@ -43,5 +43,6 @@ def embed(spec: dict[str, Any]) -> str:
     options = '{mode: "vega-lite", renderer: "svg", actions: false}'
     return (
         '<div class="chart"></div>'
-        f"<script>vegaEmbed(document.currentScript.previousElementSibling, JSON.parse({text}), {options})</script>"
+        "<script>vegaEmbed(document.currentScript.previousElementSibling, "
+        f"JSON.parse({text}), {options})</script>"
     )

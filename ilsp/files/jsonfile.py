@@ -97,7 +97,8 @@ def from_data(data: Any) -> Instance | Plan:
         raise InputError(f"version: {cause}")
     if data["version"] > VERSION:
         raise InputError(
-            f"version: the file has version {data['version']}, but this ilsp reads up to {VERSION}; upgrade ilsp"
+            f"version: the file has version {data['version']}, "
+            f"but this ilsp reads up to {VERSION}; upgrade ilsp"
         )
     unknown: dict[str, str] = {}
     kind = FORMATS[data["format"]]

@@ -80,7 +80,8 @@ def instance_from(grid: Grid, period_length: float | None) -> Instance:
     """Each operation is a machine, and overtime may fill the rest of a period (the rule of Table 3)."""
     if period_length is None:
         raise InputError(
-            "period_length: the paper's case workbook states none; give --period-length (its due dates point to 90)"
+            "period_length: the paper's case workbook states none; "
+            "give --period-length (its due dates point to 90)"
         )
     require_number("period_length", period_length)
     times, overtime, learning = (

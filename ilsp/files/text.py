@@ -44,7 +44,10 @@ def decode(content: bytes, label: str, encoding: str | None = None) -> str:
             raise InputError(f"encoding: {name!r} is not known; try cp1250, cp1251 or cp1252") from None
         if name == "cp1252" and not encoding:
             sample = re.findall(r"[^\s,;\"]*[^\0-\x7f][^\s,;\"]*", decoded[:100_000])[:1]
-            message = f"{label} is not Unicode, and was read as Windows-1252. If {''.join(sample)!r} looks wrong, give --encoding"
+            message = (
+                f"{label} is not Unicode, and was read as Windows-1252. "
+                f"If {''.join(sample)!r} looks wrong, give --encoding"
+            )
             warnings.warn(message, InputWarning, stacklevel=2)
         return decoded.lstrip("\ufeff").rstrip("\x1a")
     raise InputError(

@@ -79,7 +79,10 @@ class _Reader:
             typed = table.name(row, "setting")
             key = known.get(text.heading(typed))
             if key is None and typed is not None:
-                message = f"{table.place(row, 'setting')}: unknown setting {typed!r} is ignored{suggestion(typed, values)}"
+                message = (
+                    f"{table.place(row, 'setting')}: "
+                    f"unknown setting {typed!r} is ignored{suggestion(typed, values)}"
+                )
                 warnings.warn(message, InputWarning, stacklevel=2)
             elif (key,) in self.places:
                 table.fail(row, "setting", f"{key} is set twice")
@@ -142,7 +145,10 @@ class _Reader:
             jobs.setdefault(name if jobs.get(twin, {}).keys() & steps.keys() else twin, {}).update(steps)
         odd = [name for name, steps in jobs.items() if sorted(steps) != list(range(1, len(steps) + 1))]
         if odd and not self.errors:
-            message = f"{table.grid.label}: the steps of job {odd[0]!r} are not 1, 2, 3 and so on; they are renumbered in order"
+            message = (
+                f"{table.grid.label}: the steps of job {odd[0]!r} are not 1, "
+                "2, 3 and so on; they are renumbered in order"
+            )
             warnings.warn(message, InputWarning, stacklevel=2)
         return {name: [steps[step] for step in sorted(steps)] for name, steps in jobs.items()}
 

@@ -24,9 +24,10 @@ def _overloaded_machines(shop: Shop) -> list[str]:
     )
     have = np.minimum(shop.max_load, shop.length).sum(axis=0)
     reasons = []
-    for m in np.flatnonzero(need > have * (1 + 1e-6) + 1e-9):
+    for m in np.flatnonzero(need > have * (1 + 1e-6) + 1e-9).tolist():
         reason = (
-            f"Machine {shop.instance.machines[m].name!r} needs at least {need[m]:,.1f} time units, even at its "
+            f"Machine {shop.instance.machines[m].name!r} needs "
+            f"at least {need[m]:,.1f} time units, even at its "
             f"fastest, and has {have[m]:,.1f} with overtime: {need[m] - have[m]:,.1f} too few."
         )
         if need[m] <= shop.periods * shop.length:
@@ -41,10 +42,12 @@ def _long_routes(shop: Shop) -> list[str]:
     need = np.bincount(shop.job, (shop.total - shop.made) * shop.unit.min(axis=0))
     have = shop.periods * shop.length
     return [
-        f"Job {shop.instance.jobs[j].name!r} needs at least {need[j]:,.1f} time units for its steps one after "
-        f"another, and the horizon has {have:,.1f}: {need[j] - have:,.1f} too few. Lot-streaming (--method search "
+        f"Job {shop.instance.jobs[j].name!r} needs at least "
+        f"{need[j]:,.1f} time units for its steps one after "
+        f"another, and the horizon has {have:,.1f}: "
+        f"{need[j] - have:,.1f} too few. Lot-streaming (--method search "
         "--flow stream) lets the steps overlap; overtime does not help."
-        for j in np.flatnonzero(need > have * (1 + 1e-6))
+        for j in np.flatnonzero(need > have * (1 + 1e-6)).tolist()
     ]
 
 
@@ -95,11 +98,12 @@ def _shortages(run: Run, routes: bool) -> list[str]:
             "Lot-streaming (--method search --flow stream) shortens a route.",
         ),
     ):
-        for number, item in enumerate(items, 1):
+        for number, name in enumerate((item.name for item in items), 1):  # type: ignore[attr-defined]
             amount = sum(short[number, t].value or 0 for t in m.PERIODS)
             if amount > 1e-5 * m.L:
                 reasons.append(
-                    f"{kind} {item.name!r} is {amount:,.1f} time units short when the work is spread as well as possible. {remedy}"
+                    f"{kind} {name!r} is {amount:,.1f} time units short "
+                    f"when the work is spread as well as possible. {remedy}"
                 )
     return reasons
 

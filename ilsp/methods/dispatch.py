@@ -53,7 +53,7 @@ def dispatch(shop: Shop, clock: Clock | None = None) -> Schedule:
 
     The result may overrun: `score` tells.
     """
-    tried = []
+    tried: list[tuple[float, float, int, Schedule]] = []
     for target in _targets(shop):
         for rule in RULES:
             schedule = _construct(shop, target, rule)

@@ -51,6 +51,7 @@ def solve(
     start: Plan | None = None,
     iterations: int | None = None,
     threads: int | None = None,
+    prove: bool = True,
     progress: bool | None = None,
 ) -> Plan:
     """Plan an instance within `time_limit` seconds, or raise `NoPlanError`.
@@ -58,6 +59,7 @@ def solve(
     With `flow="stream"`, `search` optimises with lot-streaming, and the other methods add it
     afterwards. `start`, `iterations` and `threads` are for `search`: a plan to begin with, a
     number of moves that makes the run repeatable, and the cores to use (two by default).
+    With `prove=False` it calls no solver for its bound, which is then weaker.
     """
     require_choice("method", method, METHODS)
     require_choice("flow", flow, ("batch", "stream"))
@@ -92,7 +94,7 @@ def solve(
         if method == "search":
             from .searching import search_with_bound
 
-            facts = search_with_bound(run, first, start, iterations, threads)
+            facts = search_with_bound(run, first, start, iterations, threads, prove)
         elif method in ("model1", "model2"):
             from .exact import exact
 

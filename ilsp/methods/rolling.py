@@ -141,7 +141,10 @@ def _iterate(
 def roll(
     run: Run, method: str, schedule: Schedule, margin: float, seconds: float, k: float = K
 ) -> tuple[list[Schedule], list[Iteration]]:
-    """One pass over the horizon. Return each iteration's state, and its schedule as completed by `dispatch`."""
+    """One pass over the horizon.
+
+    Return each iteration's state, and its schedule as completed by `dispatch`.
+    """
     shop, until = run.shop, run.clock.left - seconds
     schedules, iterations = [], []
     for now in range(1, shop.periods + 1):

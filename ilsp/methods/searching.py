@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -29,7 +28,7 @@ def _prove(run: Run, bounds: list[float], thorough: bool) -> None:
     """Add the dual bounds of the relaxations that fit into a share of the time."""
     from ..models import bounds as relaxations
     from ..models import precedence, sizes
-    from ..models.streaming import add_overlap
+    from ..models.overlap import add_overlap
     from .diagnosis import none_exists
 
     shop, seconds = run.shop, min(0.15 * run.clock.limit, 60)
@@ -53,7 +52,7 @@ def _prove(run: Run, bounds: list[float], thorough: bool) -> None:
 
 
 def search_with_bound(
-    run: Run, first: Schedule, start: Plan | None, iterations: int | None, threads: int | None
+    run: Run, first: Schedule, start: Plan | None, iterations: int | None, threads: int | None, prove: bool
 ) -> dict[str, Any]:
     from .exact import verdict
 
@@ -62,11 +61,8 @@ def search_with_bound(
         starts.insert(0, from_plan(run.shop, start))
         run.offer(starts[0])
 
-    def prove() -> Callable[[], bool]:
-        _prove(run, bounds, thorough=iterations is None)
-        return lambda: (
-            iterations is None and run.plan is not None and "status" in verdict(run.cost, max(bounds))
-        )
+    def proven() -> bool:
+        return iterations is None and run.plan is not None and "status" in verdict(run.cost, max(bounds))
 
     interrupted = search.improve(
         run.shop,
@@ -77,7 +73,10 @@ def search_with_bound(
         iterations=iterations,
         threads=threads,
         warm=start is not None,
-        meanwhile=prove,
+        meanwhile=lambda: (
+            _prove(run, bounds, thorough=iterations is None and threads != 1) if prove else None
+        ),
+        enough=proven,
     )
     if interrupted and run.plan is None:
         raise KeyboardInterrupt

@@ -18,7 +18,6 @@ def compile_once() -> None:
 
     if kernel.anneal.signatures:
         return
-    import numpy as np
 
     shop = Shop.of(Instance("sample", 1, 1, [Machine("M", 0, [1], [0])], [Job("J", [Operation("M", 1)])]))
     notice = threading.Timer(
@@ -28,6 +27,6 @@ def compile_once() -> None:
     if "ipykernel" not in sys.modules:
         notice.start()
     try:
-        kernel.anneal(state.pack(shop), state.new_state(shop, 0), 0, 1.0, 0, 0, -1.0, np.ones(11))
+        kernel.anneal(state.pack(shop), state.new_state(shop, 0), 0, 1.0, 0, 0, True)
     finally:
         notice.cancel()

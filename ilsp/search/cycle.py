@@ -1,4 +1,8 @@
-"""One cycle of the search: cool a schedule down, then let the LP set its lots."""
+"""Two ways to anneal a schedule: a long cooling with steered prices, and a short reheat to a recipe.
+
+Heat is a temperature in units of "a typical demand is late by a typical lot's time", and a price
+is in units of that demand's cost rate. So the settings suit any units of time and money.
+"""
 
 from __future__ import annotations
 
@@ -7,169 +11,141 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from ..schedule import Schedule, score
+from ..schedule import Schedule
 from ..shop import Shop
 from . import kernel, state
-from .polish import polish
 
-TUNE = dict(
-    lots=0.1,
-    dl=0.01,
-    nc=0.1,
-    far=0.2,
-    stale=10,
-    lt=0.5,
-    job=0.004,
-    jl=0.5,
-    h=0,
-    hs=4,
-    jt=1,
-    t1=0.12,
-    ctl=2,
-    pf=0.85,
-    rate=25,
-    fine=-4.5,
-    fit=15,
-    t0=2,
-    tlo=0.5,
-    thi=3,
-    C=4000,
-    split=40,
-    p0=3,
-    fresh=0.2,
-    pmax=1000,
-    lp=1,
-    big=20,
-    pool=8,
-)
+Window = tuple[int, int]  # the first and the last period that may change
 
 
 @dataclass(frozen=True)
-class Candidate:
-    schedule: Schedule
-    cost: float
-    excess: float
+class Recipe:
+    moves: int
+    heat: float
+    prices: tuple[float, float]  # of overruns, at the start and at the end
+    window: Window
+    move_deliveries: bool
 
 
-@dataclass(frozen=True)
-class Scales:
-    """Temperatures and penalties are multiples of these, so they suit any units of time and money."""
+class Annealer:
+    def __init__(self, shop: Shop) -> None:
+        self.shop, self.data, self.stop = shop, state.pack(shop), threading.Event()
+        self.rate = self.data.rate
+        self.lot_time = (
+            float(((shop.total - shop.made) * shop.unit.mean(axis=0)).mean() / shop.periods) or 1.0
+        )
 
-    rate: float  # the cost of delaying a typical demand by one time unit
-    lot_time: float
+    def _state(self, start: Schedule, rng: np.random.Generator) -> state.State:
+        s = state.new_state(self.shop, int(rng.integers(2**62)))
+        state.load(self.shop, s, start)
+        return s
 
-    @classmethod
-    def of(cls, shop: Shop) -> Scales:
-        rates = next((r[r > 0] for r in (shop.d_cost, shop.overtime_cost) if r.any()), np.ones(1))
-        work = ((shop.total - shop.made) * shop.unit.mean(axis=0)).mean() / shop.periods
-        return cls(float(rates.mean()), float(work) or 1.0)
+    def _run(
+        self,
+        s: state.State,
+        moves: int,
+        heat: float,
+        price: np.ndarray,
+        window: Window,
+        deliveries: bool = True,
+    ) -> None:
+        s.penalty[:] = self.rate * price
+        kernel.anneal(self.data, s, moves, self.rate * self.lot_time * heat, *window, deliveries)
+
+    def _results(self, states: list[state.State]) -> list[Schedule]:
+        """The last schedule, and the best valid one if there was one."""
+        last, best = states[0], min(states, key=lambda s: s.totals[kernel.BEST])
+        found = [state.unload(self.shop, last.level, last.order, last.when)]
+        if best.totals[kernel.BEST] < np.inf:
+            found.append(state.unload(self.shop, best.best_level, best.best_order, best.best_when))
+        return found
+
+    def cool(
+        self,
+        start: Schedule,
+        heat: float,
+        moves: int | None,
+        ends: float,
+        rng: np.random.Generator,
+        threads: int,
+        report: Callable[[float], None],
+    ) -> list[Schedule]:
+        """Cool from `heat` over `moves` moves, or else until the time `ends`. Threads share out the periods.
+
+        Periods may be overrun on the way. Each has its own price for that, which is steered so
+        that the overrun follows a target that shrinks to nothing.
+        """
+        periods, began = self.shop.periods, time.monotonic()
+        states = [self._state(start, rng) for _ in range(threads)]
+        price = np.full(periods + 1, max(4 / heat, 2.0))
+        step, done, progress = 200, 0, 0.0
+        with ThreadPoolExecutor(threads) as pool:
+            while progress < 1 and not self.stop.is_set():
+                now_heat = (
+                    heat * 0.07**progress * min(1, 0.2 + 16 * (1 - progress))
+                )  # with a quench at the end
+                windows, step_began = _share_out(periods, threads, rng), time.monotonic()
+                others = [
+                    pool.submit(self._run, s, step, now_heat, price, w)
+                    for s, w in zip(states[1:], windows[1:], strict=False)
+                ]
+                self._run(states[0], step, now_heat, price, windows[0])
+                for other in others:
+                    other.result()
+                if threads > 1:
+                    _merge(states, windows, self.data.operations)
+                done += step * len(windows)
+
+                now, was = time.monotonic(), progress
+                if moves is None:
+                    span = max(ends - began, 1e-6)
+                    progress = (now - began) / span
+                    step = int(
+                        np.clip(step * min(span / 150, 0.04) / (now - step_began + 1e-6), 200, 2 * step)
+                    )
+                else:
+                    progress, step = (
+                        1.0 if now > ends else done / moves,
+                        int(np.clip(moves / 150, 200, 20_000)),
+                    )
+                target = self.lot_time * heat * max(1 - progress / 0.85, 0) ** 2
+                overload = np.maximum(states[0].load - self.data.max_load, 0).sum()
+                over = np.append(states[0].period_cost[:, kernel.EXCESS], overload) > target + 1e-7
+                price = (price * np.exp(np.where(over, 25, -25) * min(progress - was, 0.02))).clip(
+                    0.5, 60 if target else 1000
+                )
+                report(min(s.totals[kernel.BEST] for s in states))
+        return self._results(states)
+
+    def reheat(
+        self, start: Schedule, recipe: Recipe, ends: float, rng: np.random.Generator
+    ) -> list[Schedule]:
+        s, steps = self._state(start, rng), max(20, recipe.moves * self.data.operations // 5_000_000)
+        heats, prices = np.geomspace(recipe.heat, 0.06, steps), np.geomspace(*recipe.prices, steps)
+        for heat, price in zip(heats, prices, strict=True):
+            if not self.stop.is_set() and time.monotonic() < ends:
+                self._run(s, recipe.moves // steps + 1, heat, price, recipe.window, recipe.move_deliveries)
+        return self._results([s])
 
 
-@dataclass(frozen=True)
-class Budget:
-    """A cycle ends after `moves` if that is set, and otherwise at `ends`. `stop` ends it at once."""
-
-    moves: int | None
-    ends: float
-    stop: threading.Event
-
-
-def _windows(periods: int, count: int, rng: np.random.Generator) -> list[tuple[int, int]]:
-    """Share out the periods. The cuts wander, so that lots can cross every border in time."""
+def _share_out(periods: int, count: int, rng: np.random.Generator) -> list[Window]:
+    """The cuts wander, so that lots can cross every border in time."""
     cuts = (np.arange(1, count) * periods / count + rng.uniform(-1, 1, count - 1)).round().astype(int)
     edges = sorted({0, *cuts.clip(1, periods - 1).tolist(), periods})
-    return [(low, end - 1) for low, end in zip(edges, edges[1:], strict=False)]
+    return [(low, end - 1) for low, end in pairwise(edges)]
 
 
-def _merge(states: list[state.State], windows: list[tuple[int, int]], operations: int) -> None:
+def _merge(states: list[state.State], windows: list[Window], operations: int) -> None:
     """Give every thread's state what the others did in their periods."""
+    machines = len(states[0].load) // len(states[0].period_cost)
     for owner, (low, high) in zip(states, windows, strict=False):
-        nodes, mine = (
-            slice(low * operations, (high + 1) * operations),
-            (owner.when >= low) & (owner.when <= high),
-        )
+        nodes, slots = (slice(low * size, (high + 1) * size) for size in (operations, machines))
+        mine = (owner.when >= low) & (owner.when <= high)
         for other in states:
             other.level[nodes], other.order[nodes] = owner.level[nodes], owner.order[nodes]
-            other.when[mine] = owner.when[mine]
+            other.when[mine], other.load[slots] = owner.when[mine], owner.load[slots]
             other.period_cost[low : high + 1] = owner.period_cost[low : high + 1]
-
-
-def cool(
-    shop: Shop,
-    data: state.Data,
-    start: Schedule,
-    heat: float,
-    budget: Budget,
-    seed: int,
-    threads: int,
-    report: Callable[[float], None],
-) -> list[Schedule]:
-    """Anneal from temperature `heat`. Return the last schedule, and the best valid one if there was one.
-
-    Periods may be overrun on the way. Each has its own price for that, which is steered so that
-    the overrun follows a target that shrinks to nothing.
-    """
-    rng, scales, began = np.random.default_rng(seed), Scales.of(shop), time.monotonic()
-    states = [state.new_state(shop, int(rng.integers(2**62))) for _ in range(threads)]
-    for s in states:
-        state.load(shop, s, start)
-    price, mix = np.full(shop.periods + 1, TUNE["p0"], float), np.array(list(TUNE.values())[:11], float)
-    fine = TUNE["fine"]
-    cold = min(TUNE["t1"], heat / 3)
-    moves, done, progress = 2000, 0, 0.0
-    with ThreadPoolExecutor(threads) as pool:
-        while progress < 1 and not budget.stop.is_set():
-            temperature = scales.rate * scales.lot_time * heat * (cold / heat) ** progress
-            windows = _windows(shop.periods, threads, rng) if threads > 1 else [(0, shop.periods - 1)]
-            for s in states:
-                s.penalty[:] = scales.rate * price
-            slice_began = time.monotonic()
-            others = [
-                pool.submit(kernel.anneal, data, s, moves, temperature, *w, fine, mix)
-                for s, w in zip(states[1:], windows[1:], strict=False)
-            ]
-            kernel.anneal(data, states[0], moves, temperature, *windows[0], fine, mix)
-            for other in others:
-                other.result()
-            if others:
-                _merge(states, windows, data.operations)
-            done += moves * len(windows)
-
-            now, was = time.monotonic(), progress
-            if budget.moves is None:
-                span = max(budget.ends - began, 1e-6)
-                progress = (now - began) / span
-                moves = int(
-                    np.clip(moves * min(span / 150, 0.02) / (now - slice_began + 1e-6), 200, 2 * moves)
-                )
-            else:
-                progress = 1.0 if now > budget.ends else done / budget.moves
-                moves = int(np.clip(budget.moves / 150, 200, 20_000))
-            target = TUNE["ctl"] * scales.lot_time * min(heat / 2, 1) * max(1 - progress / TUNE["pf"], 0) ** 2
-            overload = np.maximum(states[0].load - data.max_load, 0).sum()
-            over = np.append(states[0].period_cost[:, kernel.EXCESS], overload) > target + 1e-7
-            price = (price * np.exp(np.where(over, 1, -1) * TUNE["rate"] * min(progress - was, 0.02))).clip(
-                0.5, TUNE["pmax"]
-            )
-            report(min(s.totals[kernel.BEST] for s in states))
-    best = min(states, key=lambda s: s.totals[kernel.BEST])
-    found = [state.unload(shop, states[0].level, states[0].order, states[0].when)]
-    if best.totals[kernel.BEST] < np.inf:
-        found.append(state.unload(shop, best.best_level, best.best_order, best.best_when))
-    return found
-
-
-def judge(shop: Shop, schedule: Schedule) -> Candidate:
-    return Candidate(schedule, *score(shop, schedule))
-
-
-def polished(shop: Shop, schedule: Schedule, seconds: float) -> Candidate:
-    return judge(
-        shop,
-        polish(
-            shop, schedule, 1000 * Scales.of(shop).rate, seconds, "ipm" if shop.unit.size > 700 else "simplex"
-        ),
-    )

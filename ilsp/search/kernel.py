@@ -23,8 +23,14 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"nnan", "nsz"}, 
 compiled = njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)  # callable from compiled code only
 
 COST, EXCESS, BEST = 0, 1, 2  # State.totals
-LEVELS = 0  # State.count
 TINY = 1e-9
+
+SHIFTS, DELIVERIES, REINSERTIONS = 0.17, 0.01, 0.012  # shares of all moves; the rest are swaps
+OFF_PATH = 0.1  # the chance that a swap off the critical paths is tried
+FAR = 0.25  # the share of swaps that jump over several lots
+FINEST = -4.3  # log of the smallest shift over the largest
+SHIFT_HEAT = 0.7  # shifts run cooler than swaps, since noise in the lots hides good orders
+RETRACE = 7  # timed moves for each period, after which the critical paths are traced again
 
 
 @compiled
@@ -109,7 +115,6 @@ def retime(d: Data, s: State, period: int, first: int) -> float:
 
 @compiled
 def keep(d: Data, s: State, period: int) -> None:
-    s.count[6] += 1  # STAT
     for node in range(np.uint64(period * d.operations), np.uint64((period + 1) * d.operations)):
         s.kept[node] = s.finish[node]
     for total in (COST, EXCESS):
@@ -119,7 +124,6 @@ def keep(d: Data, s: State, period: int) -> None:
 
 @compiled
 def discard(d: Data, s: State, period: int) -> None:
-    s.count[5] += 1  # STAT
     for node in range(np.uint64(period * d.operations), np.uint64((period + 1) * d.operations)):
         s.finish[node] = s.kept[node]
 
@@ -230,20 +234,20 @@ def swap_bound(d: Data, s: State, u: int, v: int) -> float:
 
 
 @compiled
-def move_order(d: Data, s: State, u: int, allowed: float, mix: np.ndarray) -> int:
+def move_order(d: Data, s: State, u: int, allowed: float) -> int:
     """Swap u with the lot that it holds up, or move one of the two a few places further."""
     none = len(s.order)
     v = np.int64(s.after[u])
-    if v == none or (s.via_machine[u] == 0 and uniform(s) > mix[2]):
+    if v == none or (s.via_machine[u] == 0 and uniform(s) > OFF_PATH):
         return 0
     forward = True
-    if uniform(s) < mix[3]:
+    if uniform(s) < FAR:
         forward = uniform(s) < 0.5
         for _ in range(1 + below(s, 3)):
             if forward and s.after[v] != none:
                 v = np.int64(s.after[v])
             elif not forward and s.before[u] != none:
-                u = np.int64(s.before[u])
+                u = np.int64(s.before[u])  # type: ignore[assignment]
     elif swap_bound(d, s, u, v) > allowed:
         return 0
     moved = u if forward else v
@@ -270,8 +274,8 @@ def move_order(d: Data, s: State, u: int, allowed: float, mix: np.ndarray) -> in
 @compiled
 def set_level(s: State, index: int, value: float) -> None:
     if value != s.level[index]:
-        s.level_nodes[s.count[LEVELS]], s.level_log[s.count[LEVELS]] = index, s.level[index]
-        s.count[LEVELS] += 1
+        s.level_nodes[s.logged[0]], s.level_log[s.logged[0]] = index, s.level[index]
+        s.logged[0] += 1
         s.level[index] = value
 
 
@@ -330,7 +334,7 @@ def refresh(d: Data, s: State, node: int) -> tuple[float, float]:
 def refresh_logged(d: Data, s: State) -> tuple[float, float]:
     """Refresh every node whose level is in the log, and add to `least` and `first_changed`."""
     cost = excess = 0.0
-    for i in range(s.count[LEVELS]):
+    for i in range(s.logged[0]):
         for node in (s.level_nodes[i] - d.operations, s.level_nodes[i]):
             old, period = s.duration[node], d.period[node]
             overtime, overload = refresh(d, s, node)
@@ -342,7 +346,7 @@ def refresh_logged(d: Data, s: State) -> tuple[float, float]:
 
 @compiled
 def undo_levels(d: Data, s: State) -> None:
-    for i in range(s.count[LEVELS] - 1, -1, -1):
+    for i in range(s.logged[0] - 1, -1, -1):
         s.level[s.level_nodes[i]] = s.level_log[i]
     refresh_logged(d, s)
 
@@ -376,7 +380,7 @@ def settle_levels(d: Data, s: State, low: int, high: int, allowed: float, screen
 
 
 @compiled
-def move_lots(d: Data, s: State, node: int, low: int, high: int, allowed: float, fine: float) -> int:
+def move_lots(d: Data, s: State, node: int, low: int, high: int, allowed: float) -> int:
     """Shift some units of a stretch of one route across a border, or across two."""
     job, o = d.job[node], node - d.period[node] * d.operations
     border = last_border = low + 1 + below(s, high - low)
@@ -392,17 +396,17 @@ def move_lots(d: Data, s: State, node: int, low: int, high: int, allowed: float,
         if kind < 0.8
         else first + below(s, last - first + 1)
     )
-    units = 2 * s.level[d.periods * d.operations + o] / d.periods * math.exp(fine * uniform(s))
+    units = 2 * s.level[d.periods * d.operations + o] / d.periods * math.exp(FINEST * uniform(s))
     if d.whole:
         units = math.ceil(units / 2)
-    s.count[LEVELS] = 0
+    s.logged[0] = 0
     if uniform(s) < 0.5:
         for b in range(last_border, border - 1, -1):
             advance(d, s, job, b, min(o, other), max(o, other), units, 0.0)
     else:
         for b in range(border, last_border + 1):
             postpone(d, s, job, b, min(o, other), max(o, other), units)
-    return min(settle_levels(d, s, border - 1, last_border, allowed, True), 1) if s.count[LEVELS] else 0
+    return min(settle_levels(d, s, border - 1, last_border, allowed, True), 1) if s.logged[0] else 0
 
 
 @compiled
@@ -420,7 +424,7 @@ def move_delivery(d: Data, s: State, low: int, high: int, allowed: float) -> int
     s.when[partner] = old
     s.when[k] = new
     first, last = d.first[job], d.first[job + 1] - 1
-    s.count[LEVELS] = 0
+    s.logged[0] = 0
     advance(d, s, job, border, first, last, 0.0, delivered(d, s, job, border))
     if uniform(s) < 0.7:
         postpone(
@@ -463,12 +467,16 @@ def sort_period(d: Data, s: State, period: int) -> None:
 def reinsert(d: Data, s: State, job: int, period: int, haste: float) -> None:
     """Take a job out of a period and put it back step by step, where it waits and delays the least.
 
-    `haste` weighs its own waiting against the delay to the lot that it goes in front of.
+    `haste` scales the cost of its own waiting, against that of delaying the lot behind it.
     """
     none, low = len(s.order), period * d.operations
     link(d, s, period, job)
     run_clock(d, s, period, low)
     first, last = low + d.first[job], low + d.first[job + 1] - 1
+    own = 0.0
+    for k in range(d.d_first[job], d.d_first[job + 1]):
+        own += d.d_cost[k] * (s.when[k] == period)
+    haste *= own + 0.05 * d.rate
     behind = low - 1  # the job's next step goes after this position
     for node in range(first, last + 1):
         earliest = max(ready(d, s, node), 0.0)
@@ -477,10 +485,13 @@ def reinsert(d: Data, s: State, job: int, period: int, haste: float) -> None:
             start = max(earliest, s.finish[previous])
             price = haste * (start - earliest)
             if following != none:
-                price += max(start + s.duration[node] - s.finish[following] + s.duration[following], 0.0)
+                rate = 0.3 * d.rate + 0.5 * (s.via_job[following] + s.via_machine[following])
+                price += rate * max(
+                    start + s.duration[node] - s.finish[following] + s.duration[following], 0.0
+                )
             at = -1 if previous == none else np.int64(s.position[previous])
             if price <= best:
-                best, best_behind, s.finish[node] = price, max(at, behind), start + s.duration[node]
+                best, best_behind, s.finish[node] = price, max(at, behind), start + s.duration[node]  # type: ignore[assignment]
             if at <= behind or s.finish[previous] <= earliest:
                 break
             following, previous = previous, s.before[previous]
@@ -498,13 +509,13 @@ def reinsert(d: Data, s: State, job: int, period: int, haste: float) -> None:
 
 
 @compiled
-def move_job(d: Data, s: State, node: int, low: int, high: int, allowed: float, mix: np.ndarray) -> int:
+def move_job(d: Data, s: State, node: int, low: int, high: int, allowed: float, move_deliveries: bool) -> int:
     """Place a job anew in one period, or move much of its work across a border and place it anew in both."""
     job, early = d.job[node], d.period[node]
     late, first, last = early, d.first[job], d.first[job + 1] - 1
     k, old = -1, 0
-    s.count[LEVELS] = 0
-    if low < high and uniform(s) < mix[7]:
+    s.logged[0] = 0
+    if low < high and uniform(s) < 0.5:
         late = low + 1 + below(s, high - low)
         early, kind, cut = late - 1, uniform(s), first + below(s, last - first + 1)
         units = (
@@ -513,7 +524,7 @@ def move_job(d: Data, s: State, node: int, low: int, high: int, allowed: float, 
             else 2 * s.level[d.periods * d.operations + last] / d.periods * uniform(s)
         )
         units = np.ceil(units) if d.whole else units
-        if kind < 0.2 and d.d_first[job] < d.d_first[job + 1]:
+        if kind < 0.2 and move_deliveries and d.d_first[job] < d.d_first[job + 1]:
             k = d.d_first[job] + below(s, d.d_first[job + 1] - d.d_first[job])
             old = s.when[k]
             new = old + (1 if uniform(s) < 0.5 else -1)
@@ -528,7 +539,7 @@ def move_job(d: Data, s: State, node: int, low: int, high: int, allowed: float, 
             advance(d, s, job, late, first, cut if uniform(s) < 0.5 else last, units, 0.0)
         else:
             postpone(d, s, job, late, cut if uniform(s) < 0.5 else first, last, units)
-        if k < 0 and not s.count[LEVELS]:
+        if k < 0 and not s.logged[0]:
             return 0
     for period in range(early, late + 1):
         sort_period(d, s, period)
@@ -539,16 +550,14 @@ def move_job(d: Data, s: State, node: int, low: int, high: int, allowed: float, 
     for at in range(np.uint64(early * d.operations), np.uint64((late + 1) * d.operations)):
         s.window[at] = s.order[at]
     for period in range(early, late + 1):
-        reinsert(d, s, job, period, math.exp(mix[8] + mix[9] * (uniform(s) - 0.5)))
+        reinsert(d, s, job, period, math.exp(4 * uniform(s) - 3))
         change += retime(d, s, period, period * d.operations)
-    s.count[2] += 1  # STAT
     if change <= allowed:
         s.totals[COST] += cost
         s.totals[EXCESS] += excess
         for period in range(early, late + 1):
             keep(d, s, period)
             trace_critical_paths(d, s, period)
-        s.count[3] += 1  # STAT
         return 0
     if k >= 0:
         s.when[k] = old
@@ -576,29 +585,25 @@ def keep_if_best(s: State) -> None:
 
 @njit(cache=True, nogil=True, **_OPTIONS)
 def anneal(
-    d: Data, s: State, moves: int, temperature: float, low: int, high: int, fine: float, mix: np.ndarray
+    d: Data, s: State, moves: int, temperature: float, low: int, high: int, move_deliveries: bool
 ) -> None:
-    """Try `moves` moves in periods low..high at one temperature.
-
-    `penalty` prices a unit of time by which a period or a machine is overrun, and the smallest
-    shift of a lot is exp(`fine`) times the largest.
-    """
+    """Try `moves` moves in periods low..high, at one temperature and at the prices in `s.penalty`."""
     rebuild(d, s)
     nodes = (high - low + 1) * d.operations
     stale = 1 << 30
     for _ in range(moves):
-        if stale > (high - low + 1) * mix[4]:
+        if stale > (high - low + 1) * RETRACE:
             for period in range(low, high + 1):
                 trace_critical_paths(d, s, period)
             stale = 0
         allowed = -temperature * math.log(1.0 - uniform(s))
         node, kind = low * d.operations + below(s, nodes), uniform(s)
-        if kind > 1 - mix[6]:
-            stale += move_job(d, s, node, low, high, allowed * mix[10], mix)
-        elif low == high or kind > mix[0] + mix[1]:
-            stale += move_order(d, s, node, allowed, mix)
-        elif kind > mix[1]:
-            stale += move_lots(d, s, node, low, high, allowed * mix[5], fine)
+        if kind > 1 - REINSERTIONS:
+            stale += move_job(d, s, node, low, high, allowed, move_deliveries)
+        elif low == high or kind > SHIFTS + DELIVERIES:
+            stale += move_order(d, s, node, allowed)
+        elif kind > DELIVERIES or not move_deliveries:
+            stale += move_lots(d, s, node, low, high, allowed * SHIFT_HEAT)
         else:
             stale += move_delivery(d, s, low, high, allowed)
         if d.periods == 1:

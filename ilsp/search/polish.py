@@ -94,14 +94,12 @@ def _programme(shop: Shop, schedule: Schedule, penalty: float) -> highspy.HighsL
     return lp
 
 
-def polish(
-    shop: Shop, schedule: Schedule, penalty: float, seconds: float, method: str = "simplex"
-) -> Schedule:
+def polish(shop: Shop, schedule: Schedule, penalty: float, seconds: float) -> Schedule:
     """Overruns are allowed at `penalty` a unit. If time runs out, the schedule comes back as it was."""
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("time_limit", max(seconds, 1e-3))
-    highs.setOptionValue("solver", method)
+    highs.setOptionValue("solver", "ipm" if shop.unit.size > 500 else "simplex")
     highs.passModel(_programme(shop, schedule, penalty))
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:

@@ -20,6 +20,7 @@ class Data(NamedTuple):
     operations: int
     periods: int
     length: float
+    rate: float  # the cost of delaying a typical demand by one time unit
     stream: bool
     whole: bool
     first: np.ndarray  # job -> first operation
@@ -67,7 +68,7 @@ class State(NamedTuple):
     least: np.ndarray  # period -> lower bound on the move's effect there
     level_nodes: np.ndarray
     level_log: np.ndarray
-    count: np.ndarray  # lengths of the logs
+    logged: np.ndarray  # the length of the log of levels
     penalty: np.ndarray  # period -> price of overrunning it; the last entry prices overloading a machine
     totals: np.ndarray  # cost, excess, best valid cost
     random: np.ndarray
@@ -87,6 +88,7 @@ def pack(shop: Shop) -> Data:
         operations,
         periods,
         shop.length,
+        float(next((r[r > 0].mean() for r in (shop.d_cost, shop.overtime_cost) if r.any()), 1)),
         shop.flow == "stream",
         bool(shop.whole_units),
         shop.first.astype(np.int64),
@@ -145,7 +147,7 @@ def new_state(shop: Shop, seed: int) -> State:
         least=np.zeros(shop.periods),
         level_nodes=ints(4 * levels),
         level_log=np.zeros(4 * levels),
-        count=ints(8),
+        logged=ints(1),
         penalty=np.ones(shop.periods + 1),
         totals=np.array([0, 0, np.inf]),
         random=np.random.SeedSequence(seed).generate_state(1, np.uint64),

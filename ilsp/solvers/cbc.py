@@ -23,7 +23,7 @@ from ..errors import SolverError
 from .process import Answer, Request, run_until
 
 WITH_START = ("-cuts", "off", "-liftAndProjectCuts", "off", "-heuristicsOnOff", "off")
-"""On big-M models, cuts and heuristics take long and add little to a start: proofs are 3 to 5 times faster without."""
+"""On big-M models, cuts and heuristics take long and add little once there is a start."""
 
 
 def executable() -> str | None:

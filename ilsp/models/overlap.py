@@ -17,7 +17,7 @@ from .solutions import neighbours
 
 
 def streaming(instance: Instance, plan: Plan, transfer_size: float = 0) -> Model:
-    """The post-processing model of section 6: keep the plan's machine orders, and only move things earlier."""
+    """The post-processing model of section 6: machine orders stay, and things only move earlier."""
     shop = Shop.of(
         instance.extended(plan.extra_periods),
         plan.flow if plan.flow == "batch" else "stream",

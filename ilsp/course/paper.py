@@ -1,0 +1,15 @@
+"""The figures that Rohaninejad, Vahedi-Nouri, Tavakkoli-Moghaddam and Hanzálek published."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+
+from ..validation import require_number
+
+
+def paper_table(number: int) -> pd.DataFrame:
+    """The paper's values for one of its Tables 2 to 11. An empty cost means that it found no plan."""
+    require_number("table", number, 2, 11, whole=True)
+    return pd.read_csv(Path(__file__).with_name("published") / f"table-{number:02}.csv")

@@ -1,0 +1,134 @@
+"""What a notebook uses to run many solves, and to hand in its tables, figures and findings."""
+
+from __future__ import annotations
+
+import json
+import os
+import warnings
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from ..checker import check
+from ..clock import watched
+from ..files import jsonfile
+from ..files.atomic import write_file, write_files
+from . import runners, store
+from .summaries import Claim, markdown, readable
+from .tasks import Json, Task, digest
+
+COLUMNS = [
+    "method",
+    "status",
+    "cost",
+    "bound",
+    "gap %",
+    "seconds",
+    "limit",
+    "floor",
+    "proven",
+    "note",
+    "plan",
+]
+
+
+def _journal(**event: Any) -> None:
+    """`ilsp reports` follows a notebook's progress through this file."""
+    if path := os.environ.get("ILSP_JOURNAL"):
+        with open(path, "a", encoding="utf-8") as stream:
+            stream.write(json.dumps(event) + "\n")
+
+
+def _row(task: Task, outcome: Json) -> Json:
+    row = {"method": task.method, "limit": task.options["time_limit"], "floor": task.instance.floor}
+    row |= {"plan": None} | outcome | task.labels
+    if data := row["plan"]:
+        plan: Any = jsonfile.from_data(data)
+        plan = replace(plan, history=row["history"])
+        check(task.instance, plan).require()
+        row |= {"plan": plan, "gap %": None if plan.gap is None else 100 * plan.gap}
+    return row
+
+
+class Batch:
+    """With `out`, results are stored there and reused, and tables and figures are written there.
+
+    ILSP_WORKERS sets the number of local processes, and ILSP_SCHEDULER names a Dask scheduler.
+    """
+
+    def __init__(self, out: str | os.PathLike[str] | None = None) -> None:
+        self.out = Path(out) if out else None
+
+    def run(self, tasks: Iterable[Task]) -> pd.DataFrame:
+        """Solve the tasks, each on one core. The frame has one row for each, in their order."""
+        tasks = list(tasks)
+        requests = [task.request() for task in tasks]
+        keys = [digest(request) for request in requests]
+        outcomes = {key: found for key in keys if self.out and (found := store.load(self.out / "store", key))}
+        todo = {
+            key: json.dumps(r, default=lambda n: n.item())
+            for key, r in zip(keys, requests, strict=True)
+            if key not in outcomes
+        }
+        _journal(reused=len(outcomes), planned=len(todo))
+        address = os.environ.get("ILSP_SCHEDULER")
+        workers = int(os.environ.get("ILSP_WORKERS") or runners.cores())
+        with closing(
+            runners.on_dask(todo, address) if address and todo else runners.local(todo, workers)
+        ) as arriving:
+            for key, outcome in tqdm(arriving, "solves", len(todo), leave=False, disable=not watched()):
+                outcomes[key] = outcome
+                if self.out:
+                    store.save(self.out / "store", key, outcome)
+                if outcome["status"] == "failed":
+                    task = tasks[keys.index(key)]
+                    message = f"{task.method} on {task.instance.name} failed: {outcome['note']}"
+                    warnings.warn(message, stacklevel=2)
+                    _journal(failed=1, message=message)
+                else:
+                    _journal(solved=1)
+        labels = list({label: None for task in tasks for label in task.labels if label not in COLUMNS})
+        rows = [_row(task, outcomes[key]) for task, key in zip(tasks, keys, strict=True)]
+        frame = pd.DataFrame(rows, columns=labels + COLUMNS)
+        return frame.astype(dict.fromkeys(["cost", "bound", "gap %", "seconds"], float))
+
+    def table(self, name: str, frame: pd.DataFrame, caption: str) -> pd.DataFrame:
+        """Write tables/NAME.csv and .md, and return the readable form."""
+        if self.out:
+            note = os.environ.get("ILSP_PROFILE_NOTE", "")
+            text = (
+                "\n\n".join(filter(None, [caption, markdown(readable(frame)), note and f"*{note}*"])) + "\n"
+            )
+            base = self.out / "tables" / name
+            write_files(
+                {base.with_suffix(".csv"): frame.round(4).to_csv(index=False), base.with_suffix(".md"): text}
+            )
+        return readable(frame)
+
+    def figure(self, name: str, chart: Any) -> Any:
+        """Write figures/NAME.svg, and return the chart."""
+        if self.out:
+            import vl_convert
+
+            write_file(self.out / "figures" / f"{name}.svg", vl_convert.vegalite_to_svg(chart.to_dict()))
+        return chart
+
+    def finding(self, number: int, statement: str, paper: str, claims: list[Claim]) -> None:
+        """Show and record the verdict on a finding of the paper's abstract. It holds if all its claims do."""
+        from IPython.display import Markdown, display
+
+        verdicts = {part.verdict for part in claims}
+        verdict = next(v for v in ("does not hold", "undecided", "holds") if v in verdicts)
+        evidence = "\n".join(f"- {part}" for part in claims)
+        text = (
+            f"**Finding {number}: {verdict}.** {statement}\n\nThe paper's evidence: "
+            f"{paper} Ours:\n\n{evidence}\n"
+        )
+        if self.out:
+            write_file(self.out / "findings" / f"finding-{number}.md", text)
+        display(Markdown(text))

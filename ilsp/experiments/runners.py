@@ -1,0 +1,106 @@
+"""Run requests on local processes or on Dask, and yield each outcome as it arrives."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Generator
+from multiprocessing.connection import wait
+from typing import Any
+
+import psutil
+
+from ..errors import InputError
+from .tasks import Json, execute, failure
+
+Outcomes = Generator[tuple[str, Json], None, None]
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _kill_tree(pid: int | None) -> None:
+    with contextlib.suppress(psutil.Error):
+        process = psutil.Process(pid)
+        for victim in [*process.children(recursive=True), process]:
+            with contextlib.suppress(psutil.Error):
+                victim.kill()
+
+
+def _serve(pipe: Any) -> None:
+    """A worker. If its parent is killed, it goes too, and takes its solver along."""
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            _kill_tree(os.getpid())
+
+    signal.signal(
+        signal.SIGINT, lambda *_: None
+    )  # the parent decides; unlike SIG_IGN, solvers do not inherit this
+    threading.Thread(target=follow_parent, daemon=True).start()
+    with contextlib.suppress(EOFError):
+        while True:
+            pipe.send(execute(pipe.recv()))
+
+
+def local(requests: dict[str, str], workers: int) -> Outcomes:
+    """A crash fails only its own request. The standard pool would fail all that are waiting."""
+    context, waiting = multiprocessing.get_context("spawn"), list(requests)[::-1]
+    processes: dict[Any, Any] = {}
+    busy: dict[Any, str] = {}
+    try:
+        while waiting or busy:
+            while waiting and len(busy) < min(workers, cores()):
+                pipe = next((pipe for pipe in processes if pipe not in busy), None)
+                if pipe is None:
+                    pipe, far_end = context.Pipe()
+                    processes[pipe] = context.Process(target=_serve, args=(far_end,), daemon=True)
+                    processes[pipe].start()
+                    far_end.close()
+                busy[pipe] = waiting.pop()
+                with contextlib.suppress(OSError):  # a dead worker shows on reading
+                    pipe.send(requests[busy[pipe]])
+            ready: list[Any] = wait(list(busy))
+            for pipe in ready:
+                try:
+                    outcome = json.loads(pipe.recv())
+                except (EOFError, OSError):
+                    outcome = failure("the worker process died")
+                    processes.pop(pipe).join(5)
+                yield busy.pop(pipe), outcome
+    finally:
+        for process in processes.values():
+            _kill_tree(process.pid)
+            process.join()
+
+
+def connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("scheduler: Dask is not installed; install ilsp with its extra 'dask'") from None
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"scheduler: {address} cannot be reached: {error}") from None
+
+
+def on_dask(requests: dict[str, str], address: str) -> Outcomes:
+    """Requests and outcomes go over the network, and Dask reruns the work of a worker that dies."""
+    with connect(address) as client:
+        from distributed import as_completed
+
+        futures = {client.submit(execute, text, pure=False): key for key, text in requests.items()}
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                outcome = json.loads(future.result())
+            except Exception as error:
+                outcome = failure(repr(error))
+            yield futures.pop(future), outcome
+            future.release()

@@ -1,0 +1,94 @@
+"""From rows of results to tables and verdicts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+def side_by_side(rows: pd.DataFrame, index: list[str], rpd: bool = True) -> pd.DataFrame:
+    """One row for each instance, and for each method its cost, status, seconds, limit and proven gap.
+
+    RPD is the paper's (52): the percentage above the cheapest plan in that row.
+    """
+    best = rows.groupby(index).cost.transform("min")
+    rows = rows.assign(rpd=(100 * (rows.cost - best) / best).where(rows.cost != best, 0))
+    table = rows[index].drop_duplicates()
+    for method, group in rows.groupby("method", sort=False):
+        names = {"cost": "", "status": " status", "seconds": " s", "limit": " limit"}
+        names |= {"gap %": " gap %"} if group["gap %"].notna().any() else {}
+        names |= {"rpd": " RPD %"} if rpd else {}
+        part = group[index + list(names)].rename(
+            columns={key: f"{method}{suffix}" for key, suffix in names.items()}
+        )
+        table = table.merge(part, on=index, how="left")
+    return table
+
+
+def readable(frame: pd.DataFrame) -> pd.DataFrame:
+    """Fold each method's status, time, limit and gap into the cell of its cost, and round the rest."""
+    frame = frame.copy()
+    for method in [column.removesuffix(" status") for column in frame.columns if column.endswith(" status")]:
+        extras = [f"{method} {suffix}" for suffix in ("status", "s", "limit", "gap %")]
+        cells = []
+        for cost, status, seconds, limit, gap in frame.reindex(columns=[method, *extras]).itertuples(
+            index=False
+        ):
+            facts = [f"{seconds:.1f} of {limit:g} s"] if seconds == seconds else []
+            facts += [f"gap {gap:.1f}%"] if gap == gap and status != "optimal" else []
+            cells.append(f"{cost:,.0f} ({', '.join([status, *facts])})" if cost == cost else status)
+        frame = frame.assign(**{method: cells}).drop(columns=extras, errors="ignore")
+    return frame.round(2)
+
+
+def markdown(frame: pd.DataFrame) -> str:
+    def cell(value: object) -> str:
+        if pd.isna(value):
+            return ""
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:g}"
+        return str(value).replace("|", "\\|").replace("<", "&lt;")
+
+    align = ["right" if pd.api.types.is_numeric_dtype(kind) else "left" for kind in frame.dtypes]
+    return frame.astype(object).map(cell).to_markdown(index=False, disable_numparse=True, colalign=align)
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+    verdict: str
+    mean: float
+    low: float
+    high: float
+    count: int
+
+    def __str__(self) -> str:
+        if self.count < 2:
+            return f"{self.text}: **undecided**, with {self.count} usable observation(s)."
+        interval = f"95% interval {self.low:.2f} to {self.high:.2f}"
+        return (
+            f"{self.text}: **{self.verdict}** (mean {self.mean:.2f}, {interval}, {self.count} observations)."
+        )
+
+
+def claim(text: str, values: Iterable[float], above: float = -math.inf, below: float = math.inf) -> Claim:
+    """Does the mean of `values` lie between two limits?
+
+    It holds if the whole 95% t-interval does, and does not hold if none of it does.
+    """
+    from scipy import stats
+
+    sample = pd.Series([value for value in values if math.isfinite(value)], dtype=float)
+    half = stats.t.ppf(0.975, len(sample) - 1) * sample.sem() if len(sample) > 1 else math.nan
+    low, high = sample.mean() - half, sample.mean() + half
+    verdict = (
+        "holds"
+        if above < low and high < below
+        else "does not hold"
+        if high <= above or low >= below
+        else "undecided"
+    )
+    return Claim(text, verdict, sample.mean(), low, high, len(sample))

@@ -1,0 +1,115 @@
+"""The pool of a small instance: which schedule to reheat next, and how.
+
+Putting off one delivery pays only after the lots around it have been rearranged. So the pool
+keeps the best schedule for each choice of delivery periods, and gives young ones a bonus.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..schedule import Schedule, clean_lots, starts
+from .cycle import Annealer, Recipe
+
+
+@dataclass(frozen=True)
+class Candidate:
+    schedule: Schedule
+    cost: float
+    overrun: float  # its time, at the cost rate of a typical demand
+
+    def at(self, price: float) -> float:
+        return self.cost + price * self.overrun
+
+
+@dataclass(frozen=True)
+class Trial:
+    family: int
+    parent: Candidate
+    start: Schedule
+    recipe: Recipe
+    worth_an_lp: float  # the LP takes as long as the reheat, so it runs only on results below this
+
+
+class Niches:
+    """In a `tight` instance, finding any valid plan is the hard part, and reheats are hotter and bolder."""
+
+    def __init__(
+        self, annealer: Annealer, founders: list[Candidate], tight: bool, rng: np.random.Generator
+    ) -> None:
+        self.shop, self.tight, self.rng = annealer.shop, tight, rng
+        self.scale = annealer.rate * annealer.lot_time
+        self.best: dict[tuple[int, bytes], Candidate] = {}
+        self.tries: Counter[tuple[int, bytes]] = Counter()
+        self.losses, self.lp_gains = deque([self.scale], 50), deque([math.inf], 20)
+        self.price = 35.0
+        for family, founder in enumerate(founders):
+            self._add(family, founder)
+
+    def _add(self, family: int, candidate: Candidate) -> None:
+        key = family, candidate.schedule.when[self.shop.d_cost > 0].tobytes()
+        if candidate.at(self.price) < self.best.get(key, candidate).at(self.price) + 0.2 * self.scale:
+            self.best[key] = candidate
+
+    def _between(self, low: float, high: float) -> float:
+        return float(np.exp(self.rng.uniform(math.log(low), math.log(high))))
+
+    def _kicked(self, schedule: Schedule) -> Schedule | None:
+        """Bring a delivery forward that was put off, or put one off, preferably a cheap one."""
+        shop, rng, when = self.shop, self.rng, schedule.when.copy()
+        late = np.flatnonzero((when > shop.d_period) & (shop.d_cost > 0))
+        movable = np.flatnonzero((when < shop.periods - 1) & (shop.d_cost > 0))
+        if len(late) and rng.random() < 0.3:
+            when[rng.choice(late)] -= 1
+        elif len(movable):
+            finish = starts(shop, schedule) + schedule.lots * shop.unit
+            delay = np.maximum(shop.length - finish[when, shop.last[shop.d_job]], 0) + shop.length / 4
+            crowded = (finish.max(axis=1) > 1.001 * shop.length)[when]
+            weight = (1 + 3 * crowded + 2 * (when > shop.d_period))[movable] / (shop.d_cost * delay)[movable]
+            pick = rng.choice(movable, p=weight / weight.sum())
+            when[pick] = min(when[pick] + 1 + (rng.random() < 0.25), shop.periods - 1)
+        else:
+            return None
+        return Schedule(clean_lots(shop, schedule.lots, when), schedule.order, when)
+
+    def propose(self, left: float, desperate: bool) -> Trial:
+        """As the budget that is `left` shrinks, overruns get dearer and the choice gets greedier."""
+        rng, periods, operations = self.rng, *self.shop.unit.shape
+        boost = 1 + 20 * max(0.3 - left, 0) / 0.3 * desperate
+        self.price, price = boost * 300 * (35 / 300) ** left, boost * 100 * (30 / 100) ** left
+        bonus = 7 * float(np.median(self.losses)) * left
+        key = min(self.best, key=lambda k: self.best[k].at(self.price) - bonus / math.sqrt(1 + self.tries[k]))
+        self.tries[key] += 1
+        parent = self.best[key]
+        if rng.random() < left * (0.3 if self.tight else 0.1) and (kicked := self._kicked(parent.schedule)):
+            recipe = Recipe(
+                1400 * periods * operations,
+                self._between(1, 3),
+                (self._between(2, 6), price),
+                (0, periods - 1),
+                False,
+            )
+            return Trial(key[0], parent, kicked, recipe, math.inf)
+        width = min(int(rng.integers(2, 4)), periods) if rng.random() < 0.7 else periods
+        low = int(np.clip(rng.integers(-1, periods - width + 2), 0, periods - width))
+        heat = self._between(0.4, 4) if self.tight or rng.random() < 0.25 else self._between(0.15, 1.2)
+        moves = int(self._between(400, 2000) * width * operations)
+        recipe = Recipe(
+            moves, heat, (self._between(2, price), price), (low, low + width - 1), bool(rng.random() < 0.3)
+        )
+        return Trial(
+            key[0], parent, parent.schedule, recipe, parent.at(price) + 1.5 * float(np.mean(self.lp_gains))
+        )
+
+    def learn(self, trial: Trial, found: list[Candidate]) -> None:
+        """`found` begins with the annealed schedule, and ends with the LP's if that ran."""
+        parent, annealed, last = (c.at(trial.recipe.prices[1]) for c in (trial.parent, found[0], found[-1]))
+        self.losses.append(abs(annealed - parent))
+        if annealed < trial.worth_an_lp:
+            self.lp_gains.append(max(annealed - last, 0))
+        children = [child for child in found if not math.isclose(child.cost, trial.parent.cost)]
+        self._add(trial.family, min(children, key=lambda child: child.at(self.price), default=found[0]))
