@@ -1,0 +1,15 @@
+"""Solutions to the exercises of lesson 07."""
+
+
+# 7.1
+def busiest(instance):
+    work = {machine.name: 0 for machine in instance.machines}
+    for job in instance.jobs:
+        for operation in job.operations:
+            work[operation.machine] += operation.unit_time * sum(d.quantity for d in job.demands)
+    return max(instance.machines, key=lambda machine: work[machine.name] / sum(machine.capacity)).name
+
+
+# 7.2
+def no_overtime(m, k, t):
+    return m.o[k, t] == 0

@@ -1,0 +1,17 @@
+"""Solutions to the exercises of lesson 09."""
+
+import math
+
+
+# 9.1
+def accept(increase, temperature, chance):
+    return increase <= 0 or chance < math.exp(-increase / temperature)
+
+
+# 9.2
+def earliest_starts(order):
+    job_free, machine_free, starts = {}, {}, []
+    for job, machine, duration in order:
+        starts.append(max(job_free.get(job, 0), machine_free.get(machine, 0)))
+        job_free[job] = machine_free[machine] = starts[-1] + duration
+    return starts
