@@ -1,0 +1,142 @@
+import csv
+import os
+import shutil
+import subprocess
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+
+import ilsp
+from ilsp import Demand, Instance, Job, Machine, Operation
+from ilsp.cli import main
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+OUTSIDE = ROOT.parent / "shared" / "outside"
+EXPECTED = {row["instance"]: row for row in csv.DictReader((CASES / "expected.csv").read_text().splitlines())}
+SMALL = [name for name, row in EXPECTED.items() if row["model2_optimum"]]
+AMPLE = 900  # a time limit that no test reaches
+
+needs_outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="needs data that may not be redistributed")
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def quietly(source, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ilsp.InputWarning)
+        return ilsp.read(source, **options)
+
+
+def case(name):
+    return quietly(CASES / f"{name}.json")
+
+
+def near(value):
+    return pytest.approx(float(value), rel=1e-6, abs=0.006)
+
+
+def search(instance, moves=300_000, **options):
+    return ilsp.solve(instance, "search", iterations=moves, time_limit=AMPLE, **({"prove": False} | options))
+
+
+def wait_for(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+    return result
+
+
+def spawn(*arguments, **options):
+    command = [sys.executable, "-m", "ilsp", *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+@st.composite
+def tiny_instances(draw, most_operations=3, most_periods=2):
+    """Odd corners included: no demand, several in a period, zero times, routes that return, no overtime."""
+    periods = draw(st.integers(1, most_periods))
+    by_period = st.lists(st.sampled_from([30, 18, 8]), min_size=periods, max_size=periods)
+    machines = [
+        Machine(
+            name, draw(st.integers(0, 4)), capacity, [draw(st.sampled_from([30 - c, 0])) for c in capacity]
+        )
+        for name in "XY"
+        for capacity in [draw(by_period)]
+    ]
+    operation = st.builds(
+        Operation, st.sampled_from("XY"), st.sampled_from([1, 1.5, 0.5, 0]), st.sampled_from([-0.4, 0])
+    )
+    demand = st.builds(
+        Demand,
+        st.integers(1, periods),
+        st.sampled_from([6, 3, 9, 0]),
+        st.integers(0, 45),
+        st.sampled_from([2, 5, 1, 0]),
+    )
+    steps = draw(
+        st.sampled_from(
+            [s for s in ([2, 1], [1, 1], [2, 2], [3], [1, 1, 1], [3, 1]) if sum(s) <= most_operations]
+        )
+    )
+    jobs = [
+        Job(
+            f"J{j}",
+            [draw(operation) for _ in range(count)],
+            draw(st.lists(demand, min_size=int(j == 0), max_size=2)),
+        )
+        for j, count in enumerate(steps)
+    ]
+    return Instance("tiny", periods, 30, machines, jobs)
+
+
+@pytest.fixture(autouse=True)
+def no_case_workbook(monkeypatch, tmp_path):
+    monkeypatch.delenv("ILSP_SCAL_WORKBOOK", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        code = main([str(argument) for argument in arguments])
+        return code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def two():
+    return ilsp.datasets.example("two-jobs")
+
+
+@pytest.fixture
+def workshop():
+    return ilsp.datasets.example("workshop")
+
+
+@pytest.fixture
+def browser():
+    """A page in offline Chromium. `page.problems` collects console errors and requests for the network."""
+    program = os.environ.get("ILSP_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    if not program:
+        assert not os.environ.get("CI"), "CI must install Chromium"
+        pytest.skip("needs Chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=program).new_context(offline=True).new_page()
+        page.problems = problems = []
+        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("dialog", lambda dialog: (problems.append("a script ran"), dialog.dismiss()))
+        page.on("request", lambda request: request.url.startswith("http") and problems.append(request.url))
+        yield page

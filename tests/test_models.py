@@ -1,0 +1,109 @@
+import math
+
+import brute_force
+import pytest
+from hypothesis import given, settings
+
+import ilsp
+from conftest import AMPLE, EXPECTED, SMALL, case, near, tiny_instances
+from ilsp import models, solvers
+from ilsp.course import paper_table
+from ilsp.methods.searching import simple_bound
+from ilsp.models import bounds
+from ilsp.shop import Shop
+
+
+def optimum(model):
+    result = solvers.solve(model, "cbc", AMPLE)
+    assert result.status in ("optimal", "infeasible")
+    return result.objective if result.found else math.inf
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize("name", SMALL)
+def test_model2_proves_the_reference_optimum(name, solver):
+    plan = ilsp.solve(case(name), "model2", solver=solver, time_limit=AMPLE)
+    assert (plan.status, plan.cost, plan.bound) == (
+        "optimal",
+        near(EXPECTED[name]["model2_optimum"]),
+        near(plan.cost),
+    )
+
+
+@pytest.mark.parametrize("name", ["tp-2-4-2-2", "tp-2-5-3-2", "tp-2-4-2-3"])
+def test_model1_proves_the_reference_optimum(name):
+    plan = ilsp.solve(case(name), "model1", time_limit=AMPLE)
+    assert (plan.status, plan.flow, plan.cost) == ("optimal", "stock", near(EXPECTED[name]["model1_optimum"]))
+    assert ilsp.check(case(name), plan)
+
+
+def test_the_printed_model1_erases_tardiness():
+    model = models.model1(case("tp-2-4-2-3"), printed=True)
+    assert optimum(model) == near(38_981.30)
+    assert models.to_plan(model).cost >= float(EXPECTED["tp-2-4-2-3"]["model1_optimum"])
+
+
+def test_too_few_positions_make_model1_worse(two):
+    assert optimum(models.model1(two, positions=1)) > optimum(models.model2(two))
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_no_conflicts_matches_the_reference(name):
+    result = ilsp.bound(case(name), time_limit=AMPLE)
+    assert (result.status, result.bound) == ("optimal", near(EXPECTED[name]["no_conflicts_optimum"]))
+
+
+@settings(max_examples=30)
+@given(tiny_instances())
+def test_model2_agrees_with_brute_force(instance):
+    assert optimum(models.model2(instance)) == near(brute_force.optimum(instance))
+
+
+@settings(max_examples=20)
+@given(tiny_instances(most_operations=4))
+def test_the_optima_are_in_order(instance):
+    builds = [models.model1(instance), models.model1(instance, cut=True), models.model2(instance)]
+    first, cut, second = values = [optimum(model) for model in builds]
+    assert first <= cut + 1e-4 and cut <= second + 1e-4
+    for model, value in zip(builds, values, strict=True):
+        assert value == math.inf or models.to_plan(model).cost == near(value)
+    assert (
+        optimum(models.lower_bound_1(instance))
+        <= optimum(models.no_conflicts(instance)) + 1e-4
+        <= second + 2e-4
+    )
+
+
+@settings(max_examples=30)
+@given(tiny_instances(most_operations=4, most_periods=3))
+def test_the_bounds_of_the_search_hold(instance):
+    relaxed = models.no_conflicts(instance)
+    bounds.add_first_period_queues(relaxed)
+    assert max(optimum(relaxed), simple_bound(Shop.of(instance))) <= optimum(models.model2(instance)) + 1e-4
+
+
+def test_queue_cuts_tighten_the_bound():
+    relaxed, row = models.no_conflicts(case("tp-4-8-2-3")), EXPECTED["tp-4-8-2-3"]
+    bounds.add_first_period_queues(relaxed)
+    assert float(row["no_conflicts_optimum"]) + 100 < optimum(relaxed) < float(row["model2_optimum"])
+
+
+def test_lower_bound_2_is_proven_only_where_it_holds():
+    wrong = ilsp.bound(case("out-of-order"), "lb2", time_limit=AMPLE)
+    assert (wrong.value, wrong.proven, wrong.bound) == (near(50), False, near(0))
+    right, variant = (
+        ilsp.bound(case("tp-2-4-2-3"), kind, time_limit=AMPLE) for kind in ("lb2", "lb2-variant")
+    )
+    assert right.proven and 0 < right.bound == right.value < variant.value
+
+
+def test_table_2_is_reproduced():
+    for row in paper_table(2).to_dict("records"):
+        J, M, T = row["J"], row["M"], row["T"]
+        for name, counts in models.paper_size(J, M, T).items():
+            for kind, count in counts.items():
+                difference = count - row[f"{name} {kind}"]
+                if (name, kind) == ("Model-I", "constraints") and J > 5:
+                    assert difference % (2 * T * (3 * J // M) ** 2) == 0  # whole pairs of machines
+                else:
+                    assert difference == 0

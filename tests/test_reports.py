@@ -1,0 +1,144 @@
+import re
+import subprocess
+import sys
+
+import pandas as pd
+import psutil
+import pytest
+
+from conftest import ROOT, spawn, wait_for
+from ilsp.experiments import profiles
+
+TINY = '[04-lower-bounds]\nsizes = ["2:4:2:2"]\ntime_limit = 900\n'
+
+
+def test_the_notebooks_write_every_table_and_figure_once():
+    names = sorted(name for lesson in profiles.lessons(None) for name in lesson.writes)
+    assert names == [f"figure-{n:02}" for n in range(1, 10)] + [f"table-{n:02}" for n in range(2, 12)]
+    committed = {path.stem for path in (ROOT / "reports").glob("*/*") if path.suffix in (".csv", ".svg")}
+    assert committed == set(names)
+
+
+def test_a_killed_run_resumes_and_a_third_solves_nothing(tmp_path, cli):
+    (tmp_path / "tiny.toml").write_text(TINY)
+    arguments = [
+        "reports",
+        "--profile",
+        tmp_path / "tiny.toml",
+        "--only",
+        "table-05",
+        "--out",
+        tmp_path / "out",
+        "--workers",
+        1,
+    ]
+
+    def stored():
+        return {path: path.stat().st_mtime_ns for path in tmp_path.glob("out/store/*.json")}
+
+    with spawn(*arguments, start_new_session=True) as first:
+        wait_for(lambda: len(stored()) >= 3)
+        for process in [psutil.Process(first.pid), *psutil.Process(first.pid).children()]:
+            process.kill()
+    before = stored()
+    code, out, _ = cli(*arguments)
+    solved, reused = map(int, re.search(r"(\d+) solved, (\d+) reused", out).groups())
+    assert code == 0 and solved > 0 and reused >= len(before) and before.items() <= stored().items()
+    assert "\n0 solved, 25 reused" in cli(*arguments)[1]
+
+    table = pd.read_csv(tmp_path / "out" / "tables" / "table-05.csv")
+    assert (table["model2 status"][0], table["model2 limit"][0], table["gaps against"][0]) == (
+        "optimal",
+        900,
+        "the optimum",
+    )
+    page = (tmp_path / "out" / "README.md").read_text()
+    assert all(
+        words in page
+        for words in ("Finding 3", "The paper's published values", "Profile tiny", "Not run yet")
+    )
+
+
+def test_a_failed_solve_makes_the_exit_code_non_zero(tmp_path, cli, monkeypatch):
+    (broken := tmp_path / "cbc").write_text("#!/bin/sh\nexit 9\n")
+    broken.chmod(0o755)
+    monkeypatch.setenv("ILSP_CBC", str(broken))
+    (tmp_path / "tiny.toml").write_text(TINY)
+    code, _, err = cli(
+        "reports", "--profile", tmp_path / "tiny.toml", "--only", "04", "--out", tmp_path / "out"
+    )
+    assert code == 1 and "failed with code 9" in err
+    assert pd.read_csv(tmp_path / "out" / "tables" / "table-10.csv")["model2 status"][0] == "failed"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("[all]\nsead = 1", "did you mean 'seed'"),
+        ("[04-lower-bound]\nseed = 1", "did you mean '04-lower-bounds'"),
+        ("descripton = 'x'", "did you mean 'description'"),
+        ("[all]\ntime_limit = 'long'", "time_limit: must be a number"),
+        ("[all]\nsizes = ['5:5']", "JOBS:OPERATIONS"),
+        ("[all", "not valid TOML"),
+    ],
+)
+def test_a_wrong_profile_is_an_error(tmp_path, cli, text, words):
+    (tmp_path / "mine.toml").write_text(text)
+    code, _, err = cli("reports", "--profile", tmp_path / "mine.toml", "--out", tmp_path / "out")
+    assert code == 2 and words in err and not (tmp_path / "out").exists()
+
+
+def test_the_worst_case_is_told_first(cli):
+    assert "days of CPU" in cli("reports", "--profile", "paper", "--dry-run")[1]
+    assert (
+        "3.0 minutes of CPU"
+        in cli("reports", "--profile", "paper", "--only", "table-04", "--time-limit", 6, "--dry-run")[1]
+    )
+    assert cli("reports", "--profile", "standard", "--only", "table-4")[0] == 2
+
+
+def test_someone_elses_readme_is_not_overwritten(tmp_path, cli):
+    for command, name in (("reports", "README.md"), ("site", "index.html")):
+        (tmp_path / name).write_text("mine")
+        assert cli(command, "--out", tmp_path)[0] == 2 and (tmp_path / name).read_text() == "mine"
+
+
+def test_plain_papermill_with_another_seed_from_another_folder(tmp_path):
+    def table(seed):
+        notebook, out = ROOT / "notebooks" / "04-lower-bounds.ipynb", f"seed-{seed}"
+        options = ["-p", "seed", str(seed), "-p", "out", out, "-y", "{sizes: ['2:4:2:2'], time_limit: 900}"]
+        subprocess.run(
+            [sys.executable, "-m", "papermill", notebook, "run.ipynb", *options], cwd=tmp_path, check=True
+        )
+        return pd.read_csv(tmp_path / out / "tables" / "table-05.csv")
+
+    usual, other = table(1), table(7)
+    assert other.seed[0] == 7 and other.model2[0] != usual.model2[0]
+
+
+def test_the_site_works_with_no_network(tmp_path, cli, browser):
+    assert cli("site", "--out", tmp_path, "--reports", ROOT / "reports")[0] == 0
+    pages, equations = sorted(tmp_path.glob("*.html")), 0
+    assert len(pages) == len(profiles.lessons(None)) + 2
+    for page in pages:
+        browser.goto(page.as_uri())
+        browser.evaluate(
+            "new Promise(done => MathJax.Hub.Register.StartupHook('End', () => MathJax.Hub.Queue(done)))"
+        )
+        browser.wait_for_function(
+            "[...document.querySelectorAll('.chart')].every(c => c.querySelector('svg'))"
+        )
+        drawn = browser.locator(".MathJax_SVG > svg").count()
+        equations += drawn
+        assert drawn == browser.locator("script[type^='math/tex']").count() and "$" not in browser.inner_text(
+            "main"
+        )
+        assert browser.locator("[id^=MathJax] .noError, .MathJax_SVG merror, .MathJax_Error").count() == 0
+        assert browser.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        links = browser.eval_on_selector_all("a[href]", "links => links.map(a => a.getAttribute('href'))")
+        assert all((tmp_path / link.split("#")[0]).exists() for link in links)
+        for chart in browser.locator(".chart:has(input[type=range])").all():
+            before = chart.locator("svg").inner_html()
+            chart.locator("input[type=range]").press("ArrowRight")
+            wait_for(lambda chart=chart, before=before: chart.locator("svg").inner_html() != before, 30)
+    assert equations > 100 and browser.problems == []

@@ -1,0 +1,155 @@
+import csv
+import os
+import signal
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ilsp
+from conftest import (
+    AMPLE,
+    EXPECTED,
+    OUTSIDE,
+    SMALL,
+    case,
+    near,
+    needs_outside,
+    quietly,
+    search,
+    tiny_instances,
+    wait_for,
+)
+from ilsp.methods.dispatch import dispatch
+from ilsp.methods.run import Run
+from ilsp.schedule import score
+from ilsp.search import kernel, state
+from ilsp.search.polish import polish
+from ilsp.shop import Shop
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_search_meets_the_optimum_and_its_bound_holds(name):
+    plan, best = search(case(name), 4_000_000, prove=True), float(EXPECTED[name]["model2_optimum"])
+    assert plan.bound - 0.01 <= best <= plan.cost + 0.01 <= best * 1.002 + 0.02
+
+
+@settings(max_examples=60)
+@given(
+    tiny_instances(4, 3) | st.builds(ilsp.generate, st.just("6:30:3:4"), st.integers(0, 9)),
+    st.sampled_from(["batch", "stream"]),
+    st.booleans(),
+)
+def test_the_kernels_running_cost_is_the_true_cost(instance, flow, whole):
+    shop = Shop.of(instance, flow, whole)
+    s = state.new_state(shop, 1)
+    state.load(shop, s, dispatch(shop))
+    kernel.anneal(state.pack(shop), s, 5000, 200.0, 0, shop.periods - 1, bool(len(shop.d_job)))
+    schedule = state.unload(shop, s.level, s.order, s.when)
+    assert np.allclose(schedule.lots, np.diff(s.level.reshape(shop.periods + 1, -1), axis=0), atol=1e-5)
+    assert (np.diff(schedule.order.argsort(axis=1), axis=1)[:, shop.step[1:] > 0] > 0).all()
+    assert s.totals[kernel.COST] == near(score(shop, schedule)[0])
+
+
+@pytest.mark.parametrize("flow", ["batch", "stream"])
+def test_the_lp_agrees_with_the_pyomo_model(flow):
+    from ilsp.models import overlap, precedence, solutions
+
+    shop = Shop.of(case("tp-4-20-5-3"), flow)
+    schedule = dispatch(shop)
+    m = ilsp.models.no_conflicts(shop.instance)
+    precedence.add_fixed_order(m, solutions.neighbours(shop, schedule, range(shop.periods)))
+    solutions.set_start(m, shop, schedule)
+    m.rho.fix()
+    if flow == "stream":
+        overlap.add_overlap(m)
+    assert score(shop, polish(shop, schedule, 1e7, AMPLE)) == (
+        near(ilsp.solvers.solve(m, "cbc", AMPLE).objective),
+        0,
+    )
+
+
+@pytest.mark.parametrize("name", ["tp-4-20-5-3", "tp-20-200-15-5"])
+def test_a_seed_and_an_iteration_limit_repeat(name):
+    first, again, other = (search(case(name), 400_000, seed=seed) for seed in (3, 3, 4))
+    assert first == again != other
+    assert first.cost < ilsp.solve(case(name), "dispatch").cost
+
+
+def test_a_start_plan_is_never_lost():
+    instance = case("tp-4-20-5-3")
+    good = search(instance, 2_000_000)
+    assert search(instance, 1, start=good).cost <= good.cost + 1e-6 < search(instance, 1).cost
+
+
+def test_planning_for_streaming_beats_adding_it():
+    instance = case("tp-5-50-5-4")
+    direct = search(instance, 4_000_000, flow="stream")
+    assert (
+        direct.flow == "stream"
+        and direct.cost
+        < ilsp.stream(instance, search(instance, 4_000_000), solver="highs", time_limit=AMPLE).cost
+    )
+
+
+def test_the_units_of_time_and_money_do_not_matter():
+    def scaled(record, **factors):
+        return replace(
+            record, **{key: np.multiply(getattr(record, key), f).tolist() for key, f in factors.items()}
+        )
+
+    instance = case("tp-4-15-4-3")
+    machines = [scaled(m, capacity=3600, max_overtime=3600, overtime_cost=1e-5) for m in instance.machines]
+    jobs = [
+        replace(
+            j,
+            operations=[scaled(o, unit_time=3600) for o in j.operations],
+            demands=[scaled(d, due=3600, tardiness_cost=1e-5) for d in j.demands],
+        )
+        for j in instance.jobs
+    ]
+    plan = search(replace(scaled(instance, period_length=3600), machines=machines, jobs=jobs), 4_000_000)
+    assert plan.cost == pytest.approx(0.036 * float(EXPECTED["tp-4-15-4-3"]["model2_optimum"]), rel=0.002)
+
+
+def test_an_interrupt_returns_the_best_plan(monkeypatch):
+    offered, offer = [], Run.offer
+    monkeypatch.setattr(Run, "offer", lambda run, schedule: offered.append(offer(run, schedule)))
+
+    def interrupt():
+        wait_for(lambda: sum(offered) > 1)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=interrupt).start()
+    plan = ilsp.solve(case("tp-5-50-5-4"), time_limit=100, prove=False)
+    assert "Interrupted" in plan.note and plan.cost < plan.history[0][1]
+
+
+def test_a_job_shop_file(tmp_path):
+    (tmp_path / "shop").write_text("# five jobs\n5 2\n0 10 1 5\n1 4 0 6\n0 1 1 1\n0 3 1 3\n1 2 0 2\n")
+    instance = ilsp.read(tmp_path / "shop")
+    assert [(j.demands[0].due, j.demands[0].tardiness_cost) for j in instance.jobs] == [
+        (19, 4),
+        (13, 2),
+        (2, 2),
+        (7, 2),
+        (5, 1),
+    ]
+    assert search(instance).cost == near(ilsp.solve(instance, "model2", time_limit=AMPLE).cost)
+    (tmp_path / "shop").write_text("1 2\n0 10 2 5\n")
+    with pytest.raises(ilsp.InputError, match="line 2"):
+        ilsp.read(tmp_path / "shop")
+
+
+@needs_outside
+def test_a_published_job_shop():
+    best = {
+        row["instance"]: row
+        for row in csv.DictReader((OUTSIDE / "jsplib" / "best-known.csv").read_text().splitlines())
+    }
+    assert search(quietly(OUTSIDE / "jsplib" / "la01"), 10_000_000).cost == float(
+        best["la01"]["weighted_tardiness"]
+    )

@@ -1,0 +1,142 @@
+import contextlib
+import shutil
+import signal
+import sys
+
+import psutil
+import pyomo.environ as pyo
+import pytest
+
+import ilsp
+from conftest import AMPLE, CASES, case, near, spawn, wait_for
+from ilsp import models, solvers
+from ilsp.solvers import cbc
+
+
+def knapsack(need=5):
+    m = pyo.ConcreteModel()
+    m.take = pyo.Var([1, 2, 3], domain=pyo.Binary)
+    m.enough = pyo.Constraint(expr=2 * m.take[1] + 3 * m.take[2] + 4 * m.take[3] >= need)
+    m.cost = pyo.Objective(expr=10 + 3 * m.take[1] + 4 * m.take[2] + 6 * m.take[3])
+    return m
+
+
+@pytest.fixture
+def fake_cbc(tmp_path, monkeypatch):
+    """Put a script in CBC's place, to act out what CBC does only under time pressure."""
+
+    def install(body):
+        path = tmp_path / "cbc"
+        path.write_text(f"#!{sys.executable}\nimport re, signal, sys, time\n{body}\n")
+        path.chmod(0o755)
+        monkeypatch.setenv("ILSP_CBC", str(path))
+
+    return install
+
+
+def writes(headline, value, log=""):
+    return (
+        "names = sorted(set(re.findall(r'x\\d+', open('model.lp').read())))\n"
+        f"rows = ''.join(f'{{i}} {{n}} {value} 0\\n' for i, n in enumerate(names))\n"
+        f"open('solution.txt', 'w').write({headline!r} + '\\n' + rows); print({log!r})"
+    )
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_one_result_for_both_solvers(solver):
+    model = knapsack()
+    result = solvers.solve(model, solver, AMPLE)
+    assert (result.status, result.objective, result.bound, result.solver) == ("optimal", 17, 17, solver)
+    assert [v.value for v in model.take.values()] == [1, 1, 0]
+    assert solvers.solve(knapsack(10), solver, AMPLE).status == "infeasible"
+    assert solvers.solve(knapsack(), solver, 0).status == "no-solution"
+    assert "unknown" not in solvers.version(solver)
+
+
+@pytest.mark.skipif(not shutil.which("cbc", path="/usr/bin"), reason="needs the system's CBC 2.10")
+def test_a_cbc_of_the_users_own(monkeypatch):
+    monkeypatch.setenv("ILSP_CBC", "/usr/bin/cbc")
+    assert solvers.version("cbc").startswith("CBC 2.")
+    plan = ilsp.solve(case("tp-2-6-3-3"), "model2", time_limit=AMPLE)
+    assert (plan.status, plan.cost) == ("optimal", near(112_965))
+    assert solvers.solve(knapsack(10), "cbc", AMPLE).status == "infeasible"
+
+
+def test_an_incumbent_and_its_bound_survive_the_time_limit(fake_cbc):
+    fake_cbc(writes("Stopped on time - objective value 23", 1, "Lower bound:      15.25"))
+    result = solvers.solve(knapsack(), "cbc", AMPLE)
+    assert (result.status, result.objective, result.bound) == ("feasible", 23, pytest.approx(15.245))
+
+
+@pytest.mark.parametrize(
+    "headline",
+    [
+        "Stopped on time (no integer solution - continuous used) - objective value 9",
+        "Stopped on time - objective value 9",
+    ],
+)
+def test_lp_values_are_no_solution(fake_cbc, headline):
+    fake_cbc(writes(headline, 0.5))
+    model = knapsack()
+    assert solvers.solve(model, "cbc", AMPLE).status == "no-solution"
+    assert model.take[1].value is None
+
+
+def test_infeasible_at_the_time_limit_is_no_proof():
+    assert cbc.read_status("Integer infeasible - objective value 0", True, out_of_time=True) == "no-solution"
+
+
+def test_a_solver_that_hangs_is_killed_and_the_start_is_kept(fake_cbc, two):
+    fake_cbc("signal.signal(signal.SIGINT, signal.SIG_IGN); time.sleep(3600)")
+    plan = ilsp.solve(two, "model2", time_limit=1)
+    assert (plan.status, plan.cost) == ("feasible", near(114))
+    assert "did not improve" in plan.note
+    assert not [child for child in psutil.Process().children() if "model.lp" in child.cmdline()]
+
+
+def test_the_start_reaches_cbc(fake_cbc, tmp_path):
+    fake_cbc(
+        f"open({str(tmp_path / 'seen')!r}, "
+        "'w').write(open(sys.argv[sys.argv.index('-mipstart') + 1]).read())\n" + writes("Optimal", 1)
+    )
+    model = knapsack()
+    model.take.set_values({1: 0, 2: 1, 3: 1})
+    solvers.solve(model, "cbc", AMPLE, warm_start=True)
+    assert sorted(line.split()[2] for line in (tmp_path / "seen").read_text().splitlines()) == ["0", "1", "1"]
+
+
+def test_a_crash_is_an_error(fake_cbc):
+    fake_cbc("sys.exit('out of memory')")
+    with pytest.raises(ilsp.SolverError, match="out of memory"):
+        solvers.solve(knapsack(), "cbc", AMPLE)
+
+
+def test_highs_stands_in_when_appsi_lacks_its_extension(monkeypatch, two):
+    monkeypatch.setattr(cbc.cmodel, "cmodel_available", False)
+    with pytest.warns(UserWarning, match="Using HiGHS"):
+        result = solvers.solve(models.model2(two), "cbc", AMPLE)
+    assert (result.solver, result.objective) == ("highs", near(82))
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_an_interrupt_leaves_no_solver_running(solver):
+    command = spawn(
+        "solve",
+        CASES / "tp-10-100-10-4.json",
+        "--method",
+        "model2",
+        "--solver",
+        solver,
+        "--time-limit",
+        AMPLE,
+    )
+
+    def solver_process():
+        with contextlib.suppress(psutil.Error):
+            children = psutil.Process(command.pid).children()
+            return [c for c in children if (c.cwd() + "/").count("/ilsp-") and sum(c.cpu_times()[:2]) > 0.1]
+
+    child = wait_for(solver_process)[0]
+    command.send_signal(signal.SIGINT)
+    assert "Traceback" not in command.communicate()[1]
+    assert (command.returncode, child.is_running()) == (130, False)
