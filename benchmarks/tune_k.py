@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import pandas as pd
 
 import ilsp
@@ -13,6 +15,16 @@ from ilsp.schedule import score
 from ilsp.shop import Shop
 
 
+def overloaded(seed: int) -> ilsp.Instance:
+    """(43) acts only on a backlog, so the work is made half as long again, with two periods to catch up."""
+    instance = ilsp.generate("3:9:3:4", seed, tightness=1)
+    jobs = [
+        replace(job, operations=[replace(op, unit_time=1.5 * op.unit_time) for op in job.operations])
+        for job in instance.jobs
+    ]
+    return replace(instance, jobs=jobs).extended(2)
+
+
 def rh2_cost(instance: ilsp.Instance, k: float) -> float:
     """Every iteration is solved to optimality, so the result does not depend on the machine."""
     shop = Shop.of(instance)
@@ -21,7 +33,7 @@ def rh2_cost(instance: ilsp.Instance, k: float) -> float:
 
 
 if __name__ == "__main__":
-    instances = [ilsp.generate("3:9:3:4", seed, tightness=1) for seed in range(100, 112)]
+    instances = [overloaded(seed) for seed in range(100, 110)]
     costs = pd.DataFrame(
         {k: [rh2_cost(instance, k) for instance in instances] for k in (0.1, 1, 10, 100, 1000)}
     )

@@ -58,17 +58,8 @@ def test_local_search_improves_a_short_sighted_plan():
 def test_local_search_releases_three_groups():
     assert choose_jobs(list(range(40))) == [0, 1, 19, 20, 38, 39]
     assert choose_jobs([5, 1, 9, 3, 7]) == [0, 1, 2]
-    assert [j // 20 for j in choose_jobs(list(range(60)), np.random.default_rng(1))] == [
-        0,
-        0,
-        0,
-        1,
-        1,
-        1,
-        2,
-        2,
-        2,
-    ]
+    drawn = choose_jobs(list(range(60)), np.random.default_rng(1))
+    assert [j // 20 for j in drawn] == [0, 0, 0, 1, 1, 1, 2, 2, 2]
 
 
 @pytest.mark.parametrize("method", ["rh1", "rh2"])
@@ -79,12 +70,12 @@ def test_each_iteration_is_kept(method):
 
 
 def test_the_rolling_horizon_recovers_from_a_dead_end():
-    """Side by side, both jobs fit into period 2, where work is faster. One after the other they do not."""
+    """Side by side, A and B fit into period 2, so period 1 is given to C. In a row they need part of it."""
     route = [Operation("X", 1, -0.1), Operation("Y", 1, -0.1)]
     machines = [Machine(name, 1, [0, 100], [100, 0]) for name in "XY"]
-    instance = Instance(
-        "trap", 2, 100, machines, [Job(name, route, [Demand(2, 50, 200, 1)]) for name in "AB"]
-    )
+    jobs = [Job(name, route, [Demand(2, 50, 200, 1)]) for name in "AB"]
+    urgent = Job("C", [Operation("X", 1, -5)], [Demand(1, 95, 95, 50)])
+    instance = Instance("trap", 2, 100, machines, [*jobs, urgent])
     plan = plan_or_none(instance, "rh1")
     assert "dead end" in plan.note and len(plan.iterations) == 2
 

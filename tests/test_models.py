@@ -88,6 +88,14 @@ def test_queue_cuts_tighten_the_bound():
     assert float(row["no_conflicts_optimum"]) + 100 < optimum(relaxed) < float(row["model2_optimum"])
 
 
+def test_the_switch_in_lower_bound_1_only_weakens_it():
+    instance = case("tp-2-4-2-3")
+    switched = models.lower_bound_1(instance)
+    switched.u.unfix()
+    tight = optimum(models.lower_bound_1(instance))
+    assert max(optimum(switched), instance.floor) + 1 < tight < optimum(models.no_conflicts(instance))
+
+
 def test_lower_bound_2_is_proven_only_where_it_holds():
     wrong = ilsp.bound(case("out-of-order"), "lb2", time_limit=AMPLE)
     assert (wrong.value, wrong.proven, wrong.bound) == (near(50), False, near(0))

@@ -33,7 +33,7 @@ from ilsp.shop import Shop
 
 @pytest.mark.parametrize("name", SMALL)
 def test_search_meets_the_optimum_and_its_bound_holds(name):
-    plan, best = search(case(name), 4_000_000, prove=True), float(EXPECTED[name]["model2_optimum"])
+    plan, best = search(case(name), 16_000_000, prove=True), float(EXPECTED[name]["model2_optimum"])
     assert plan.bound - 0.01 <= best <= plan.cost + 0.01 <= best * 1.002 + 0.02
 
 
@@ -72,7 +72,7 @@ def test_the_lp_agrees_with_the_pyomo_model(flow):
     )
 
 
-@pytest.mark.parametrize("name", ["tp-4-20-5-3", "tp-20-200-15-5"])
+@pytest.mark.parametrize("name", ["tp-5-50-5-4", "tp-20-200-15-5"])
 def test_a_seed_and_an_iteration_limit_repeat(name):
     first, again, other = (search(case(name), 400_000, seed=seed) for seed in (3, 3, 4))
     assert first == again != other

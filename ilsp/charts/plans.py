@@ -180,15 +180,23 @@ def load(instance: Instance, plan: Plan) -> Chart:
 def stock(instance: Instance, plan: Plan) -> Chart:
     """Each job's units between its first and last step, and its finished units that wait to leave."""
     names = [job.name for job in instance.jobs]
-    frame = tables(instance, plan)["stock"].rename(columns={"in_process": "in process"})
-    frame = frame.melt(["job", "time"], var_name="stock", value_name="units")
+    levels = tables(instance, plan)["stock"]
+    # Stacked here, because Vega-Lite would fill in a 0 at every time that only another job has.
+    frame = pd.concat(
+        [
+            levels.assign(stock="in process", units=levels.in_process, low=0.0),
+            levels.assign(stock="finished", units=levels.finished, low=levels.in_process),
+        ]
+    ).drop(columns=["in_process", "finished"])
+    frame["high"] = frame.low + frame.units
     frame["rank"] = frame.job.map({name: i for i, name in enumerate(names)})
     areas = (
         alt.Chart(frame.round(2))
         .mark_area(interpolate="step-after")
         .encode(
             x=alt.X("time:Q", scale=alt.Scale(nice=False)),
-            y="units:Q",
+            y=alt.Y("high:Q", title="units"),
+            y2="low:Q",
             color=alt.Color(
                 "stock:N",
                 title=None,

@@ -26,7 +26,8 @@ class Wrong(Exception):
 
 def _same(got: Any, wanted: Any, what: str) -> None:
     if got is None or np.shape(got) != np.shape(wanted) or not np.allclose(got, wanted, rtol=1e-5, atol=1e-5):
-        raise Wrong(f"{what} should be {np.round(wanted, 3).tolist()}, and you get {got}.")
+        shown = wanted if isinstance(wanted, bool) else np.round(wanted, 3).tolist()
+        raise Wrong(f"{what} should be {shown}, and you get {got}.")
 
 
 def _values(*cases: tuple[tuple[Any, ...], Any]) -> Callable[[Answer], None]:

@@ -60,7 +60,7 @@ def _check_value(where: str, key: str, value: Any, default: Any) -> None:
     if key == "solver":
         require_choice(where, value, ("cbc", "highs"))
     elif isinstance(default, int | float) and not isinstance(default, bool):
-        whole = key in ("seed", "replications", "iterations", "extra_periods")
+        whole = key in ("seed", "cases", "replications", "iterations", "extra_periods")
         require_number(where, value, 0 if key in ("seed", "extra_periods") else 0.001, whole=whole)
     elif type(value) is not type(default) or value == []:
         raise InputError(f"{where}: expected something like {default!r}, not {value!r}")

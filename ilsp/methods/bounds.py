@@ -61,7 +61,7 @@ def bound(
     }
 
     def relax(name: str, share: float) -> tuple[float, str]:
-        least, rows = instance.floor if name == "no-conflicts" else 0.0, lot_rows(instance)
+        least, rows = 0.0 if name.startswith("lb2") else instance.floor, lot_rows(instance)
         if rows <= limits.MODEL_ROWS and not run.has_time_for(rows):
             return least, "time-limit"
         result = run.solve(builders[name](instance), run.clock.left * share)  # type: ignore[operator]

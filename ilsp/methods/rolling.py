@@ -59,7 +59,6 @@ def subproblem(
         bounds.add_backlog(m, [key for key in m.DEMANDS if m.period[key] < now <= leaves[key]], now, k)
     else:
         bounds.add_own_work(m, future)
-        m.u.fix(1)  # (40) holds whether or not the job is active, and a free u would only hide lateness
         charge_backlog(m, future)
     if margin:
         hold_back(m, now, margin)

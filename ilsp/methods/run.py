@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import threading
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from ..clock import Clock
@@ -26,6 +27,7 @@ class Run:
     past: Plan | None = None  # in a re-plan, the periods that are done
     plan: Plan | None = None
     schedule: Schedule | None = None
+    lock: threading.Lock = field(default_factory=threading.Lock)  # the search and its prover both offer plans
 
     @property
     def cost(self) -> float:
@@ -44,9 +46,10 @@ class Run:
         return better
 
     def offer_plan(self, plan: Plan | None) -> bool:
-        if plan is None or plan.cost is None or plan.cost >= self.cost * (1 - 1e-9):
-            return False
-        self.plan = plan
+        with self.lock:
+            if plan is None or plan.cost is None or plan.cost >= self.cost * (1 - 1e-9):
+                return False
+            self.plan = plan
         self.clock.record(plan.cost)
         return True
 

@@ -27,7 +27,7 @@ def simple_bound(shop: Shop) -> float:
 def _prove(run: Run, bounds: list[float], thorough: bool) -> None:
     """Add the dual bounds of the relaxations that fit into a share of the time."""
     from ..models import bounds as relaxations
-    from ..models import precedence, sizes
+    from ..models import precedence, sizes, solutions
     from ..models.overlap import add_overlap
     from .diagnosis import none_exists
 
@@ -48,6 +48,8 @@ def _prove(run: Run, bounds: list[float], thorough: bool) -> None:
         result = run.solve(m, 2 * seconds if whole else seconds)
         if result.status == "infeasible" and run.plan is None:
             raise none_exists(run, ["The lots cannot be fitted into the periods."])
+        if whole and result.found and not shop.whole_units:
+            run.offer(solutions.to_schedule(m, shop))
         bounds.append(result.bound or 0.0)
 
 

@@ -41,8 +41,12 @@ def _drop_eq21(m: Model, demands: Demands) -> list[tuple[int, int]]:
 
 
 def add_own_work(m: Model, demands: Demands) -> None:
-    """A demand is late by at least what its job's own work in that period makes it."""
+    """A demand is late by at least what its job's own work in that period makes it.
+
+    That holds for an idle job too, so u is fixed at 1. `m.u.unfix()` gives the weaker, switched form.
+    """
     m.u = pyo.Var(m.JOBS, m.PERIODS, domain=pyo.Binary)
+    m.u.fix(1)
 
     @m.Constraint(_drop_eq21(m, demands))
     def eq40_own_work(m: Model, j: int, d: int) -> Any:
