@@ -34,7 +34,7 @@ class Recipe:
 class Annealer:
     def __init__(self, shop: Shop) -> None:
         self.shop, self.data, self.stop = shop, state.pack(shop), threading.Event()
-        self.rate = self.data.rate
+        self.rate, self.crowding = self.data.rate, state.crowding(shop)
         self.lot_time = (
             float(((shop.total - shop.made) * shop.unit.mean(axis=0)).mean() / shop.periods) or 1.0
         )
@@ -51,7 +51,7 @@ class Annealer:
         heat: float,
         price: np.ndarray,
         window: Window,
-        deliveries: bool = True,
+        deliveries: bool,
     ) -> None:
         s.penalty[:] = self.rate * price
         kernel.anneal(self.data, s, moves, self.rate * self.lot_time * heat, *window, deliveries)
@@ -73,15 +73,18 @@ class Annealer:
         rng: np.random.Generator,
         threads: int,
         report: Callable[[float], None],
+        hold: float = 0,
     ) -> list[Schedule]:
         """Cool from `heat` over `moves` moves, or else until the time `ends`. Threads share out the periods.
 
         Periods may be overrun on the way. Each has its own price for that, which is steered so
-        that the overrun follows a target that shrinks to nothing.
+        that the overrun follows a target that shrinks to nothing. Deliveries stay in their periods for
+        the first share `hold` of the way: one that is put off in the heat seldom comes back.
         """
         periods, began = self.shop.periods, time.monotonic()
         states = [self._state(start, rng) for _ in range(threads)]
-        price = np.full(periods + 1, max(4 / heat, 2.0))
+        cheapest = 0.5 * 6**self.crowding
+        price = np.full(periods + 1, max(4 / heat, 2.0, 2 * cheapest))
         step, done, progress = 200, 0, 0.0
         with ThreadPoolExecutor(threads) as pool:
             while progress < 1 and not self.stop.is_set():
@@ -90,10 +93,10 @@ class Annealer:
                 )  # with a quench at the end
                 windows, step_began = _share_out(periods, threads, rng), time.monotonic()
                 others = [
-                    pool.submit(self._run, s, step, now_heat, price, w)
+                    pool.submit(self._run, s, step, now_heat, price, w, progress >= hold)
                     for s, w in zip(states[1:], windows[1:], strict=False)
                 ]
-                self._run(states[0], step, now_heat, price, windows[0])
+                self._run(states[0], step, now_heat, price, windows[0], progress >= hold)
                 for other in others:
                     other.result()
                 if threads > 1:
@@ -116,7 +119,7 @@ class Annealer:
                 overload = np.maximum(states[0].load - self.data.max_load, 0).sum()
                 over = np.append(states[0].period_cost[:, kernel.EXCESS], overload) > target + 1e-7
                 price = (price * np.exp(np.where(over, 25, -25) * min(progress - was, 0.02))).clip(
-                    0.5, 60 if target else 1000
+                    cheapest, 60 if target else 1000
                 )
                 report(min(s.totals[kernel.BEST] for s in states))
         return self._results(states)

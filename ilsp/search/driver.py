@@ -9,17 +9,22 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
+from itertools import cycle, islice
 
 import numpy as np
 
 from ..clock import Clock
-from ..schedule import Schedule, score
+from ..schedule import Schedule, clean_lots, score
 from ..shop import Shop
 from .cycle import Annealer, Recipe
 from .niches import Candidate, Niches, Trial
 from .polish import polish
 
 Found = list[Candidate]
+
+
+def _with_deliveries(shop: Shop, schedule: Schedule, when: np.ndarray) -> Schedule:
+    return Schedule(clean_lots(shop, schedule.lots, when), schedule.order, when)
 
 
 class _Search:
@@ -78,16 +83,17 @@ class _Search:
                 self.offer(candidate.schedule)
 
     def cooled(
-        self, start: Schedule, heat: float, share: float, threads: int, rng: np.random.Generator
+        self, start: Schedule, heat: float, share: float, threads: int, hold: float, rng: np.random.Generator
     ) -> Found:
         seconds, moves = share * self.seconds, share * self.moves * threads / self.threads
         # With few moves for its size, a melted schedule would not set again.
         heat = min(heat, 0.7 * (moves / self.shop.unit.size / len(self.shop.job)) ** 0.35)
+        heat *= 2.25**self.annealer.crowding
         use_lp = self.has_lp and self.lp_seconds < (5 if self.iterations else max(0.12 * seconds, 0.1))
         ends = min(time.monotonic() + seconds, self.ends) - min(self.lp_seconds * use_lp, seconds / 2)
         report = self.clock.record if not self.shop.done else lambda cost: None
         limit, ends = (math.ceil(moves), self.ends) if self.iterations else (None, ends)
-        schedules = self.annealer.cool(start, heat, limit, ends, rng, threads, report)
+        schedules = self.annealer.cool(start, heat, limit, ends, rng, threads, report, hold)
         return [*map(self.judge, schedules), *(self.polished(schedules[0], 1000) if use_lp else ())]
 
     def reheated(
@@ -117,37 +123,53 @@ class _Search:
         size = self.shop.unit.size
         coolings = self.moves / (size * max(1.5 * len(self.shop.job) ** 2, 5000))
         if coolings < 16 and size > 300:
-            self.cool_once(start.schedule, heat)
+            self.cool_once(start, heat, warm)
         else:
             share = 0.15 if tight or warm else 0.55
             self.evolve(
                 start, heat, share, int(np.clip(share * coolings, 2, 8 if tight else 32)), tight, warm
             )
 
-    def cool_once(self, start: Schedule, heat: float) -> None:
-        """A short cooling comes first, so that an early interrupt finds a good plan."""
+    def scout(self, start: Schedule, heat: float) -> Schedule:
+        """Short coolings that choose the delivery periods. They also give an early interrupt a good plan.
+
+        Every other one begins with no delivery put off, however much that overruns. The result is
+        `start`, with only what all of them put off: their lots would not melt again.
+        """
+        punctual = _with_deliveries(self.shop, start, self.shop.d_period)
+        rounds = math.ceil(4 / self.threads)
+        share, found = 0.09 / rounds, []
+        jobs = cycle(
+            partial(self.cooled, s, heat, share, 1, hold) for s, hold in ((start, 0), (punctual, 0.4))
+        )
+        for _ in range(rounds):
+            found += self.in_parallel(list(islice(jobs, self.threads)), share, 35)
+        return _with_deliveries(self.shop, start, np.min([c.schedule.when for c in found], axis=0))
+
+    def cool_once(self, first: Candidate, heat: float, warm: bool) -> None:
+        """One long cooling, and then mild ones that remove what it leaves of overruns."""
         self.clock.stage = "cooling"
+        start = first.schedule if warm else self.scout(first.schedule, heat)
         team = self.threads if self.shop.periods >= 2 * self.threads else 1
-        steps = [(0.03, heat), (0.96, heat)]
         while (left := self.left) > 0.005:
-            share, heat = steps.pop(0) if steps else (1, 0.08)
-            jobs = [partial(self.cooled, start, heat, min(share, left), team)] * (self.threads // team)
-            start = min(self.in_parallel(jobs, min(share, left), 300), key=lambda c: c.at(300)).schedule
+            share = left - 0.08 if left > 0.2 else left
+            jobs = [partial(self.cooled, start, heat, share, team, 0.4)] * (self.threads // team)
+            start, heat = min(self.in_parallel(jobs, share, 300), key=lambda c: c.at(300)).schedule, 0.08
 
     def evolve(self, start: Candidate, heat: float, share: float, size: int, tight: bool, warm: bool) -> None:
         """Spend `share` on cooling `size` founders, and the rest on reheats."""
         self.clock.stage, rounds = "cooling", math.ceil(size / self.threads)
         founders, share = [start] * warm, share / rounds
-        jobs = [partial(self.cooled, start.schedule, heat, share, 1)]
+        jobs = [partial(self.cooled, start.schedule, heat, share, 1, 0)]
         if tight:  # Steered prices rise early there, and put off deliveries that could have been kept.
             recipe = Recipe(
                 int(share * self.moves / self.threads), 1.5 * heat, (1, 30), (0, self.shop.periods - 1), True
             )
             jobs = [partial(self.reheated, start.schedule, recipe, math.inf)] * 3 + jobs
-        for r in range(rounds):
+        turns = cycle(jobs)
+        for _ in range(rounds):
             if self.left or not founders:
-                turn = [jobs[(r * self.threads + i) % len(jobs)] for i in range(self.threads)]
-                founders += self.in_parallel(turn, share, 35)
+                founders += self.in_parallel(list(islice(turns, self.threads)), share, 35)
 
         self.clock.stage, niches = "reheating", Niches(self.annealer, founders, tight, self.rng)
         running: deque[tuple[Trial, Future[Found]]] = deque()

@@ -25,11 +25,9 @@ compiled = njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)  # callab
 COST, EXCESS, BEST = 0, 1, 2  # State.totals
 TINY = 1e-9
 
-SHIFTS, DELIVERIES, REINSERTIONS = 0.17, 0.01, 0.012  # shares of all moves; the rest are swaps
+SHIFTS, DELIVERIES = 0.17, 0.01  # shares of all moves; the rest are swaps and a few reinsertions
 OFF_PATH = 0.1  # the chance that a swap off the critical paths is tried
-FAR = 0.25  # the share of swaps that jump over several lots
 FINEST = -4.3  # log of the smallest shift over the largest
-SHIFT_HEAT = 0.7  # shifts run cooler than swaps, since noise in the lots hides good orders
 RETRACE = 7  # timed moves for each period, after which the critical paths are traced again
 
 
@@ -241,7 +239,7 @@ def move_order(d: Data, s: State, u: int, allowed: float) -> int:
     if v == none or (s.via_machine[u] == 0 and uniform(s) > OFF_PATH):
         return 0
     forward = True
-    if uniform(s) < FAR:
+    if uniform(s) < d.mix.far:
         forward = uniform(s) < 0.5
         for _ in range(1 + below(s, 3)):
             if forward and s.after[v] != none:
@@ -396,7 +394,9 @@ def move_lots(d: Data, s: State, node: int, low: int, high: int, allowed: float)
         if kind < 0.8
         else first + below(s, last - first + 1)
     )
-    units = 2 * s.level[d.periods * d.operations + o] / d.periods * math.exp(FINEST * uniform(s))
+    if d.mix.whole_route and uniform(s) < d.mix.whole_route:
+        o, other = first, last
+    units = d.mix.largest * s.level[d.periods * d.operations + o] / d.periods * math.exp(FINEST * uniform(s))
     if d.whole:
         units = math.ceil(units / 2)
     s.logged[0] = 0
@@ -598,12 +598,12 @@ def anneal(
             stale = 0
         allowed = -temperature * math.log(1.0 - uniform(s))
         node, kind = low * d.operations + below(s, nodes), uniform(s)
-        if kind > 1 - REINSERTIONS:
+        if kind > 1 - d.mix.reinsertions:
             stale += move_job(d, s, node, low, high, allowed, move_deliveries)
         elif low == high or kind > SHIFTS + DELIVERIES:
             stale += move_order(d, s, node, allowed)
         elif kind > DELIVERIES or not move_deliveries:
-            stale += move_lots(d, s, node, low, high, allowed * SHIFT_HEAT)
+            stale += move_lots(d, s, node, low, high, allowed * d.mix.shift_heat)
         else:
             stale += move_delivery(d, s, low, high, allowed)
         if d.periods == 1:
