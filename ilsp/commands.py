@@ -62,7 +62,9 @@ def _deliver(instance: Instance, plan: Plan, outputs: list[Path]) -> None:
         if plan.gap and plan.bound and plan.bound > instance.floor:
             line += f" Without it the gap is {(plan.cost - plan.bound) / (plan.bound - instance.floor):.1%}."
         print(line)
-    for path in outputs:
+    for path in sorted(
+        outputs, key=lambda path: path.suffix.lower() == ".html"
+    ):  # what can be read back first
         ilsp.write(plan, path, instance)
         print(f"wrote {path}")
 

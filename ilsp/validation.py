@@ -146,6 +146,7 @@ def likely_slips(instance: Instance) -> list[str]:
     length = instance.period_length
     demands = [(job.name, d) for job in instance.jobs for d in job.demands if d.quantity > 0]
     kinds = {
+        "nothing is ordered, so there is nothing to plan": [] if demands else ["no demand has a quantity"],
         "a due date lies before its period starts, so some lateness cannot be avoided": [
             f"job {name!r}, period {d.period}, due {d.due:g}"
             for name, d in demands

@@ -320,3 +320,13 @@ def test_the_plan_workbook_adds_up(tmp_path, two):
         (56, "hinges"),
     ]
     assert quietly(tmp_path / "plan.xlsx") == plan
+
+
+def test_a_failed_export_is_not_read_as_no_rows(tmp_path, workshop):
+    ilsp.write(workshop, tmp_path / "shop")
+    (tmp_path / "shop" / "demands.csv").write_text("job,period,quantity,due,tardiness_cost\n")
+    with pytest.warns(ilsp.InputWarning, match="nothing is ordered"):
+        ilsp.read(tmp_path / "shop")
+    (tmp_path / "shop" / "capacity.csv").write_text("")
+    with pytest.raises(ilsp.InputError, match="capacity.csv: is empty"):
+        ilsp.read(tmp_path / "shop")

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import base64
 import json
+import subprocess
+import sys
 from functools import cache
 from typing import Any
 
 import altair as alt
 import vl_convert
+
+from ..errors import InputError
 
 MIME = "application/vnd.vegalite.v5+json"
 """JupyterLab draws this type itself. Its Vega-Lite is version 5, so charts keep to what 5 and 6 share."""
@@ -32,8 +36,16 @@ def offline() -> None:
 
 @cache
 def vega_script() -> str:
-    """Vega, Vega-Lite and vega-embed in one script."""
-    return vl_convert.javascript_bundle().replace("</script", "<\\/script")  # type: ignore[call-arg]
+    """Vega, Vega-Lite and vega-embed in one script.
+
+    A child process makes it, because vl-convert aborts where the address space is capped.
+    """
+    code = "import sys, vl_convert; sys.stdout.buffer.write(vl_convert.javascript_bundle().encode())"
+    child = subprocess.run([sys.executable, "-c", code], capture_output=True)
+    if child.returncode:
+        cause = " ".join(child.stderr.decode(errors="replace").replace("#", "").split())[:200]
+        raise InputError(f"the page cannot be made: vl-convert failed ({cause}); is ulimit -v set?")
+    return child.stdout.decode().replace("</script", "<\\/script")
 
 
 def embed(spec: dict[str, Any]) -> str:

@@ -74,9 +74,11 @@ def _delimiter(content: str) -> str:
 
 def from_csv(path: Path, encoding: str | None) -> Grid:
     try:
-        content = text.decode(text.read_bytes(path), "the file" if encoding else path.name, encoding)
+        content = text.decode(text.read_bytes(path), path.name, encoding)
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(f"{path.name}: {str(error).removeprefix(path.name).lstrip()}") from None
+    if not content.strip():
+        raise InputError(f"{path.name}: is empty, without even a header row; export it again or remove it")
     delimiter = _delimiter(content)
     reader = csv.reader(io.StringIO(content, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
