@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 import threading
 import time
@@ -25,7 +26,7 @@ class Clock:
         return max(self.limit - self.elapsed, 0.0)
 
     def record(self, cost: float) -> None:
-        if not self.history or cost < self.history[-1][1] - 1e-9:
+        if cost < (self.history[-1][1] - 1e-9 if self.history else math.inf):
             self.history.append((self.elapsed, cost))
 
     @contextmanager

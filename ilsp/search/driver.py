@@ -176,7 +176,7 @@ class _Search:
         with ThreadPoolExecutor(self.threads) as pool:
             while (left := self.left) or running:
                 if left:
-                    trial = niches.propose(left, desperate=self.best == math.inf)
+                    trial = niches.propose(left)
                     self.moves_left = max(self.moves_left - trial.recipe.moves, 0)
                     arguments = trial.start, trial.recipe, trial.worth_an_lp, self.rng.spawn(1)[0]
                     running.append((trial, pool.submit(self.reheated, *arguments)))

@@ -45,6 +45,7 @@ class Niches:
         self.scale = annealer.rate * annealer.lot_time
         self.best: dict[tuple[int, bytes], Candidate] = {}
         self.tries: Counter[tuple[int, bytes]] = Counter()
+        self.idle: Counter[tuple[int, bytes]] = Counter()  # tries since the last clear gain
         self.losses, self.lp_gains = deque([self.scale], 50), deque([math.inf], 20)
         self.price = 35.0
         for family, founder in enumerate(founders):
@@ -52,8 +53,11 @@ class Niches:
 
     def _add(self, family: int, candidate: Candidate) -> None:
         key = family, candidate.schedule.when[self.shop.d_cost > 0].tobytes()
-        if candidate.at(self.price) < self.best.get(key, candidate).at(self.price) + 0.2 * self.scale:
+        gain = self.best.get(key, candidate).at(self.price) - candidate.at(self.price)
+        if gain > -0.2 * self.scale:
             self.best[key] = candidate
+        if gain > 0.5 * self.scale:
+            self.idle[key] = 0
 
     def _between(self, low: float, high: float) -> float:
         return float(np.exp(self.rng.uniform(math.log(low), math.log(high))))
@@ -76,15 +80,24 @@ class Niches:
             return None
         return Schedule(clean_lots(shop, schedule.lots, when), schedule.order, when)
 
-    def propose(self, left: float, desperate: bool) -> Trial:
+    def propose(self, left: float) -> Trial:
         """As the budget that is `left` shrinks, overruns get dearer and the choice gets greedier."""
         rng, periods, operations = self.rng, *self.shop.unit.shape
-        boost = 1 + 20 * max(0.3 - left, 0) / 0.3 * desperate
-        self.price, price = boost * 300 * (35 / 300) ** left, boost * 100 * (30 / 100) ** left
+        urgency = 15 ** max(1 - left / 0.3, 0)
+        self.price, price = urgency * 200 * (35 / 200) ** left, 100 * (30 / 100) ** left
         bonus = 7 * float(np.median(self.losses)) * left
-        key = min(self.best, key=lambda k: self.best[k].at(self.price) - bonus / math.sqrt(1 + self.tries[k]))
+        # A cheap schedule that still overruns a little is often the best way to a cheap valid one.
+        lenient = self._between(10 * urgency, self.price)
+
+        def promise(key: tuple[int, bytes]) -> float:
+            tired = 0.5 * (0.2 + left) * self.scale * math.sqrt(self.idle[key])
+            return self.best[key].at(lenient) - bonus / math.sqrt(1 + self.tries[key]) + tired
+
+        key = min(self.best, key=promise)
         self.tries[key] += 1
+        self.idle[key] += 1
         parent = self.best[key]
+        price *= urgency if parent.overrun else 1
         if rng.random() < left * (0.3 if self.tight else 0.1) and (kicked := self._kicked(parent.schedule)):
             recipe = Recipe(
                 1400 * periods * operations,
