@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections import Counter, deque
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -48,8 +49,9 @@ class Niches:
         self.idle: Counter[tuple[int, bytes]] = Counter()  # tries since the last clear gain
         self.losses, self.lp_gains = deque([self.scale], 50), deque([math.inf], 20)
         self.price = 35.0
-        for family, founder in enumerate(founders):
-            self._add(family, founder)
+        self.families = count()
+        for founder in founders:
+            self._add(next(self.families), founder)
 
     def _add(self, family: int, candidate: Candidate) -> None:
         key = family, candidate.schedule.when[self.shop.d_cost > 0].tobytes()
@@ -107,9 +109,18 @@ class Niches:
                 False,
             )
             return Trial(key[0], parent, kicked, recipe, math.inf)
+        if self.tight and left > 0.2 and self.idle[key] > 10 and rng.random() < 0.15:
+            # Melt it, and keep only its deliveries. As a new family, it need not beat its parent at once.
+            heat, prices = self._between(2.5, 6), (self._between(3, 15), price)
+            recipe = Recipe(4000 * periods * operations, heat, prices, (0, periods - 1), False)
+            return Trial(next(self.families), parent, parent.schedule, recipe, math.inf)
         width = min(int(rng.integers(2, 4)), periods) if rng.random() < 0.7 else periods
         low = int(np.clip(rng.integers(-1, periods - width + 2), 0, periods - width))
         heat = self._between(0.4, 4) if self.tight or rng.random() < 0.25 else self._between(0.15, 1.2)
+        if parent.overrun and rng.random() < 0.5:  # around a period that overruns, and hotter
+            finish = starts(self.shop, parent.schedule) + parent.schedule.lots * self.shop.unit
+            width, heat = min(int(rng.integers(2, 5)), periods), self._between(1.5, 8)
+            low = int(np.clip(finish.max(axis=1).argmax() - rng.integers(width), 0, periods - width))
         moves = int(self._between(400, 2000) * width * operations)
         recipe = Recipe(
             moves, heat, (self._between(2, price), price), (low, low + width - 1), bool(rng.random() < 0.3)
