@@ -59,7 +59,7 @@ def _deliver(instance: Instance, plan: Plan, outputs: list[Path]) -> None:
             f"No plan avoids {instance.floor:,.2f} of this ({instance.floor / plan.cost:.0%}): "
             "it is lateness from before a period starts."
         )
-        if plan.gap and plan.bound and plan.bound > instance.floor:
+        if plan.gap and plan.bound and plan.bound > instance.floor * (1 + 1e-9):
             line += f" Without it the gap is {(plan.cost - plan.bound) / (plan.bound - instance.floor):.1%}."
         print(line)
     for path in sorted(

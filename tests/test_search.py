@@ -153,3 +153,8 @@ def test_a_published_job_shop():
     assert search(quietly(OUTSIDE / "jsplib" / "la01"), 10_000_000).cost == float(
         best["la01"]["weighted_tardiness"]
     )
+
+
+def test_a_large_shop_gets_the_bound_of_the_lp():
+    plan, row = search(case("tp-20-200-15-5"), 1000, prove=True), EXPECTED["tp-20-200-15-5"]
+    assert float(row["proven_bound"]) < plan.bound < 0.95 * float(row["best_known"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,9 @@ from .run import Run
 SMALL = 400
 """Up to this many conflict constraints, Model-II itself is tried for the bound."""
 
+LARGE = 500
+"""From this many lots on, branching adds little to the LP's bound, and simplex is too slow to reach it."""
+
 
 def simple_bound(shop: Shop) -> float:
     """No demand leaves before its period starts, or before its own units can pass the route."""
@@ -26,6 +30,8 @@ def simple_bound(shop: Shop) -> float:
 
 def _prove(run: Run, bounds: list[float], thorough: bool) -> None:
     """Add the dual bounds of the relaxations that fit into a share of the time."""
+    import pyomo.environ as pyo
+
     from ..models import bounds as relaxations
     from ..models import precedence, sizes, solutions
     from ..models.overlap import add_overlap
@@ -40,9 +46,16 @@ def _prove(run: Run, bounds: list[float], thorough: bool) -> None:
         add_overlap(m)
     else:
         relaxations.add_first_period_queues(m)
+    if shop.unit.size >= LARGE:
+        m.rho.domain = pyo.UnitInterval
+        run, seconds = replace(run, solver="highs"), 3 * seconds
     for whole in (False, True):
         if whole:
-            if not thorough or sizes.conflict_rows(shop.instance) * shop.periods > SMALL:
+            if (
+                not thorough
+                or shop.unit.size >= LARGE
+                or sizes.conflict_rows(shop.instance) * shop.periods > SMALL
+            ):
                 break
             precedence.add_conflicts(m, precedence.rivals(m, m.PERIODS))
         result = run.solve(m, 2 * seconds if whole else seconds)

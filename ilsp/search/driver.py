@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -209,18 +210,20 @@ def improve(
     threads = int(threads or (2 if iterations else min(2, os.cpu_count() or 1)))
     search = _Search(shop, clock, offer, seed, iterations and int(iterations), threads)
     with ThreadPoolExecutor(1) as background:
-        running = None
+        running, interval = None, sys.getswitchinterval()
         try:
             if threads == 1:
                 meanwhile()
             running = background.submit(search.run, starts, warm)
             if threads > 1:
+                sys.setswitchinterval(1e-4)  # or building a model would starve the annealers between steps
                 meanwhile()
             while wait([running], 0.05).not_done and not enough():
                 pass
         except KeyboardInterrupt:
             return True
         finally:
+            sys.setswitchinterval(interval)
             search.annealer.stop.set()
             if running:
                 running.result()
