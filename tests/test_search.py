@@ -156,5 +156,5 @@ def test_a_published_job_shop():
 
 
 def test_a_large_shop_gets_the_bound_of_the_lp():
-    plan, row = search(case("tp-20-200-15-5"), 1000, prove=True), EXPECTED["tp-20-200-15-5"]
+    plan, row = search(case("tp-50-500-22-5"), 1000, prove=True), EXPECTED["tp-50-500-22-5"]
     assert float(row["proven_bound"]) < plan.bound < 0.95 * float(row["best_known"])

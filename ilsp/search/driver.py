@@ -131,11 +131,11 @@ class _Search:
                 start, heat, share, int(np.clip(share * coolings, 2, 8 if tight else 32)), tight, warm
             )
 
-    def scout(self, start: Schedule, heat: float) -> Schedule:
+    def scout(self, start: Schedule, heat: float) -> list[Schedule]:
         """Short coolings that choose the delivery periods. They also give an early interrupt a good plan.
 
-        Every other one begins with no delivery put off, however much that overruns. The result is
-        `start`, with only what all of them put off: their lots would not melt again.
+        Every other one begins with no delivery put off, however much that overruns. Two starts come
+        of it: `start` with only what all of them put off, and the best of them.
         """
         punctual = _with_deliveries(self.shop, start, self.shop.d_period)
         rounds = math.ceil(4 / self.threads)
@@ -145,17 +145,25 @@ class _Search:
         )
         for _ in range(rounds):
             found += self.in_parallel(list(islice(jobs, self.threads)), share, 35)
-        return _with_deliveries(self.shop, start, np.min([c.schedule.when for c in found], axis=0))
+        agreed = np.min([c.schedule.when for c in found], axis=0)
+        return [_with_deliveries(self.shop, start, agreed), min(found, key=lambda c: c.at(35)).schedule]
 
     def cool_once(self, first: Candidate, heat: float, warm: bool) -> None:
-        """One long cooling, and then mild ones that remove what it leaves of overruns."""
+        """One long cooling on each thread, and then mild ones that remove what is left of overruns.
+
+        Threads share one cooling only if it is short of moves. Otherwise the better of two gains more.
+        """
         self.clock.stage = "cooling"
-        start = first.schedule if warm else self.scout(first.schedule, heat)
-        team = self.threads if self.shop.periods >= 2 * self.threads else 1
+        starts = [first.schedule] if warm else self.scout(first.schedule, heat)
+        starved = self.moves < 200 * self.shop.unit.size * len(self.shop.job)
+        team = self.threads if starved and self.shop.periods >= 2 * self.threads else 1
         while (left := self.left) > 0.005:
             share = left - 0.08 if left > 0.2 else left
-            jobs = [partial(self.cooled, start, heat, share, team, 0.4)] * (self.threads // team)
-            start, heat = min(self.in_parallel(jobs, share, 300), key=lambda c: c.at(300)).schedule, 0.08
+            jobs = [
+                partial(self.cooled, start, heat, share, team, 0.4)
+                for start in islice(cycle(starts), self.threads // team)
+            ]
+            starts, heat = [min(self.in_parallel(jobs, share, 300), key=lambda c: c.at(300)).schedule], 0.08
 
     def evolve(self, start: Candidate, heat: float, share: float, size: int, tight: bool, warm: bool) -> None:
         """Spend `share` on cooling `size` founders, and the rest on reheats."""
