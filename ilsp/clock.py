@@ -6,7 +6,7 @@ import math
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
@@ -37,24 +37,36 @@ class Clock:
             return
         from tqdm import tqdm
 
-        finished = threading.Event()
         layout = "{desc} |{bar}| {n:.0f}/{total:.0f} s{postfix}"
-        bar = tqdm(total=self.limit, desc=title, bar_format=layout, leave=False, delay=1)
 
         def redraw() -> None:
-            while not finished.wait(0.5):
-                best = [f"best {self.history[-1][1]:,.0f}"] if self.history else []
-                bar.set_postfix_str(", ".join(filter(None, [self.stage, *best])), refresh=False)
-                bar.update(min(self.elapsed, self.limit) - bar.n)
+            best = [f"best {self.history[-1][1]:,.0f}"] if self.history else []
+            bar.set_postfix_str(", ".join(filter(None, [self.stage, *best])), refresh=False)
+            bar.update(min(self.elapsed, self.limit) - bar.n)
 
-        thread = threading.Thread(target=redraw, daemon=True)
-        thread.start()
-        try:
+        with (
+            tqdm(total=self.limit, desc=title, bar_format=layout, leave=False, delay=1) as bar,
+            ticking(redraw),
+        ):
             yield
-        finally:
-            finished.set()
-            thread.join()
-            bar.close()
+
+
+@contextmanager
+def ticking(action: Callable[[], None]) -> Iterator[None]:
+    """Call `action` twice a second in the background."""
+    finished = threading.Event()
+
+    def repeat() -> None:
+        while not finished.wait(0.5):
+            action()
+
+    thread = threading.Thread(target=repeat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        thread.join()
 
 
 def watched() -> bool:

@@ -7,7 +7,6 @@ import logging
 import os
 import sys
 import tempfile
-import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +17,7 @@ import nbformat
 import papermill
 from tqdm import tqdm
 
+from ..clock import ticking
 from ..errors import InputError, suggestion
 from ..files.atomic import write_file
 from ..validation import require_number
@@ -59,22 +59,15 @@ def _totals(journal: Path) -> Counter[str]:
 
 @contextmanager
 def _progress(name: str, journal: Path) -> Iterator[None]:
-    finished, before = threading.Event(), _totals(journal)
-    with tqdm(desc=name, unit="solve", leave=False, disable=None) as bar:
+    before = _totals(journal)
 
-        def follow() -> None:
-            while not finished.wait(0.5):
-                counts = _totals(journal) - before
-                bar.total, bar.n = counts["planned"], counts["solved"] + counts["failed"]
-                bar.refresh()
+    def follow() -> None:
+        counts = _totals(journal) - before
+        bar.total, bar.n = counts["planned"], counts["solved"] + counts["failed"]
+        bar.refresh()
 
-        thread = threading.Thread(target=follow, daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            finished.set()
-            thread.join()
+    with tqdm(desc=name, unit="solve", leave=False, disable=None) as bar, ticking(follow):
+        yield
 
 
 @contextmanager
