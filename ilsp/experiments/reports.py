@@ -94,7 +94,7 @@ def _execute(lesson: Lesson, parameters: dict[str, Any], out: Path, scratch: Pat
             parameters | {"out": str(out)},
             kernel_name="python3",
             progress_bar=False,
-            extra_arguments=["--IPKernelApp.log_level=ERROR"],
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
         )
     except papermill.PapermillExecutionError as error:
         return f"{lesson.name}: {error.ename}: {error.evalue}"
