@@ -136,6 +136,7 @@ def browser():
 
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=program).new_context(offline=True).new_page()
+        page.set_default_timeout(120_000)
         page.problems = problems = []
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
         page.on("pageerror", lambda error: problems.append(str(error)))

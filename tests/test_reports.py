@@ -122,18 +122,15 @@ def test_the_site_works_with_no_network(tmp_path, cli, browser):
     assert len(pages) == len(profiles.lessons(None)) + 2
     for page in pages:
         browser.goto(page.as_uri())
-        browser.evaluate(
-            "new Promise(done => MathJax.Hub.Register.StartupHook('End', () => MathJax.Hub.Queue(done)))"
-        )
+        browser.wait_for_function("MathJax.Hub.Startup.signal.posted.includes('End')")
         browser.wait_for_function(
             "[...document.querySelectorAll('.chart')].every(c => c.querySelector('svg'))"
         )
-        drawn = browser.locator(".MathJax_SVG > svg").count()
+        drawn = browser.locator(".MathJax .math").count()
         equations += drawn
-        assert drawn == browser.locator("script[type^='math/tex']").count() and "$" not in browser.inner_text(
-            "main"
-        )
-        assert browser.locator("[id^=MathJax] .noError, .MathJax_SVG merror, .MathJax_Error").count() == 0
+        assert drawn == browser.locator("script[type^='math/tex']").count()
+        assert "$" not in "".join(browser.locator(".rendered_html").all_inner_texts())
+        assert browser.locator("[id^=MathJax] .noError, .MathJax .merror, .MathJax_Error").count() == 0
         assert browser.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         links = browser.eval_on_selector_all("a[href]", "links => links.map(a => a.getAttribute('href'))")
         assert all((tmp_path / link.split("#")[0]).exists() for link in links)

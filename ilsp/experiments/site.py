@@ -54,7 +54,9 @@ def _assets(out: Path) -> dict[Path, str | bytes]:
         "extensions/**/*",
         "jax/element/**/*",
         "jax/input/TeX/*",
-        "jax/output/SVG/**/*",
+        "config/*",  # the code of the HTML-CSS output is only in these combined files
+        "jax/output/HTML-CSS/**/*",
+        "fonts/**/*",
     ):
         files |= {
             out / "mathjax" / p.relative_to(mathjax): p.read_bytes()
