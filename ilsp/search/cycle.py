@@ -83,14 +83,13 @@ class Annealer:
         """
         periods, began = self.shop.periods, time.monotonic()
         states = [self._state(start, rng) for _ in range(threads)]
-        cheapest = 0.5 * 6**self.crowding
-        price = np.full(periods + 1, max(4 / heat, 2.0, 2 * cheapest))
+        crowd = self.crowding
+        price = np.full(periods + 1, max(4 / heat, 2.0))
         step, done, progress = 200, 0, 0.0
         with ThreadPoolExecutor(threads) as pool:
             while progress < 1 and not self.stop.is_set():
-                now_heat = (
-                    heat * 0.07**progress * min(1, 0.2 + 16 * (1 - progress))
-                )  # with a quench at the end
+                quench = min(1, 0.15 + 17 * (1 - progress))
+                now_heat = heat * (0.07 + 0.05 * crowd) ** progress * quench
                 windows, step_began = _share_out(periods, threads, rng), time.monotonic()
                 others = [
                     pool.submit(self._run, s, step, now_heat, price, w, progress >= hold)
@@ -115,12 +114,14 @@ class Annealer:
                         1.0 if now > ends else done / moves,
                         int(np.clip(moves / 150, 200, 20_000)),
                     )
-                target = self.lot_time * heat * max(1 - progress / 0.85, 0) ** 2
+                slack = max(1 - progress / 0.85, 0)
+                target = self.lot_time * heat * (1 + crowd) * slack**2
                 overload = np.maximum(states[0].load - self.data.max_load, 0).sum()
                 over = np.append(states[0].period_cost[:, kernel.EXCESS], overload) > target + 1e-7
-                price = (price * np.exp(np.where(over, 25, -25) * min(progress - was, 0.02))).clip(
-                    cheapest, 60 if target else 1000
-                )
+                # A price that rose too early would freeze its period in a poor order.
+                dearest = 60 / (1 + 11 * crowd * min(heat / 3, 1)) ** slack if slack else 1000
+                price *= np.exp(np.where(over, 25, -25) * min(progress - was, 0.02))
+                price = price.clip(0.5 - 0.15 * crowd, dearest)
                 report(min(s.totals[kernel.BEST] for s in states))
         return self._results(states)
 

@@ -48,7 +48,7 @@ class _Search:
         self.has_lp = shop.periods > 1 and not shop.whole_units
         # Rough figures for one core. They only decide how the budget is divided.
         self.lp_seconds = 0.01 + 1e-5 * shop.unit.size**1.55
-        self.moves_per_second = 1e9 / (200 + len(shop.job))
+        self.moves_per_second = 1e9 * (1 + 1.5 * self.annealer.crowding) / (200 + len(shop.job))
 
     @property
     def left(self) -> float:
@@ -89,7 +89,7 @@ class _Search:
         seconds, moves = share * self.seconds, share * self.moves * threads / self.threads
         # With few moves for its size, a melted schedule would not set again.
         heat = min(heat, 0.7 * (moves / self.shop.unit.size / len(self.shop.job)) ** 0.35)
-        heat *= 2.25**self.annealer.crowding
+        heat *= 1.75**self.annealer.crowding
         use_lp = self.has_lp and self.lp_seconds < (5 if self.iterations else max(0.12 * seconds, 0.1))
         ends = min(time.monotonic() + seconds, self.ends) - min(self.lp_seconds * use_lp, seconds / 2)
         report = self.clock.record if not self.shop.done else lambda cost: None
@@ -155,10 +155,10 @@ class _Search:
         """
         self.clock.stage = "cooling"
         starts = [first.schedule] if warm else self.scout(first.schedule, heat)
-        starved = self.moves < 200 * self.shop.unit.size * len(self.shop.job)
+        starved = self.moves < 1000 * self.shop.unit.size * len(self.shop.job)
         team = self.threads if starved and self.shop.periods >= 2 * self.threads else 1
         while (left := self.left) > 0.005:
-            share = left - 0.08 if left > 0.2 else left
+            share = left - 0.05 if left > 0.2 else left
             jobs = [
                 partial(self.cooled, start, heat, share, team, 0.4)
                 for start in islice(cycle(starts), self.threads // team)

@@ -25,10 +25,10 @@ compiled = njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)  # callab
 COST, EXCESS, BEST = 0, 1, 2  # State.totals
 TINY = 1e-9
 
-SHIFTS, DELIVERIES = 0.17, 0.01  # shares of all moves; the rest are swaps and a few reinsertions
+DELIVERIES = 0.01  # their share of all moves
+FAR = 0.25  # the share of swaps that jump over several lots
 OFF_PATH = 0.1  # the chance that a swap off the critical paths is tried
 FINEST = -4.3  # log of the smallest shift over the largest
-RETRACE = 7  # timed moves for each period, after which the critical paths are traced again
 
 
 @compiled
@@ -220,15 +220,16 @@ def reorder(d: Data, s: State, u: int, v: int) -> bool:
 
 
 @compiled
-def swap_bound(d: Data, s: State, u: int, v: int) -> float:
-    """What running v before its neighbour u costs at least."""
-    v_finish = max(s.finish[s.before[u]], ready(d, s, v)) + s.duration[v]
-    u_finish = max(v_finish, ready(d, s, u)) + s.duration[u]
-    return (
-        s.via_job[u] * (u_finish - s.finish[u])
-        + s.via_job[v] * (v_finish - s.finish[v])
-        + s.via_machine[v] * (u_finish - s.finish[v])
-    )
+def swap_bound(d: Data, s: State, u: int, v: int, forward: bool) -> float:
+    """What it costs at least to move u behind v on their machine, or if not `forward`, v in front of u."""
+    node, last = (s.after[u], np.uint32(u)) if forward else (np.uint32(v), s.before[v])
+    free, cost = s.finish[s.before[u]], 0.0
+    while True:
+        free = max(free, ready(d, s, node)) + s.duration[node]
+        cost += s.via_job[node] * (free - s.finish[node])
+        if node == last:
+            return cost + s.via_machine[v] * (free - s.finish[v])
+        node = np.uint32(u) if node == v else s.after[node]
 
 
 @compiled
@@ -238,15 +239,17 @@ def move_order(d: Data, s: State, u: int, allowed: float) -> int:
     v = np.int64(s.after[u])
     if v == none or (s.via_machine[u] == 0 and uniform(s) > OFF_PATH):
         return 0
+    if s.finish[v] < TINY and uniform(s) > OFF_PATH:  # empty lots at time 0, whose order seldom matters
+        return 0
     forward = True
-    if uniform(s) < d.mix.far:
+    if uniform(s) < FAR:
         forward = uniform(s) < 0.5
         for _ in range(1 + below(s, 3)):
             if forward and s.after[v] != none:
                 v = np.int64(s.after[v])
             elif not forward and s.before[u] != none:
                 u = np.int64(s.before[u])  # type: ignore[assignment]
-    elif swap_bound(d, s, u, v) > allowed:
+    if swap_bound(d, s, u, v, forward) > allowed:
         return 0
     moved = u if forward else v
     before, after, low, high = s.before[moved], s.after[moved], s.position[u], s.position[v]
@@ -592,7 +595,7 @@ def anneal(
     nodes = (high - low + 1) * d.operations
     stale = 1 << 30
     for _ in range(moves):
-        if stale > (high - low + 1) * RETRACE:
+        if stale > (high - low + 1) * d.mix.retrace:
             for period in range(low, high + 1):
                 trace_critical_paths(d, s, period)
             stale = 0
@@ -600,7 +603,7 @@ def anneal(
         node, kind = low * d.operations + below(s, nodes), uniform(s)
         if kind > 1 - d.mix.reinsertions:
             stale += move_job(d, s, node, low, high, allowed, move_deliveries)
-        elif low == high or kind > SHIFTS + DELIVERIES:
+        elif low == high or kind > d.mix.shifts + DELIVERIES:
             stale += move_order(d, s, node, allowed)
         elif kind > DELIVERIES or not move_deliveries:
             stale += move_lots(d, s, node, low, high, allowed * d.mix.shift_heat)

@@ -15,30 +15,33 @@ from ..shop import Shop
 
 
 def crowding(shop: Shop) -> float:
-    """0 up to 100 operations, and 1 from 500 on.
+    """0 up to 100 operations, and 1 from 200 on.
 
     In a crowd, a large shift of units only fits the order of the moment. Small, cold shifts under a
     hot order follow what pays on average. With few jobs, bold shifts are needed to change the pattern.
     """
-    return float(np.clip(np.log(len(shop.job) / 100) / np.log(5), 0, 1))
+    return float(np.clip(np.log2(len(shop.job) / 100), 0, 1))
 
 
 class Mix(NamedTuple):
     """How moves are drawn."""
 
-    reinsertions: float  # their share of all moves
-    far: float  # the share of swaps that jump over several lots
+    reinsertions: float  # their share of all moves, like the next
+    shifts: float
     whole_route: float  # the share of shifts that are made to take the whole route
     largest: float  # the largest shift, in average lots
     shift_heat: float  # shifts run cooler than swaps, since noise in the lots hides good orders
+    retrace: float  # timed moves for each period, after which the critical paths are traced again
 
 
-SPARSE, CROWDED = Mix(0.012, 0.25, 0.0, 2.0, 0.7), Mix(0.002, 0.65, 0.3, 0.5, 0.02)
+SPARSE, CROWDED = Mix(0.012, 0.17, 0.0, 2.0, 0.7, 7), Mix(0.012, 0.06, 0.3, 0.8, 0.02, 25)
 
 
-def _mix(crowd: float) -> Mix:
-    """Interpolate: geometrically, except where one end is 0."""
-    return Mix(*(a * (b / a) ** crowd if a else b * crowd for a, b in zip(SPARSE, CROWDED, strict=True)))
+def _mix(shop: Shop) -> Mix:
+    """Interpolate: geometrically, except where one end is 0. Reinsertions get rarer as they get dearer."""
+    crowd = crowding(shop)
+    mix = Mix(*(a * (b / a) ** crowd if a else b * crowd for a, b in zip(SPARSE, CROWDED, strict=True)))
+    return mix._replace(reinsertions=mix.reinsertions * float(np.clip(100 / len(shop.job), 0.15, 1)))
 
 
 class Data(NamedTuple):
@@ -119,7 +122,7 @@ def pack(shop: Shop) -> Data:
         float(next((r[r > 0].mean() for r in (shop.d_cost, shop.overtime_cost) if r.any()), 1)),
         shop.flow == "stream",
         bool(shop.whole_units),
-        _mix(crowding(shop)),
+        _mix(shop),
         shop.first.astype(np.int64),
         nodes(shop.job).astype(np.int64),
         period.astype(np.int64),
