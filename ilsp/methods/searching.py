@@ -46,17 +46,13 @@ def _prove(run: Run, bounds: list[float], thorough: bool) -> None:
         add_overlap(m)
     else:
         relaxations.add_first_period_queues(m)
-    if shop.unit.size >= LARGE:
+    large = shop.unit.size >= LARGE
+    if large:
         m.rho.domain = pyo.UnitInterval
         run, seconds = replace(run, solver="highs"), 3 * seconds
-    for whole in (False, True):
+    small = not large and sizes.conflict_rows(shop.instance) * shop.periods <= SMALL
+    for whole in (False, True) if small and thorough else (False,):
         if whole:
-            if (
-                not thorough
-                or shop.unit.size >= LARGE
-                or sizes.conflict_rows(shop.instance) * shop.periods > SMALL
-            ):
-                break
             precedence.add_conflicts(m, precedence.rivals(m, m.PERIODS))
         result = run.solve(m, 2 * seconds if whole else seconds)
         if result.status == "infeasible" and run.plan is None:

@@ -64,18 +64,25 @@ class Niches:
     def _between(self, low: float, high: float) -> float:
         return float(np.exp(self.rng.uniform(math.log(low), math.log(high))))
 
-    def _kicked(self, schedule: Schedule) -> Schedule | None:
-        """Bring a delivery forward that was put off, or put one off, preferably a cheap one."""
+    def _kicked(self, schedule: Schedule, relieve: bool = False) -> Schedule | None:
+        """Bring a delivery forward that was put off, or put one off, preferably a cheap one.
+
+        To `relieve` an overrun, it is nearly always one that leaves after its period has ended.
+        """
         shop, rng, when = self.shop, self.rng, schedule.when.copy()
         late = np.flatnonzero((when > shop.d_period) & (shop.d_cost > 0))
         movable = np.flatnonzero((when < shop.periods - 1) & (shop.d_cost > 0))
-        if len(late) and rng.random() < 0.3:
+        if len(late) and not relieve and rng.random() < 0.3:
             when[rng.choice(late)] -= 1
         elif len(movable):
             finish = starts(shop, schedule) + schedule.lots * shop.unit
-            delay = np.maximum(shop.length - finish[when, shop.last[shop.d_job]], 0) + shop.length / 4
+            spare = shop.length - finish[when, shop.last[shop.d_job]]
+            delay = np.maximum(spare, 0) + shop.length / 4
             crowded = (finish.max(axis=1) > 1.001 * shop.length)[when]
-            weight = (1 + 3 * crowded + 2 * (when > shop.d_period))[movable] / (shop.d_cost * delay)[movable]
+            weight = (
+                1 + 3 * crowded + 2 * (when > shop.d_period) + 1000 * relieve * (spare < -1e-6 * shop.length)
+            )
+            weight = weight[movable] / (shop.d_cost * delay)[movable]
             pick = rng.choice(movable, p=weight / weight.sum())
             when[pick] = min(when[pick] + 1 + (rng.random() < 0.25), shop.periods - 1)
         else:
@@ -100,6 +107,11 @@ class Niches:
         self.idle[key] += 1
         parent = self.best[key]
         price *= urgency if parent.overrun else 1
+        # Valid plans exist, but the pool has none: its deliveries are probably too ambitious.
+        stuck = not self.tight and all(c.overrun for c in self.best.values())
+        if stuck and (kicked := self._kicked(parent.schedule, relieve=True)):
+            recipe = Recipe(150 * periods * operations, 0.5, (10, 1000), (0, periods - 1), True)
+            return Trial(key[0], parent, kicked, recipe, math.inf)
         if rng.random() < left * (0.3 if self.tight else 0.1) and (kicked := self._kicked(parent.schedule)):
             recipe = Recipe(
                 1400 * periods * operations,
