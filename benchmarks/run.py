@@ -78,9 +78,8 @@ def trials(jsplib: Path | None) -> Iterator[Trial]:
         for flow in ("batch", "stream"):
             yield from (Trial("case", "scal", case, "search", 60, seed, {"flow": flow}) for seed in SEEDS)
         for whole in (False, True):
-            yield Trial(
-                "case", "scal", case, "search", 60, options={"extra_periods": 1, "whole_units": whole}
-            )
+            options = {"extra_periods": 1, "whole_units": whole}
+            yield from (Trial("case", "scal", case, "search", 60, seed, options) for seed in SEEDS)
         for flow in ("batch", "stream"):
             yield Trial("case", "scal", case, "rh1", 110, options={"extra_periods": 1, "flow": flow})
     else:
