@@ -8,7 +8,7 @@ from .errors import InputError, InputWarning, InvalidPlanError, NoPlanError, Sol
 from .problem.checker import check
 from .problem.instance import Instance
 from .problem.plan import Delivery, Lot, Plan
-from .problem.records import Demand, Job, Machine, Operation
+from .problem.records import Alternative, Demand, Job, Machine, Operation
 
 if TYPE_CHECKING:
     from . import charts, datasets, models, solvers
@@ -26,10 +26,10 @@ _released.install()
 
 __version__ = "0.1.0"
 __all__ = [
-    "Delivery", "Demand", "InputError", "InputWarning", "Instance", "InvalidPlanError", "Job", "Lot",
-    "Machine", "NoPlanError", "Operation", "Plan", "SolverError", "bound", "changes", "charts", "check",
-    "datasets", "gantt", "generate", "models", "read", "replan", "solve", "solvers", "stream", "tables",
-    "write",
+    "Alternative", "Delivery", "Demand", "InputError", "InputWarning", "Instance", "InvalidPlanError", "Job",
+    "Lot", "Machine", "NoPlanError", "Operation", "Plan", "SolverError", "bound", "changes", "charts",
+    "check", "datasets", "gantt", "generate", "models", "read", "replan", "solve", "solvers", "stream",
+    "tables", "write",
 ]  # fmt: skip
 
 _HOMES = {

@@ -15,7 +15,7 @@ from typing import Any
 SUCCESSORS = {
     "instance": "problem.instance problem.records",
     "plan": "problem.plan",
-    "checker": "problem.checker",
+    "checker": "problem.checker problem.tolerances",
     "generator": "problem.generator",
     "validation": "problem.validation errors files.slips",
     "limits": "problem.limits",
@@ -30,6 +30,7 @@ SUCCESSORS = {
     "methods.diagnosis": "planner.diagnosis",
     "methods.replanning": "planner.replanning",
     "methods.searching": "search.proving",
+    "search.polish": "general.polish",
 }
 LOST_NAMES = {
     "methods": ("KINDS METHODS Bound bound replan solve stream", "planner.solving planner.replanning "

@@ -67,7 +67,12 @@ def parser() -> argparse.ArgumentParser:
     add = command(
         "solve", "instance", "--solver", "--time-limit", "--seed", "--extra-periods", "--iterations", "--out"
     )
-    add("--method", default="search", help="dispatch, model1, model2, rh1, rh2, rh1-lo or search (default)")
+    add(
+        "--method",
+        default="search",
+        help="dispatch, model1, model2, rh1, rh2, rh1-lo, exact or search (default)",
+    )
+    add("--rules", default="all", metavar="all|model2", help="search: model2 keeps to the plans of Model-II")
     add("--flow", default="batch", metavar="batch|stream", help="stream lets a job's steps overlap")
     add("--whole-units", action="store_true", help="make every lot a whole number of units")
     add(

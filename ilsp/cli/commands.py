@@ -87,6 +87,7 @@ def solve(args: Namespace) -> None:
             "iterations",
             "threads",
             "subproblems",
+            "rules",
         )
     }
     _deliver(
@@ -121,7 +122,7 @@ def check(args: Namespace) -> int:
 
 
 def bound(args: Namespace) -> None:
-    """Prove a lower bound on Model-II's cost."""
+    """Prove a lower bound on the cost."""
     instance, _ = _inputs(args)
     result = ilsp.bound(
         instance,
@@ -134,7 +135,7 @@ def bound(args: Namespace) -> None:
         print(json.dumps(asdict(result)))
         return
     print(
-        f"{result.kind}: proven bound {result.bound:,.2f} for Model-II ({result.status}); "
+        f"{result.kind}: proven bound {result.bound:,.2f} for {result.proven_for} ({result.status}); "
         f"no plan avoids {result.floor:,.2f}"
     )
     if not result.proven:

@@ -62,7 +62,7 @@ def read(
             raise InputError("\n".join(f"{source}: {line}" for line in lines)) from None
     if isinstance(record, Instance):
         if period_length is not None and period_length != record.period_length:
-            raise InputError(f"period_length: this instance states its own, {record.period_length:g}")
+            raise InputError(f"period_length: this instance states its own, {record.length_text}")
         for slip in likely_slips(record):
             warnings.warn(slip, InputWarning, stacklevel=2)
     return record

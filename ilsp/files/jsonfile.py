@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import warnings
-from dataclasses import MISSING, asdict, fields, replace
+from dataclasses import MISSING, fields, is_dataclass, replace
 from typing import Any
 
 from ..errors import (
@@ -20,17 +20,26 @@ from ..errors import (
 from ..problem import limits
 from ..problem.instance import Instance
 from ..problem.plan import FLOWS, Delivery, Lot, Plan, model_of
-from ..problem.records import Demand, Job, Machine, Operation
+from ..problem.records import STEP_FIELDS, Alternative, Demand, Job, Machine, Operation
 
-VERSION = 1
+VERSION = 2
 FORMATS = {"ilsp-instance": Instance, "ilsp-plan": Plan}
 _UNSAVED = ("history", "iterations")
+_NEW = {
+    Operation: (*STEP_FIELDS, "alternatives"),
+    Demand: ("id",),
+    Job: ("release",),
+    Lot: ("machine",),
+    Plan: ("done",),
+}
+"""The fields of version 2. They are written only where they say something."""
 _LISTS: dict[tuple[type, str], type | None] = {
     (Instance, "machines"): Machine,
     (Instance, "jobs"): Job,
     (Machine, "capacity"): None,
     (Machine, "max_overtime"): None,
     (Job, "operations"): Operation,
+    (Operation, "alternatives"): Alternative,
     (Job, "demands"): Demand,
     (Plan, "lots"): Lot,
     (Plan, "deliveries"): Delivery,
@@ -75,6 +84,7 @@ def _check_plan(plan: Plan) -> None:
     found: list[tuple[Field, str]] = [
         (("flow",), "" if plan.flow in FLOWS else f"must be one of {', '.join(FLOWS)}"),
         (("extra_periods",), count(plan.extra_periods, 0, limits.PERIODS)),
+        (("done",), count(plan.done, 0, limits.PERIODS)),
         (("transfer_size",), number_problem(plan.transfer_size)),
         (("whole_units",), "" if isinstance(plan.whole_units, bool) else "must be true or false"),
     ]
@@ -89,6 +99,8 @@ def _check_plan(plan: Plan) -> None:
                     cause = rules[key](value)  # type: ignore[operator]
                     if not cause and rules[key] is count:
                         object.__setattr__(record, key, int(value))
+                elif key == "machine":
+                    cause = "" if value is None else text(value)
                 elif (name, key) == ("deliveries", "quantity"):
                     cause = optional(value)
                 else:
@@ -132,12 +144,30 @@ def loads(text: str) -> Instance | Plan:
     return from_data(data)
 
 
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_plain(entry) for entry in value]
+    if not is_dataclass(value):
+        return value
+    new, kind = _NEW.get(type(value), ()), type(value)
+    return {
+        key: _plain(entry) if isinstance(entry, tuple) else entry
+        for key, entry in vars(value).items()
+        if key in value.__dataclass_fields__
+        and key not in _UNSAVED
+        and (entry or key not in new)
+        and (entry is not None or kind is not Alternative)
+    }
+
+
 def to_data(record: Instance | Plan) -> dict[str, Any]:
+    """A record that uses no field of version 2 says version 1."""
+    data = _plain(record)
     if isinstance(record, Instance):
-        return {"format": "ilsp-instance", "version": VERSION} | asdict(record)
-    lists = {name: [vars(entry) for entry in getattr(record, name)] for name in ("lots", "deliveries")}
-    header = {key: value for key, value in vars(record).items() if key not in (*_UNSAVED, *lists)}
-    return {"format": "ilsp-plan", "version": VERSION} | header | lists
+        return {"format": "ilsp-instance", "version": 2 if record.extensions else 1} | data
+    lists = {name: data.pop(name) for name in ("lots", "deliveries")}
+    version = 2 if record.done or any(lot.machine for lot in record.lots) else 1
+    return {"format": "ilsp-plan", "version": version} | data | lists
 
 
 def dumps(record: Instance | Plan) -> str:
@@ -147,7 +177,7 @@ def dumps(record: Instance | Plan) -> str:
         return json.dumps(value, ensure_ascii=False, allow_nan=False, default=lambda number: number.item())
 
     def block(value: Any) -> str:
-        if isinstance(value, list | tuple) and value:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
             return "[\n  " + ",\n  ".join(map(line, value)) + "\n ]"
         return line(value)
 

@@ -32,6 +32,7 @@ class Bound:
     status: str
     floor: float
     seconds: float
+    proven_for: str = "Model-II"
 
     def __float__(self) -> float:
         return self.bound

@@ -13,7 +13,7 @@ from ..problem.priority_rules import RULES, fill_period, priorities
 from .clock import Clock
 
 
-def _targets(arrays: Arrays) -> Iterator[np.ndarray]:
+def targets(arrays: Arrays) -> Iterator[np.ndarray]:
     """[period, job] -> units to have made by then: lot-for-lot first, then ever further ahead."""
     ordered = arrays.cumulative(arrays.d_period)
     yield ordered
@@ -82,7 +82,7 @@ def dispatch(arrays: Arrays, clock: Clock | None = None, by_due_dates: bool = Fa
     The result may overrun: `score` tells.
     """
     tried: list[tuple[float, float, int, Decisions]] = []
-    for target in _targets(arrays):
+    for target in targets(arrays):
         for rule in (*RULES, *["due-dates"] * by_due_dates):
             decisions = _construct(arrays, target, rule)
             cost, excess = score(arrays, decisions)

@@ -81,3 +81,8 @@ def check_request(
                 raise InputError(
                     f"job {job.name!r}, demand {number}: whole units cannot add up to {demand.quantity:g}"
                 )
+        for number, step in enumerate(job.operations, 1):
+            if step.opening_stock % 1:
+                raise InputError(
+                    f"job {job.name!r}, step {number}: an opening stock of {step.opening_stock:g} is not whole units"
+                )

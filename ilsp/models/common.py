@@ -28,6 +28,7 @@ def require_size(name: str, rows: int, instead: str) -> None:
 
 def new_model(instance: Instance, name: str) -> Model:
     """A model that holds the sets and parameters, and nothing else."""
+    instance.require_papers_fields(name)
     m = pyo.ConcreteModel(name)
     m.instance = instance
     machines = dict(enumerate(instance.machines, 1))

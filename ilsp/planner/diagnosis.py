@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,73 +11,116 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import NoPlanError
+from ..general.arrays import ShopArrays
+from ..general.choices import score
+from ..general.dispatch import dispatch
 from ..methods.clock import Clock
-from ..methods.dispatch import dispatch
 from ..methods.run import Run
 from ..problem import limits
-from ..problem.arrays import Arrays
-from ..problem.decisions import score
 
 MOST_NAMED = 5
 
 
-def _overloaded_machines(arrays: Arrays) -> list[str]:
-    need = np.bincount(
-        arrays.machine, (arrays.total - arrays.made) * arrays.unit.min(axis=0), len(arrays.overtime_cost)
-    )
-    have = np.minimum(arrays.max_load, arrays.length).sum(axis=0)
-    reasons = []
-    for m in np.flatnonzero(need > have * (1 + 1e-6)).tolist():
-        reason = (
-            f"Machine {arrays.instance.machines[m].name!r} needs "
-            f"at least {need[m]:,.1f} time units, even at its "
-            f"fastest, and has {have[m]:,.1f} with overtime: {need[m] - have[m]:,.1f} too few."
-        )
-        if need[m] <= arrays.periods * arrays.length:  # else no overtime would fit into the periods
-            more = (need[m] - have[m]) / arrays.periods
-            reason += f" Allow it at least {more:,.1f} more overtime in each period."
-        reasons.append(reason)
+def _arrays(run: Run) -> ShopArrays:
+    arrays = run.arrays
+    if isinstance(arrays, ShopArrays):
+        return arrays
+    return ShopArrays.of(arrays.instance, arrays.flow, arrays.whole_units, "model2")
+
+
+def _least_work(arrays: ShopArrays) -> np.ndarray:
+    """Operation -> the time that it needs in all, in one lot and at its fastest."""
+    units = (arrays.total - arrays.made)[arrays.w_operation]
+    needed = units > 100 * arrays.noise[arrays.w_operation]
+    return arrays.least((arrays.w_setup_time + units * arrays.w_unit.min(axis=0)) * needed)
+
+
+def _room(arrays: ShopArrays) -> np.ndarray:
+    """[period, machine] -> the most working time."""
+    return np.minimum(arrays.max_load, arrays.lengths[:, None])
+
+
+def _overloaded_machines(arrays: ShopArrays) -> list[str]:
+    """Each set of machines that some step chooses from must hold all steps that have no other choice."""
+    work: dict[frozenset[int], float] = defaultdict(float)
+    for machines, time in zip(
+        np.split(arrays.w_machine, arrays.w_first[1:-1]), _least_work(arrays), strict=True
+    ):
+        work[frozenset(machines.tolist())] += time
+    reasons, room = [], _room(arrays).sum(axis=0)
+    for group in sorted(work, key=lambda group: (len(group), min(group)))[:1000]:
+        need, have = sum(time for other, time in work.items() if other <= group), room[list(group)].sum()
+        if need > have * (1 + 1e-6):
+            names = " and ".join(repr(arrays.instance.machines[m].name) for m in sorted(group))
+            who, s, its, has = (
+                ("Machine", "s", "its", "has") if len(group) == 1 else ("Machines", "", "their", "have")
+            )
+            reason = (
+                f"{who} {names} need{s} at least {need:,.1f} time units, even at {its} "
+                f"fastest, and {has} {have:,.1f} with overtime: {need - have:,.1f} too few."
+            )
+            if need <= arrays.lengths.sum() * len(group):  # else no overtime would fit into the periods
+                more = (need - have) / arrays.periods
+                reason += f" Allow {'it' if s else 'them'} at least {more:,.1f} more overtime in each period."
+            reasons.append(reason)
     return reasons
 
 
-def _whole_units(arrays: Arrays) -> np.ndarray:
-    """[period, operation] -> how many whole units fit, if the machine did nothing else."""
-    room = np.minimum(arrays.max_load, arrays.length)[:, arrays.machine]
-    return np.floor(
-        np.divide(room * (1 + 1e-6), arrays.unit, np.full(room.shape, np.inf), where=arrays.unit > 0)
-    )
+def _fitting_units(arrays: ShopArrays) -> np.ndarray:
+    """[period, operation] -> how many units fit, if its best machine did nothing else."""
+    opening = np.maximum(arrays.release[arrays.w_operation] - arrays.opens[:, None], 0)
+    room = np.minimum(arrays.max_load[:, arrays.w_machine], arrays.lengths[:, None] - opening)
+    room = room * (1 + 1e-6) - arrays.w_setup_time
+    fit = np.divide(room, arrays.w_unit, np.full(room.shape, np.inf), where=arrays.w_unit > 0)
+    return -arrays.least(-np.where(room < 0, 0, np.floor(fit) if arrays.whole_units else fit))
 
 
-def _long_units(arrays: Arrays) -> list[str]:
-    fit, need, reasons = _whole_units(arrays).sum(axis=0), arrays.total - arrays.made, []
-    for o in np.flatnonzero(fit < need).tolist() if arrays.whole_units else ():
-        room = np.minimum(arrays.max_load[:, arrays.machine[o]], arrays.length).max()
-        reasons.append(
-            f"Job {arrays.instance.jobs[arrays.job[o]].name!r}, step {arrays.step[o] + 1}: one unit takes "
-            f"{arrays.unit[:, o].min():,g} at its fastest, and a period has {room:,g} for it, so "
-            f"{fit[o]:g} of its {need[o]:g} whole units fit. A lot cannot run on into the next period: "
-            "use longer periods, or allow parts of units."
-        )
+def _cramped_steps(arrays: ShopArrays) -> list[str]:
+    fit, need, reasons = _fitting_units(arrays).sum(axis=0), arrays.total - arrays.made, []
+    for o in np.flatnonzero(fit < need - 100 * arrays.noise).tolist():
+        ways = slice(arrays.w_first[o], arrays.w_first[o + 1])
+        room, setup = _room(arrays)[:, arrays.w_machine[ways]].max(), arrays.w_setup_time[ways].min()
+        place = f"Job {arrays.instance.jobs[arrays.job[o]].name!r}, step {arrays.step[o] + 1}"
+        if arrays.release[o] > arrays.opens[0]:
+            reasons.append(
+                f"{place}: after its release at {arrays.release[o]:,g}, at most {fit[o]:,g} of its "
+                f"{need[o]:,g} units fit. Release it earlier."
+            )
+        elif setup:
+            reasons.append(
+                f"{place}: each lot begins with a set-up of {setup:,g}, and a period has {room:,g} for it, so at "
+                f"most {fit[o]:,g} of its {need[o]:,g} units fit. Use longer periods, which need fewer set-ups."
+            )
+        elif arrays.whole_units:
+            reasons.append(
+                f"{place}: one unit takes {arrays.w_unit[:, ways].min():,g} at its fastest, and a period has "
+                f"{room:,g} for it, so {fit[o]:g} of its {need[o]:g} whole units fit. A lot cannot run on into "
+                "the next period: use longer periods, or allow parts of units."
+            )
     return reasons
 
 
-def _streaming_advice(arrays: Arrays, j: int | None = None) -> str:
+def _streaming_advice(arrays: ShopArrays, j: int | None = None) -> str:
     """Streaming helps only a job that works on two machines or more, and none of them beyond its limit."""
-    work = (arrays.total - arrays.made) * arrays.unit.min(axis=0)
-    jobs = range(len(arrays.last)) if j is None else [j]
-    spread = any(len(set(arrays.machine[(arrays.job == j) & (work > 0)])) > 1 for j in jobs)
+    working, job = (_least_work(arrays) > 0)[arrays.w_operation], arrays.job[arrays.w_operation]
+    spread = any(
+        len(set(arrays.w_machine[mine])) > 1 and len(set(arrays.w_operation[mine])) > 1
+        for mine in ((job == j) & working for j in (range(len(arrays.last)) if j is None else [j]))
+    )
     if arrays.flow == "stream" or not spread or _overloaded_machines(arrays):
         return ""
     return " Lot-streaming (--method search --flow stream) lets a job's steps overlap."
 
 
-def _long_routes(arrays: Arrays) -> list[str]:
-    need = np.bincount(arrays.job, (arrays.total - arrays.made) * arrays.unit.min(axis=0))
-    have = arrays.periods * arrays.length
+def _long_routes(arrays: ShopArrays, whole_route: bool) -> list[str]:
+    """Without `whole_route`, only two neighbouring steps are sure to run one after the other."""
+    work, have = _least_work(arrays), arrays.lengths.sum()
+    pairs = work + np.roll(work, 1) * (arrays.step > 0)
+    need = np.bincount(arrays.job, work) if whole_route else np.maximum.reduceat(pairs, arrays.first[:-1])
     return [
-        f"Job {arrays.instance.jobs[j].name!r} needs at least {need[j]:,.1f} time units for its steps one "
-        f"after another, and the horizon has {have:,.1f}: {need[j] - have:,.1f} too few. "
-        f"Overtime does not help.{_streaming_advice(arrays, j)}"
+        f"Job {arrays.instance.jobs[j].name!r} needs at least {need[j]:,.1f} time units for "
+        f"{'its' if whole_route else 'two'} steps one after another, and the horizon has {have:,.1f}: "
+        f"{need[j] - have:,.1f} too few. Overtime does not help.{_streaming_advice(arrays, j)}"
         for j in np.flatnonzero(need > have * (1 + 1e-6)).tolist()
     ]
 
@@ -87,9 +131,9 @@ def _shortages(run: Run, routes: bool) -> list[str]:
 
     from ..models import common, precedence, sizes
 
-    arrays = run.arrays
+    arrays = _arrays(run)
     rows = sizes.lot_rows(arrays.instance)
-    if arrays.done or not run.has_time_for(rows, min(run.clock.left / 4, 3)):
+    if arrays.done or arrays.instance.beyond_paper or not run.has_time_for(rows, min(run.clock.left / 4, 3)):
         return []
     m = common.new_model(arrays.instance, "shortages")
     common.add_costs(m)
@@ -131,7 +175,7 @@ def _shortages(run: Run, routes: bool) -> list[str]:
     return reasons
 
 
-def _extra_periods(arrays: Arrays) -> str:
+def _extra_periods(arrays: ShopArrays) -> str:
     """Try longer horizons with `dispatch`, so that the advice is known to work."""
     advice = "Extra periods (--extra-periods) give the work more time."
     if arrays.done:
@@ -140,14 +184,14 @@ def _extra_periods(arrays: Arrays) -> str:
     while clock.left and (periods := arrays.periods + extra) <= min(
         limits.PERIODS, 20_000 // max(len(arrays.job), len(arrays.overtime_cost))
     ):
-        longer = Arrays.of(arrays.instance.extended(extra), arrays.flow, arrays.whole_units)
+        longer = ShopArrays.of(arrays.instance.extended(extra), arrays.flow, arrays.whole_units, arrays.rules)
         if score(longer, dispatch(longer, clock))[1] == 0:
             return f"A plan exists with {extra} more period(s), {periods} in all (--extra-periods)."
         extra = math.ceil(extra * 1.3)
-    needed = (arrays.total - arrays.made) * arrays.unit[-1] > 0
-    if (needed & (arrays.max_load[-1, arrays.machine] == 0)).any():
+    needed = _least_work(arrays) > 0
+    if (needed & (arrays.least(-arrays.max_load[-1, arrays.w_machine]) == 0)).any():
         return "Extra periods repeat the last one, in which a machine has no capacity."
-    if arrays.whole_units and (needed & (_whole_units(arrays)[-1] == 0)).any():
+    if (needed & (_fitting_units(arrays)[-1] == 0) & (arrays.release < arrays.opens[-1] + 1e-300)).any():
         return ""
     return advice
 
@@ -158,7 +202,7 @@ def advising(run: Run) -> Iterator[None]:
     try:
         yield
     except NoPlanError as error:
-        raise NoPlanError(f"{error}\n{_extra_periods(run.arrays)}".rstrip(), error.proven) from None
+        raise NoPlanError(f"{error}\n{_extra_periods(_arrays(run))}".rstrip(), error.proven) from None
 
 
 def none_found(run: Run, method: str) -> NoPlanError:
@@ -168,26 +212,33 @@ def none_found(run: Run, method: str) -> NoPlanError:
         else f"{method} found none in the time given"
     )
     remedy = (
-        f"Try a longer --time-limit.{_streaming_advice(run.arrays)}"
+        f"Try a longer --time-limit.{_streaming_advice(_arrays(run))}"
         if method == "search"
         else "Try --method search."
     )
     return NoPlanError(f"No plan was found, but one may exist: {why}.\n{remedy}")
 
 
-def require_feasible(run: Run, model: str) -> None:
-    """Raise `NoPlanError` if the work provably does not fit into `model`. Passing proves nothing."""
-    arrays, routes = run.arrays, model == "Model-II"
-    reasons, general = _overloaded_machines(arrays) + _long_units(arrays), True
+def require_feasible(run: Run, scope: str) -> None:
+    """Raise `NoPlanError` if the work provably fits none of the plans in `scope`. Passing proves nothing."""
+    arrays = _arrays(run)
+    # Outside Model-II, two steps may run side by side in a period in which a step between them rests.
+    in_turn = arrays.flow == "batch" and scope != "Model-I"
+    simple = arrays.periods == 1 or arrays.step.max() < 2
+    routes, general = in_turn and (simple or scope == "Model-II"), True
+    reasons = _overloaded_machines(arrays) + _cramped_steps(arrays)
     if not reasons:
-        reasons = (_long_routes(arrays) if routes else []) or _shortages(replace(run, solver="highs"), routes)
-        # Outside Model-II, two steps may run side by side in a period in which a step between them rests.
-        general = not routes or arrays.periods == 1 or arrays.step.max() < 2
+        reasons = _long_routes(arrays, routes) if in_turn else []
+        reasons = reasons or _shortages(replace(run, solver="highs"), routes)
+        general = not routes or simple
     if reasons:
         more = [f"There are {len(reasons) - MOST_NAMED} more such reasons."] * (len(reasons) > MOST_NAMED)
+        lines = [*reasons[:MOST_NAMED], *more]
+        if not scope.startswith("Model"):
+            raise arrays.no_plan(*lines)
         headline = (
-            f"No plan exists: {model} has no plan, and no other {arrays.flow} plan fits."
+            f"No plan exists: {scope} has no plan, and no other {arrays.flow} plan fits."
             if general
-            else f"{model} has no plan."
+            else f"{scope} has no plan."
         )
-        raise NoPlanError("\n".join([headline, *reasons[:MOST_NAMED], *more]), proven=True)
+        raise NoPlanError("\n".join([headline, *lines]), proven=True)

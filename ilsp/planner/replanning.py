@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError, require_number
+from ..general.arrays import ShopArrays
+from ..general.dispatch import dispatch
+from ..general.plans import ShopRun, from_plan
 from ..methods.clock import Clock
-from ..methods.dispatch import dispatch
-from ..methods.run import Run, check_request
-from ..problem.arrays import Arrays
+from ..methods.run import check_request
 from ..problem.checker import check, time_slack
-from ..problem.decisions import from_plan
 from ..problem.instance import Instance
-from ..problem.plan import Delivery, Plan, model_of
+from ..problem.plan import Delivery, Plan
 from .diagnosis import advising, none_found, require_feasible
 
 
@@ -40,7 +40,7 @@ def renumbered(instance: Instance, plan: Plan) -> list[Delivery | None]:
 
 def _past(instance: Instance, plan: Plan, done: int) -> Plan:
     """The lots and deliveries of the finished periods. They must still fit the changed instance."""
-    now, slack = done * instance.period_length, time_slack(instance)
+    now, slack = instance.extended(plan.extra_periods).borders[int(done)], time_slack(instance)
     past = replace(plan, lots=[lot for lot in plan.lots if lot.period <= done], deliveries=[])
     for old, new in zip(plan.deliveries, renumbered(instance, plan), strict=True):
         if old.time < now - slack and new is None:
@@ -77,7 +77,7 @@ def replan(
     check_request(instance, "highs", time_limit, seed, plan.whole_units)
     plan = replace(plan, extra_periods=plan.extra_periods if extra_periods is None else extra_periods)
     flow = "stream" if plan.flow == "stream" and not plan.transfer_size else "batch"
-    whole = Arrays.of(instance.extended(plan.extra_periods), flow, plan.whole_units)
+    whole = ShopArrays.of(instance.extended(plan.extra_periods), flow, plan.whole_units)
     require_number("done", done, 0, whole.periods - 1, whole=True)
     past = _past(instance, plan, done)
 
@@ -93,15 +93,15 @@ def replan(
     search.compile_once()
     from ..search.driver import improve
 
-    run = Run(arrays, Clock(time_limit), "highs", int(seed), past=past)
+    run = ShopRun(arrays, Clock(time_limit), "highs", int(seed), past=past)
     with run.clock.bar("replan", progress), advising(run):
         old = from_plan(arrays, replace(plan, deliveries=[d for d in renumbered(instance, plan) if d]))
         fresh = dispatch(arrays, run.clock)
-        run.offer(old)
-        run.offer(fresh)
+        run.propose(old)
+        run.propose(fresh)
         if run.plan is None:
-            require_feasible(run, model_of("search", flow))
-        improve(arrays, [old, fresh], run.clock, run.offer, seed=run.seed, iterations=iterations, warm=True)
+            require_feasible(run, arrays.scope)
+        improve(run, [old, fresh], iterations=iterations, warm=True)
         if run.plan is None:
             raise none_found(run, "search")
     note = f"The first {done} period(s) are kept from the earlier plan."

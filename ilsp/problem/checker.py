@@ -3,98 +3,24 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 
-from ..errors import InvalidPlanError, require_choice
+from ..errors import require_choice
 from .instance import Instance
 from .plan import FLOWS, Lot, Plan
-from .records import Job
+from .records import Job, Operation
+from .tolerances import ROUNDING, TOLERANCE, order_times, time_slack, unit_slack
+from .verdict import Verdict, Violation
 
-TOLERANCE = 1e-5
-"""The share of a lot's time by which a time may be off. `_Replay.slack` has the whole rule."""
-
-ROUNDING = 2e-15
-"""What floating point cannot tell apart, relative to the number itself."""
-
-
-def unit_slack(job: Job) -> float:
-    """Units that a balance may be short: a millionth of all orders, and far less than the smallest."""
-    orders = [d.quantity for d in job.demands if d.quantity > 0]
-    return min(1e-6 * sum(orders), 1e-4 * min(orders, default=0)) + 1e-13 * sum(orders) or 1e-9
-
-
-def order_times(instance: Instance) -> dict[tuple[str, int], float]:
-    """(job, step) -> its time for the job's smallest order. A step without time takes the quickest's."""
-    times: dict[tuple[str, int], float] = {}
-    for job in instance.jobs:
-        units = min((d.quantity for d in job.demands if d.quantity > 0), default=0)
-        quickest = min((op.unit_time for op in job.operations if op.unit_time), default=0)
-        times |= {(job.name, h): units * (op.unit_time or quickest) for h, op in enumerate(job.operations, 1)}
-    return times
-
-
-def time_slack(instance: Instance) -> float:
-    """A time so short that it matters to no lot of the instance."""
-    shortest = min(filter(None, order_times(instance).values()), default=0)
-    length = instance.period_length
-    return min(TOLERANCE * shortest, 1e-6 * length) + ROUNDING * length * instance.periods
-
-
-@dataclass(frozen=True)
-class Violation:
-    rule: str
-    detail: str
-    job: str | None = None
-    step: int | None = None
-    machine: str | None = None
-    period: int | None = None
-
-    def __str__(self) -> str:
-        place = {"job": self.job, "step": self.step, "machine": self.machine, "period": self.period}
-        where = ", ".join(f"{key} {value!r}" for key, value in place.items() if value is not None)
-        return f"{self.rule}: {where}: {self.detail}"
-
-
-@dataclass(frozen=True, repr=False)
-class Verdict:
-    """What `check` found. It is true when the plan is valid."""
-
-    violations: tuple[Violation, ...]
-    overtime_cost: float
-    tardiness_cost: float
-
-    @property
-    def valid(self) -> bool:
-        return not self.violations
-
-    @property
-    def cost(self) -> float:
-        return self.overtime_cost + self.tardiness_cost
-
-    def require(self) -> Verdict:
-        """Raise `InvalidPlanError` unless the plan is valid."""
-        if not self.valid:
-            raise InvalidPlanError(str(self))
-        return self
-
-    def __bool__(self) -> bool:
-        return self.valid
-
-    def __repr__(self) -> str:
-        if self.valid:
-            return (
-                f"valid, cost {self.cost:,.2f} "
-                f"(tardiness {self.tardiness_cost:,.2f}, overtime {self.overtime_cost:,.2f})"
-            )
-        return "\n".join([f"invalid, {len(self.violations)} violation(s)", *map(str, self.violations)])
+__all__ = ["TOLERANCE", "Verdict", "Violation", "check", "time_slack", "unit_slack"]
 
 
 class _Replay:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, self.plan = instance, plan
-        self.length = instance.period_length
+        self.borders, self.length = instance.borders, max(instance.lengths)
         self.jobs = {job.name: job for job in instance.jobs}
         self.crumb = {job.name: unit_slack(job) for job in instance.jobs}
         self.order_time = order_times(instance)
@@ -104,7 +30,18 @@ class _Replay:
         self.by_step: dict[tuple[str, int], list[Lot]] = defaultdict(list)
         self.by_machine: dict[str, list[Lot]] = defaultdict(list)
         self.load: dict[tuple[str, int], float] = defaultdict(float)
-        self.overtime_cost = self.tardiness_cost = 0.0
+        self.gone: dict[tuple[str, int], float] = defaultdict(float)  # (job, period) -> units delivered
+        self.overtime_cost = self.tardiness_cost = self.setup_cost = 0.0
+
+    def way(self, lot: Lot) -> Operation | None:
+        """The lot's step as it runs on the lot's machine."""
+        step = self.jobs[lot.job].operations[lot.step - 1]
+        return step if lot.machine is None else next((w for w in step.ways if w.machine == lot.machine), None)
+
+    def first_unit(self, lot: Lot) -> float:
+        """When the set-up is over."""
+        way = self.way(lot)
+        return min(lot.start + (way.setup_time if way else 0), lot.finish)
 
     def slack(self, duration: float, time: float) -> float:
         """How far a time may be off. It follows the lots concerned, since a period may be all but endless."""
@@ -123,12 +60,12 @@ class _Replay:
         for lot in lots:
             if lot.finish <= time or lot.finish <= (latest := time + self.slack_of(lot)):
                 total += lot.quantity
-            elif running and lot.start < latest:
-                total += lot.quantity * (latest - lot.start) / (lot.finish - lot.start)
+            elif running and (begins := self.first_unit(lot)) < latest:
+                total += lot.quantity * (latest - begins) / (lot.finish - begins)
         return total
 
     def at(self, lot: Lot, rule: str, detail: str) -> Violation:
-        machine = self.jobs[lot.job].operations[lot.step - 1].machine
+        machine = lot.machine or self.jobs[lot.job].operations[lot.step - 1].machine
         return Violation(rule, detail, lot.job, lot.step, machine, lot.period)
 
     def lots(self) -> Iterator[Violation]:
@@ -146,9 +83,30 @@ class _Replay:
                 yield from self.lot(lot, job)
 
     def lot(self, lot: Lot, job: Job) -> Iterator[Violation]:
-        operation = job.operations[lot.step - 1]
-        needed = lot.quantity * operation.unit_time * float(lot.period) ** operation.learning_index
-        opens, closes = (lot.period - 1) * self.length, lot.period * self.length
+        step, way = job.operations[lot.step - 1], self.way(lot)
+        machine, needed = lot.machine or step.machine, lot.finish - lot.start
+        if lot.period > self.plan.done:
+            if way is None:
+                yield self.at(lot, "machine", "this step cannot run on that machine")
+            elif lot.quantity:
+                needed = (
+                    way.setup_time + lot.quantity * way.unit_time * float(lot.period) ** way.learning_index
+                )
+            yield from self.times(lot, job, needed if lot.quantity else 0)
+        if self.plan.whole_units and abs(lot.quantity - round(lot.quantity)) > 1e-9:
+            yield self.at(lot, "quantity", f"{lot.quantity:g} is not a whole number of units")
+        if lot.quantity > 0:
+            earlier = self.by_step[lot.job, lot.step]
+            if earlier and earlier[-1].period == lot.period:
+                yield self.at(lot, "one-lot", "a second lot of this operation in one period")
+            earlier.append(lot)
+            if lot.period > self.plan.done:
+                self.by_machine[machine].append(lot)
+            self.load[machine, lot.period] += needed
+            self.setup_cost += (way or step).setup_cost
+
+    def times(self, lot: Lot, job: Job, needed: float) -> Iterator[Violation]:
+        opens, closes = self.borders[lot.period - 1], self.borders[lot.period]
         slack = self.slack_of(lot)
         if abs(lot.finish - lot.start - needed) > slack:
             yield self.at(
@@ -160,15 +118,10 @@ class _Replay:
             yield self.at(
                 lot, "period", f"runs {lot.start:g} to {lot.finish:g}, outside {opens:g} to {closes:g}"
             )
-        if self.plan.whole_units and abs(lot.quantity - round(lot.quantity)) > 1e-9:
-            yield self.at(lot, "quantity", f"{lot.quantity:g} is not a whole number of units")
-        if lot.quantity > 0:
-            earlier = self.by_step[lot.job, lot.step]
-            if earlier and earlier[-1].period == lot.period:
-                yield self.at(lot, "one-lot", "a second lot of this operation in one period")
-            earlier.append(lot)
-            self.by_machine[operation.machine].append(lot)
-            self.load[operation.machine, lot.period] += needed
+        if lot.step == 1 and lot.quantity and job.release and lot.start < job.release - slack:
+            yield self.at(
+                lot, "release", f"starts at {lot.start:g}, before the job's release at {job.release:g}"
+            )
 
     def machines(self) -> Iterator[Violation]:
         for machine in self.instance.machines:
@@ -186,14 +139,14 @@ class _Replay:
             for t, (regular, extra) in enumerate(zip(machine.capacity, machine.max_overtime, strict=True), 1):
                 load = self.load[machine.name, t]
                 self.overtime_cost += machine.overtime_cost * max(0.0, load - regular)
-                if load > regular + extra + max(slack[t], self.slack(load, load)):
+                if t > self.plan.done and load > regular + extra + max(slack[t], self.slack(load, load)):
                     detail = f"load {load:g} exceeds capacity {regular:g} plus overtime {extra:g}"
                     yield Violation("capacity", detail, machine=machine.name, period=t)
 
     def flow(self) -> Iterator[Violation]:
         for job in self.instance.jobs:
             for step in range(2, len(job.operations) + 1):
-                supply, used = self.by_step[job.name, step - 1], 0.0
+                supply, used = self.by_step[job.name, step - 1], -job.operations[step - 2].opening_stock
                 for lot in self.by_step[job.name, step]:
                     if detail := self.waits_for_input(lot, supply, used):
                         yield self.at(lot, "flow", detail)
@@ -201,6 +154,10 @@ class _Replay:
 
     def waits_for_input(self, lot: Lot, supply: list[Lot], used: float) -> str:
         flow, crumb = self.plan.flow, self.crumb[lot.job]
+        if lot.period <= self.plan.done:
+            ready = sum(other.quantity for other in supply if other.period <= lot.period) - used
+            short = f"needs {lot.quantity:g} units from step {lot.step - 1}, and has {max(ready, 0):g}"
+            return short if ready < lot.quantity - crumb else ""
         feeder = next((other for other in supply if other.period == lot.period), None)
         if flow == "batch" and feeder and feeder.finish > lot.start + self.slack_of(feeder, lot):
             return f"starts at {lot.start:g}, before step {feeder.step} finishes at {feeder.finish:g}"
@@ -224,17 +181,18 @@ class _Replay:
         fresh, size = lot.quantity - stock, self.plan.transfer_size
         if fresh <= self.crumb[lot.job] or feeder is None:
             return [(lot.finish, lot.quantity)]
-        pace = (lot.finish - lot.start) / lot.quantity
+        begins = self.first_unit(lot)
+        pace = (lot.finish - begins) / lot.quantity
         stock = max(stock, 0.0)
         if size == 0:
             # The stock must last until the feeder starts, and the feeder must be ahead at the end.
-            moment = min(max(feeder.start - self.slack_of(feeder, lot), lot.start), lot.finish)
-            used_by_then = (moment - lot.start) / pace if pace else lot.quantity
+            moment = min(max(self.first_unit(feeder) - self.slack_of(feeder, lot), begins), lot.finish)
+            used_by_then = (moment - begins) / pace if pace else lot.quantity
             return [(moment, used_by_then), (lot.finish, lot.quantity)]
         # A transfer must be complete before its first unit starts: try the first and the last two.
         last = math.ceil((fresh - self.crumb[lot.job]) / size) - 1
         handed = [k * size for k in {0, max(last - 1, 0), last}]
-        return [(lot.start + (stock + units) * pace, stock + min(units + size, fresh)) for units in handed]
+        return [(begins + (stock + units) * pace, stock + min(units + size, fresh)) for units in handed]
 
     def deliveries(self) -> Iterator[Violation]:
         left: dict[str, dict[int, float]] = defaultdict(dict)
@@ -250,7 +208,7 @@ class _Replay:
             yield from self.job_deliveries(job, left[job.name])
 
     def job_deliveries(self, job: Job, times: dict[int, float]) -> Iterator[Violation]:
-        last, gone = len(job.operations), 0.0
+        last, gone = len(job.operations), -job.operations[-1].opening_stock
         for number, demand in sorted(enumerate(job.demands, 1), key=lambda pair: times.get(pair[0], 0)):
             if demand.quantity == 0:
                 continue
@@ -261,9 +219,11 @@ class _Replay:
                 self.tardiness_cost += demand.tardiness_cost * max(0.0, time - demand.due)
                 ready = self.done(self.by_step[job.name, last], time) - gone
                 gone += demand.quantity
-                if time < (demand.period - 1) * self.length - self.slack(
-                    self.order_time[job.name, last], time
-                ):
+                slack = self.slack(self.order_time[job.name, last], time)
+                if job.operations[-1].holding_cost:
+                    period = max(bisect_left(self.borders, time - slack), demand.period)
+                    self.gone[job.name, period] += demand.quantity
+                if time < self.borders[demand.period - 1] - slack:
                     detail = f"leaves at {time:g}, before its period starts"
                 elif ready < demand.quantity - self.crumb[job.name]:
                     detail = (
@@ -275,10 +235,26 @@ class _Replay:
                     "delivery", f"demand {number} {detail}", job.name, last, machine, demand.period
                 )
 
+    def holding_cost(self) -> float:
+        cost = 0.0
+        for job in self.instance.jobs:
+            for h, step in enumerate(job.operations, 1):
+                if step.holding_cost:
+                    change: dict[int, float] = defaultdict(float)
+                    for sign, lots in ((1, self.by_step[job.name, h]), (-1, self.by_step[job.name, h + 1])):
+                        for lot in lots:
+                            change[lot.period] += sign * lot.quantity
+                    stock = step.opening_stock
+                    for t in range(1, self.instance.periods + 1):
+                        stock += change[t] - (self.gone[job.name, t] if h == len(job.operations) else 0)
+                        cost += step.holding_cost * max(stock, 0.0)
+        return cost
+
 
 def check(instance: Instance, plan: Plan) -> Verdict:
     """Replay a plan under its own flow rule, list every violation, and compute its cost."""
     require_choice("flow", plan.flow, FLOWS)
     replay = _Replay(instance.extended(plan.extra_periods), plan)
     violations = (*replay.lots(), *replay.machines(), *replay.flow(), *replay.deliveries())
-    return Verdict(violations, replay.overtime_cost, replay.tardiness_cost)
+    costs = replay.overtime_cost, replay.tardiness_cost, replay.setup_cost, replay.holding_cost()
+    return Verdict(violations, *costs)

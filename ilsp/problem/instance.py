@@ -1,15 +1,17 @@
-"""The problem: machines, jobs with their routes and demands, and a horizon of equal periods."""
+"""The problem: machines, jobs with their routes and demands, and a horizon of periods."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from html import escape
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
-from ..errors import FieldErrors, require_number
-from . import limits, validation
-from .records import Job, Machine, freeze
+from ..errors import FieldErrors, InputError, require_number
+from . import limits, tabular, validation
+from .records import STEP_FIELDS, Job, Machine, freeze
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,17 +23,56 @@ class Instance:
 
     name: str
     periods: int
-    period_length: float
+    period_length: Any  # a number, or one for each period
     machines: Sequence[Machine]
     jobs: Sequence[Job]
 
     def __post_init__(self) -> None:
         freeze(self, "machines", "jobs")
+        if isinstance(self.period_length, list) or getattr(self.period_length, "ndim", 0):
+            freeze(self, "period_length")
         if problems := validation.problems(
             self.name, self.periods, self.period_length, self.machines, self.jobs
         ):
             raise FieldErrors(problems)
         object.__setattr__(self, "periods", int(self.periods))
+        if len(set(self.lengths)) == 1:
+            object.__setattr__(self, "period_length", self.lengths[0])
+
+    @property
+    def lengths(self) -> tuple[float, ...]:
+        """The length of each period."""
+        length = self.period_length
+        return length if isinstance(length, tuple) else (length,) * self.periods
+
+    @cached_property
+    def borders(self) -> tuple[float, ...]:
+        """Period t runs from borders[t - 1] to borders[t]."""
+        if isinstance(self.period_length, tuple):
+            return (0, *accumulate(self.period_length))
+        return tuple(t * self.period_length for t in range(self.periods + 1))
+
+    @cached_property
+    def extensions(self) -> tuple[str, ...]:
+        """The fields of format version 2 that this instance uses."""
+        steps = [op for job in self.jobs for op in job.operations]
+        demands = [d for job in self.jobs for d in job.demands]
+        used = {key: any(getattr(op, key) for op in steps) for key in (*STEP_FIELDS, "alternatives")} | {
+            "release": any(job.release for job in self.jobs),
+            "period_length (unequal)": isinstance(self.period_length, tuple),
+            "due (negative)": any(d.due < 0 for d in demands),
+            "id": any(d.id for d in demands),
+        }
+        return tuple(key for key, present in used.items() if present)
+
+    @property
+    def beyond_paper(self) -> list[str]:
+        """The fields in use that the paper's models lack. They can take an id, and a negative due time."""
+        return [key for key in self.extensions if key not in ("id", "due (negative)")]
+
+    def require_papers_fields(self, who: str, instead: str = "the method search or exact") -> None:
+        if fields := self.beyond_paper:
+            raise InputError(f"{who} cannot honour {', '.join(fields)}; use {instead}")
 
     @property
     def size(self) -> str:
@@ -43,7 +84,7 @@ class Instance:
     def floor(self) -> float:
         """The cost that no plan avoids: lateness that has built up before a demand's period starts."""
         return sum(
-            d.tardiness_cost * max(0.0, (d.period - 1) * self.period_length - d.due)
+            d.tardiness_cost * max(0.0, self.borders[d.period - 1] - d.due)
             for job in self.jobs
             for d in job.demands
             if d.quantity > 0
@@ -62,39 +103,12 @@ class Instance:
             replace(m, capacity=longer(m.capacity), max_overtime=longer(m.max_overtime))
             for m in self.machines
         ]
-        return replace(self, periods=self.periods + extra_periods, machines=machines)
+        lengths = longer(self.lengths)
+        return replace(self, periods=len(lengths), period_length=lengths, machines=machines)
 
     def tables(self) -> dict[str, list[list[Any]]]:
         """The instance as tidy tables, each with its header row first. These are the workbook's sheets."""
-        return {
-            "settings": [
-                ["setting", "value"],
-                ["name", self.name],
-                ["periods", self.periods],
-                ["period_length", self.period_length],
-            ],
-            "machines": [["machine", "overtime_cost", "capacity", "max_overtime"]]
-            + [[m.name, m.overtime_cost, m.capacity[0], m.max_overtime[0]] for m in self.machines],
-            "routes": [["job", "step", "machine", "unit_time", "learning_index"]]
-            + [
-                [job.name, h, op.machine, op.unit_time, op.learning_index]
-                for job in self.jobs
-                for h, op in enumerate(job.operations, 1)
-            ],
-            "demands": [["job", "period", "quantity", "due", "tardiness_cost"]]
-            + [
-                [job.name, d.period, d.quantity, d.due, d.tardiness_cost]
-                for job in self.jobs
-                for d in job.demands
-            ],
-            "capacity": [["machine", "period", "capacity", "max_overtime"]]
-            + [
-                [m.name, t, *pair]
-                for m in self.machines
-                for t, pair in enumerate(zip(m.capacity, m.max_overtime, strict=True), 1)
-                if pair != (m.capacity[0], m.max_overtime[0])
-            ],
-        }
+        return tabular.tables(self)
 
     def frames(self) -> dict[str, pd.DataFrame]:
         """The tidy tables as pandas frames. `ilsp.read` takes such a dict back."""
@@ -102,8 +116,13 @@ class Instance:
 
         return {name: pd.DataFrame(rows[1:], columns=rows[0]) for name, rows in self.tables().items()}
 
+    @property
+    def length_text(self) -> str:
+        """Such as "40", or "32 to 40"."""
+        return " to ".join(f"{length:g}" for length in sorted({min(self.lengths), max(self.lengths)}))
+
     def __repr__(self) -> str:
-        return f"<Instance {self.name!r} {self.size}, period length {self.period_length:g}>"
+        return f"<Instance {self.name!r} {self.size}, period length {self.length_text}>"
 
     def _repr_html_(self) -> str:
         return html_summary(f"Instance {self.name}, size {self.size}", self.frames())

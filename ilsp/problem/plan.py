@@ -22,12 +22,15 @@ def model_of(method: str, flow: str = "batch") -> str:
 
 @dataclass(frozen=True)
 class Lot:
+    """`machine` is named where the step has alternatives. None means the step's own."""
+
     job: str
     step: int
     period: int
     quantity: float
     start: float
     finish: float
+    machine: str | None = None
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Delivery:
 @dataclass(frozen=True, repr=False)
 class Plan:
     """`status` is "optimal" only with a proof, and `bound` is proven or None. Both speak of the plans
-    that `proven_for` names, such as "Model-II".
+    that `proven_for` names, such as "Model-II". The lots of the first `done` periods are history.
 
     `history` holds (seconds, cost) for each improvement, and `iterations` the steps of a rolling
     horizon. Neither is saved to a file.
@@ -69,6 +72,7 @@ class Plan:
     history: Sequence[tuple[float, float]] = field(default=(), compare=False)
     iterations: Sequence[Any] = field(default=(), compare=False)
     proven_for: str = ""
+    done: int = 0
 
     def __post_init__(self) -> None:
         freeze(self, "lots", "deliveries")
@@ -93,8 +97,10 @@ class Plan:
         """The lots and the deliveries as pandas frames."""
         import pandas as pd
 
+        named = any(lot.machine for lot in self.lots)
+        columns = [f.name for f in fields(Lot) if named or f.name != "machine"]
         return {
-            "lots": pd.DataFrame(map(vars, self.lots), columns=[f.name for f in fields(Lot)]),
+            "lots": pd.DataFrame(map(vars, self.lots), columns=columns),
             "deliveries": pd.DataFrame(
                 map(vars, self.deliveries), columns=[f.name for f in fields(Delivery)]
             ),

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import LARGEST, Field, number_problem, suggestion
 from . import limits
-from .records import Job, Machine
+from .records import STEP_FIELDS, WAY_FIELDS, Job, Machine, Operation
 
 Problems = Iterator[tuple[Field, str]]
 
@@ -48,17 +48,28 @@ def _names(kind: str, items: Sequence[Any]) -> Problems:
             seen.add(item.name)
 
 
-def _job(at: Field, job: Job, machines: set[str], periods: int | None) -> Problems:
+def _operation(at: Field, op: Operation, machines: set[str]) -> Problems:
+    used = []
+    others = (((*at, "alternatives", a), other) for a, other in enumerate(op.alternatives))
+    for here, way in ((at, op), *others):
+        if cause := _name_problem(way.machine):
+            yield (*here, "machine"), cause
+        elif way.machine not in machines:
+            yield (*here, "machine"), f"unknown machine {way.machine!r}{suggestion(way.machine, machines)}"
+        elif way.machine in used:
+            yield (*here, "machine"), f"this step has machine {way.machine!r} already"
+        used.append(way.machine)
+        for key in ("unit_time", "learning_index", *STEP_FIELDS) if way is op else WAY_FIELDS:
+            if (value := getattr(way, key)) is not None or way is op:
+                yield (*here, key), (learning_problem if key == "learning_index" else number_problem)(value)
+
+
+def _job(at: Field, job: Job, machines: set[str], periods: int | None, ids: set[str]) -> Problems:
     if not job.operations:
         yield (*at, "operations"), "a job needs at least one operation"
+    yield (*at, "release"), number_problem(job.release)
     for h, op in enumerate(job.operations):
-        here = (*at, "operations", h)
-        if cause := _name_problem(op.machine):
-            yield (*here, "machine"), cause
-        elif op.machine not in machines:
-            yield (*here, "machine"), f"unknown machine {op.machine!r}{suggestion(op.machine, machines)}"
-        yield (*here, "unit_time"), number_problem(op.unit_time)
-        yield (*here, "learning_index"), learning_problem(op.learning_index)
+        yield from _operation((*at, "operations", h), op, machines)
     for d, demand in enumerate(job.demands):
         here = (*at, "demands", d)
         cause = number_problem(demand.period, 1, whole=True)
@@ -66,18 +77,34 @@ def _job(at: Field, job: Job, machines: set[str], periods: int | None) -> Proble
             cause = f"is {demand.period}, but the last period is {periods}"
         yield (*here, "period"), cause
         for key in ("quantity", "due", "tardiness_cost"):
-            yield (*here, key), number_problem(getattr(demand, key))
+            yield (*here, key), number_problem(getattr(demand, key), -LARGEST if key == "due" else 0)
+        if demand.id is not None:
+            cause = _name_problem(demand.id)
+            yield (*here, "id"), cause or (f"{demand.id!r} is used twice" if demand.id in ids else "")
+            ids.add(str(demand.id))
+
+
+def _lengths(length: Any, periods: int | None) -> Problems:
+    several = isinstance(length, tuple)
+    if several and periods and len(length) != periods:
+        yield (
+            ("period_length",),
+            f"needs one number, or {periods}, one for each period, and has {len(length)}",
+        )
+    for t, value in enumerate(length if several else [length]):
+        at: Field = ("period_length", t) if several else ("period_length",)
+        yield at, number_problem(value) or ("" if value else "must be more than 0")
 
 
 def _findings(
-    name: str, horizon: Any, length: float, machines: Sequence[Machine], jobs: Sequence[Job]
+    name: str, horizon: Any, length: Any, machines: Sequence[Machine], jobs: Sequence[Job]
 ) -> Problems:
     yield ("name",), _name_problem(name)
     cause = number_problem(horizon, 1, limits.PERIODS, whole=True)
     yield ("periods",), cause
     periods = None if cause else int(horizon)
-    yield ("period_length",), number_problem(length) or ("" if length else "must be more than 0")
-    count = sum(len(job.operations) for job in jobs)
+    yield from _lengths(length, periods)
+    count = sum(1 + len(op.alternatives) for job in jobs for op in job.operations)
     lots = max(count, len(machines)) * (periods or 1)
     if count > limits.OPERATIONS:
         yield ("jobs",), f"hold {count:,} operations, and the limit is {limits.OPERATIONS:,}"
@@ -99,8 +126,9 @@ def _findings(
                 yield from ((("machines", m, key, t), number_problem(v)) for t, v in enumerate(values))
     yield from _names("jobs", jobs)
     known = {machine.name for machine in machines if isinstance(machine.name, str)}
+    ids: set[str] = set()
     for j, job in enumerate(jobs):
-        yield from _job(("jobs", j), job, known, periods)
+        yield from _job(("jobs", j), job, known, periods, ids)
 
 
 def problems(*parts: Any, most: int = 100) -> list[tuple[Field, str]]:

@@ -23,14 +23,17 @@ def compile_once() -> None:
     """Load the compiled annealer, or compile it. That happens before any clock starts."""
     if reason := obstacle():
         raise SolverError(f"{reason}; install numba, or use --method rh1-lo, which needs none")
-    from ..problem.arrays import Arrays
+    from ..general.arrays import ShopArrays
     from ..problem.instance import Instance
     from ..problem.records import Job, Machine, Operation
     from . import kernel, state
+    from .settings import Settings
 
     if kernel.is_ready():
         return
-    sample = Arrays.of(Instance("sample", 1, 1, [Machine("M", 0, [1], [0])], [Job("J", [Operation("M", 1)])]))
+    sample = ShopArrays.of(
+        Instance("sample", 1, 1, [Machine("M", 0, [1], [0])], [Job("J", [Operation("M", 1)])])
+    )
     notice = threading.Timer(
         5, print, ["Compiling the search. This happens once, and takes up to a minute."], {"file": sys.stderr}
     )
@@ -38,6 +41,6 @@ def compile_once() -> None:
     if "ipykernel" not in sys.modules:
         notice.start()
     try:
-        kernel.prepare(state.pack(sample), state.new_state(sample, 0))
+        kernel.prepare(state.new_state(sample, Settings.of(sample), 0))
     finally:
         notice.cancel()

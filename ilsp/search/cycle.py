@@ -15,9 +15,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..problem.arrays import Arrays
-from ..problem.decisions import Decisions
+from ..general.arrays import ShopArrays
+from ..general.choices import Choices
 from . import kernel, state
+from .settings import Settings
 
 Window = tuple[int, int]  # the first and the last period that may change
 
@@ -32,41 +33,36 @@ class Recipe:
 
 
 class Annealer:
-    def __init__(self, arrays: Arrays) -> None:
-        self.arrays, self.data, self.stop = arrays, state.pack(arrays), threading.Event()
-        self.rate, self.crowding = self.data.rate, state.crowding(arrays)
-        self.lot_time = (
-            float(((arrays.total - arrays.made) * arrays.unit.mean(axis=0)).mean() / arrays.periods) or 1.0
+    def __init__(self, arrays: ShopArrays) -> None:
+        self.arrays, self.settings, self.stop = arrays, Settings.of(arrays), threading.Event()
+        self.rate, self.crowding, self.lot_time = (
+            self.settings.rate,
+            self.settings.crowding,
+            self.settings.lot_time,
         )
+        self.dearest = max(1000, 100 * arrays.d_cost.max(initial=0) / self.rate)  # no overrun is worth this
 
-    def _state(self, start: Decisions, rng: np.random.Generator) -> state.State:
-        s = state.new_state(self.arrays, int(rng.integers(2**62)))
+    def _state(self, start: Choices, rng: np.random.Generator) -> state.State:
+        s = state.new_state(self.arrays, self.settings, int(rng.integers(2**62)))
         state.load(self.arrays, s, start)
         return s
 
     def _run(
-        self,
-        s: state.State,
-        moves: int,
-        heat: float,
-        price: np.ndarray,
-        window: Window,
-        deliveries: bool,
+        self, s: state.State, moves: int, heat: float, price: np.ndarray, window: Window, deliveries: bool
     ) -> None:
-        s.penalty[:] = self.rate * price
-        kernel.anneal(self.data, s, moves, self.rate * self.lot_time * heat, *window, deliveries)
+        prices = np.broadcast_to(self.rate * price, len(s.period) + 1)
+        s.period["price"], s.g["overload_price"] = prices[:-1], prices[-1]
+        kernel.anneal(s, moves, self.rate * self.lot_time * heat, *window, deliveries)
 
-    def _results(self, states: list[state.State]) -> list[Decisions]:
+    def _results(self, states: list[state.State]) -> list[Choices]:
         """The last schedule, and the best valid one if there was one."""
-        last, best = states[0], min(states, key=lambda s: s.totals[kernel.BEST])
-        found = [state.unload(self.arrays, last.level, last.order, last.when)]
-        if best.totals[kernel.BEST] < np.inf:
-            found.append(state.unload(self.arrays, best.best_level, best.best_order, best.best_when))
-        return found
+        best = min(states, key=lambda s: s.g["best"][0])
+        found = [state.unload(self.arrays, states[0])]
+        return found + [state.unload(self.arrays, best, best=True)] if best.g["best"][0] < np.inf else found
 
     def cool(
         self,
-        start: Decisions,
+        start: Choices,
         heat: float,
         moves: int | None,
         ends: float,
@@ -74,7 +70,7 @@ class Annealer:
         threads: int,
         report: Callable[[float], None],
         hold: float = 0,
-    ) -> list[Decisions]:
+    ) -> list[Choices]:
         """Cool from `heat` over `moves` moves, or else until the time `ends`. Threads share out the periods.
 
         Periods may be overrun on the way. Each has its own price for that, which is steered so
@@ -99,7 +95,7 @@ class Annealer:
                 for other in others:
                     other.result()
                 if threads > 1:
-                    _merge(states, windows, self.data.operations)
+                    _merge(states, windows)
                 done += step * len(windows)
 
                 now, was = time.monotonic(), progress
@@ -116,19 +112,17 @@ class Annealer:
                     )
                 slack = max(1 - progress / 0.85, 0)
                 target = self.lot_time * heat * (1 + crowd) * slack**2
-                overload = np.maximum(states[0].load - self.data.max_load, 0).sum()
-                over = np.append(states[0].period_cost[:, kernel.EXCESS], overload) > target + 1e-7
+                overload = np.maximum(states[0].slot["load"] - states[0].slot["max_load"], 0).sum()
+                over = np.append(states[0].period["excess"], overload) > target + 1e-7
                 # A price that rose too early would freeze its period in a poor order.
-                dearest = 60 / (1 + 11 * crowd * min(heat / 3, 1)) ** slack if slack else 1000
+                dearest = 60 / (1 + 11 * crowd * min(heat / 3, 1)) ** slack if slack else self.dearest
                 price *= np.exp(np.where(over, 25, -25) * min(progress - was, 0.02))
                 price = price.clip(0.5 - 0.15 * crowd, dearest)
-                report(min(s.totals[kernel.BEST] for s in states))
+                report(min(s.g["best"][0] for s in states))
         return self._results(states)
 
-    def reheat(
-        self, start: Decisions, recipe: Recipe, ends: float, rng: np.random.Generator
-    ) -> list[Decisions]:
-        s, steps = self._state(start, rng), max(20, recipe.moves * self.data.operations // 5_000_000)
+    def reheat(self, start: Choices, recipe: Recipe, ends: float, rng: np.random.Generator) -> list[Choices]:
+        s, steps = self._state(start, rng), max(20, recipe.moves * len(self.arrays.job) // 5_000_000)
         heats, prices = np.geomspace(recipe.heat, 0.06, steps), np.geomspace(*recipe.prices, steps)
         for heat, price in zip(heats, prices, strict=True):
             if not self.stop.is_set() and time.monotonic() < ends:
@@ -143,13 +137,17 @@ def _share_out(periods: int, count: int, rng: np.random.Generator) -> list[Windo
     return [(low, end - 1) for low, end in pairwise(edges)]
 
 
-def _merge(states: list[state.State], windows: list[Window], operations: int) -> None:
+def _merge(states: list[state.State], windows: list[Window]) -> None:
     """Give every thread's state what the others did in their periods."""
-    machines = len(states[0].load) // len(states[0].period_cost)
+    operations, machines = (states[0].g[key][0] for key in ("operations", "machines"))
+    stride = len(states[0].order) // len(states[0].period)
     for owner, (low, high) in zip(states, windows, strict=False):
-        nodes, slots = (slice(low * size, (high + 1) * size) for size in (operations, machines))
-        mine = (owner.when >= low) & (owner.when <= high)
+        nodes, slots, places = (slice(low * n, (high + 1) * n) for n in (operations, machines, stride))
+        closing = slice(nodes.stop, None if high == len(owner.period) - 1 else 0)
+        period = np.maximum(owner.demand["when"], 0)
+        mine = (period >= low) & (period <= high)
         for other in states:
-            other.level[nodes], other.order[nodes] = owner.level[nodes], owner.order[nodes]
-            other.when[mine], other.load[slots] = owner.when[mine], owner.load[slots]
-            other.period_cost[low : high + 1] = owner.period_cost[low : high + 1]
+            other.level[nodes], other.level[closing] = owner.level[nodes], owner.level[closing]
+            other.order[places], other.node["way"][nodes] = owner.order[places], owner.node["way"][nodes]
+            other.demand["when"][mine], other.slot[slots] = owner.demand["when"][mine], owner.slot[slots]
+            other.period["excess"][low : high + 1] = owner.period["excess"][low : high + 1]

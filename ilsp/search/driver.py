@@ -14,18 +14,20 @@ from itertools import cycle, islice
 
 import numpy as np
 
+from ..general.arrays import ShopArrays
+from ..general.choices import Choices, score, with_lots
+from ..general.plans import ShopRun
+from ..general.polish import polish
 from ..methods.clock import Clock
-from ..problem.arrays import Arrays
-from ..problem.decisions import Decisions, clean_lots, score
 from .cycle import Annealer, Recipe
 from .niches import Candidate, Niches, Trial
-from .polish import polish
+from .tidying import tidied
 
 Found = list[Candidate]
 
 
-def _with_deliveries(arrays: Arrays, decisions: Decisions, when: np.ndarray) -> Decisions:
-    return Decisions(clean_lots(arrays, decisions.lots, when), decisions.order, when)
+def _with_deliveries(arrays: ShopArrays, choices: Choices, when: np.ndarray) -> Choices:
+    return with_lots(arrays, choices, choices.lots, when)
 
 
 class _Search:
@@ -33,18 +35,17 @@ class _Search:
 
     def __init__(
         self,
-        arrays: Arrays,
+        arrays: ShopArrays,
         clock: Clock,
-        offer: Callable[[Decisions], object],
+        offer: Callable[[Choices], object],
         seed: int,
         iterations: int | None,
         threads: int,
     ) -> None:
         self.arrays, self.clock, self.offer, self.threads = arrays, clock, offer, threads
         self.annealer, self.rng = Annealer(arrays), np.random.default_rng(seed)
-        self.ends = (
-            time.monotonic() + clock.left - 0.05 - 5e-5 * arrays.unit.size
-        )  # the checker needs the rest
+        self.check_seconds = 0.03 + 4e-5 * arrays.unit.size
+        self.ends = time.monotonic() + 0.985 * clock.left - 2 * self.check_seconds  # the rest is for tidying
         self.iterations, self.moves_left = iterations, iterations or 0
         self.seconds, self.best = 1.0, math.inf
         self.has_lp = arrays.periods > 1 and not arrays.whole_units
@@ -68,27 +69,25 @@ class _Search:
         """The whole budget, as far as it can be foreseen."""
         return self.iterations or self.seconds * self.moves_per_second * self.threads
 
-    def judge(self, decisions: Decisions) -> Candidate:
-        cost, excess = score(self.arrays, decisions)
-        return Candidate(decisions, cost, excess * self.annealer.rate)
+    def judge(self, choices: Choices) -> Candidate:
+        cost, excess = score(self.arrays, choices)
+        return Candidate(choices, cost, excess * self.annealer.rate)
 
-    def polished(self, decisions: Decisions, price: float) -> Found:
+    def polished(self, choices: Choices, price: float) -> Found:
         if not self.has_lp or self.annealer.stop.is_set():
             return []
         return [
-            self.judge(
-                polish(self.arrays, decisions, price * self.annealer.rate, self.ends - time.monotonic())
-            )
+            self.judge(polish(self.arrays, choices, price * self.annealer.rate, self.ends - time.monotonic()))
         ]
 
     def note(self, found: Found) -> None:
         for candidate in sorted(found, key=lambda c: c.cost):
             if not candidate.overrun and candidate.cost < self.best:
                 self.best = candidate.cost
-                self.offer(candidate.decisions)
+                self.offer(candidate.choices)
 
     def cooled(
-        self, start: Decisions, heat: float, share: float, threads: int, hold: float, rng: np.random.Generator
+        self, start: Choices, heat: float, share: float, threads: int, hold: float, rng: np.random.Generator
     ) -> Found:
         seconds, moves = share * self.seconds, share * self.moves * threads / self.threads
         # With few moves for its size, a melted schedule would not set again.
@@ -101,13 +100,11 @@ class _Search:
         reached = self.annealer.cool(start, heat, limit, ends, rng, threads, report, hold)
         return [*map(self.judge, reached), *(self.polished(reached[0], 1000) if use_lp else ())]
 
-    def reheated(
-        self, start: Decisions, recipe: Recipe, worth_an_lp: float, rng: np.random.Generator
-    ) -> Found:
-        found = [self.judge(decisions) for decisions in self.annealer.reheat(start, recipe, self.ends, rng)]
+    def reheated(self, start: Choices, recipe: Recipe, worth_an_lp: float, rng: np.random.Generator) -> Found:
+        found = [self.judge(choices) for choices in self.annealer.reheat(start, recipe, self.ends, rng)]
         price = recipe.prices[1]
         return found + (
-            self.polished(found[0].decisions, 10 * price) if found[0].at(price) < worth_an_lp else []
+            self.polished(found[0].choices, 10 * price) if found[0].at(price) < worth_an_lp else []
         )
 
     def in_parallel(self, jobs: Sequence[Callable[..., Found]], share: float, price: float) -> Found:
@@ -118,9 +115,9 @@ class _Search:
         self.note([candidate for found in results for candidate in found])
         return [min(found, key=lambda c: c.at(price)) for found in results]
 
-    def run(self, starts: Sequence[Decisions], warm: bool) -> None:
+    def run(self, starts: Sequence[Choices], warm: bool) -> None:
         self.seconds = max(self.ends - time.monotonic(), 1e-3)
-        judged = [self.judge(decisions) for decisions in starts]
+        judged = [self.judge(choices) for choices in starts]
         self.note(judged)
         start = judged[0] if warm else min(judged, key=lambda c: c.at(35))
         heat, tight = 0.5 if warm else 2.0, self.best == math.inf
@@ -135,13 +132,13 @@ class _Search:
                 start, heat, share, int(np.clip(share * coolings, 2, 8 if tight else 32)), tight, warm
             )
 
-    def scout(self, start: Decisions, heat: float) -> list[Decisions]:
+    def scout(self, start: Choices, heat: float) -> list[Choices]:
         """Short coolings that choose the delivery periods. They also give an early interrupt a good plan.
 
         Every other one begins with no delivery put off, however much that overruns. Two starts come
         of it: `start` with only what all of them put off, and the best of them.
         """
-        punctual = _with_deliveries(self.arrays, start, self.arrays.d_period)
+        punctual = _with_deliveries(self.arrays, start, np.minimum(start.when, self.arrays.d_period))
         rounds = math.ceil(4 / self.threads)
         share, found = 0.09 / rounds, []
         jobs = cycle(
@@ -149,8 +146,10 @@ class _Search:
         )
         for _ in range(rounds):
             found += self.in_parallel(list(islice(jobs, self.threads)), share, 35)
-        agreed = np.min([c.decisions.when for c in found], axis=0)
-        return [_with_deliveries(self.arrays, start, agreed), min(found, key=lambda c: c.at(35)).decisions]
+        agreed = np.maximum(
+            np.min([c.choices.when for c in found], axis=0), np.minimum(start.when, self.arrays.d_period)
+        )
+        return [_with_deliveries(self.arrays, start, agreed), min(found, key=lambda c: c.at(35)).choices]
 
     def cool_once(self, first: Candidate, heat: float, warm: bool) -> None:
         """One long cooling on each thread, and then mild ones that remove what is left of overruns.
@@ -158,7 +157,7 @@ class _Search:
         Threads share one cooling only if it is short of moves. Otherwise the better of two gains more.
         """
         self.clock.stage = "cooling"
-        starts = [first.decisions] if warm else self.scout(first.decisions, heat)
+        starts = [first.choices] if warm else self.scout(first.choices, heat)
         starved = self.moves < 1000 * self.arrays.unit.size * len(self.arrays.job)
         team = self.threads if starved and self.arrays.periods >= 2 * self.threads else 1
         while (left := self.left) > 0.005:
@@ -167,13 +166,13 @@ class _Search:
                 partial(self.cooled, start, heat, share, team, 0.4)
                 for start in islice(cycle(starts), self.threads // team)
             ]
-            starts, heat = [min(self.in_parallel(jobs, share, 300), key=lambda c: c.at(300)).decisions], 0.08
+            starts, heat = [min(self.in_parallel(jobs, share, 300), key=lambda c: c.at(300)).choices], 0.08
 
     def evolve(self, start: Candidate, heat: float, share: float, size: int, tight: bool, warm: bool) -> None:
         """Spend `share` on cooling `size` founders, and the rest on reheats."""
         self.clock.stage, rounds = "cooling", math.ceil(size / self.threads)
         founders, share = [start] * warm, share / rounds
-        jobs = [partial(self.cooled, start.decisions, heat, share, 1, 0)]
+        jobs = [partial(self.cooled, start.choices, heat, share, 1, 0)]
         if tight:  # Steered prices rise early there, and put off deliveries that could have been kept.
             recipe = Recipe(
                 int(share * self.moves / self.threads),
@@ -182,7 +181,7 @@ class _Search:
                 (0, self.arrays.periods - 1),
                 True,
             )
-            jobs = [partial(self.reheated, start.decisions, recipe, math.inf)] * 3 + jobs
+            jobs = [partial(self.reheated, start.choices, recipe, math.inf)] * 3 + jobs
         turns = cycle(jobs)
         for _ in range(rounds):
             if self.left or not founders:
@@ -204,27 +203,25 @@ class _Search:
 
 
 def improve(
-    arrays: Arrays,
-    starts: Sequence[Decisions],
-    clock: Clock,
-    offer: Callable[[Decisions], object],
+    run: ShopRun,
+    starts: Sequence[Choices],
     *,
-    seed: int = 0,
     iterations: int | None = None,
     threads: int | None = None,
     warm: bool = False,
     meanwhile: Callable[[], None] = lambda: None,
     enough: Callable[[], bool] = lambda: False,
 ) -> bool:
-    """Search from the best of `starts`, and hand each new best schedule to `offer`.
+    """Search from the best of `starts`, and propose each new best schedule to the run.
 
     A `warm` start is a good plan, and is heated less. `meanwhile` runs on the calling thread, and
     `enough` stops the search early. The result says whether the search was interrupted.
     """
-    if not len(arrays.d_job):
+    arrays = run.arrays
+    if not len(arrays.d_job) and not arrays.holding.any():
         return False
     threads = int(threads or (2 if iterations else min(2, os.cpu_count() or 1)))
-    search = _Search(arrays, clock, offer, seed, iterations and int(iterations), threads)
+    search = _Search(arrays, run.clock, run.propose, run.seed, iterations and int(iterations), threads)
     with ThreadPoolExecutor(1) as background:
         running, interval = None, sys.getswitchinterval()
         try:
@@ -243,4 +240,10 @@ def improve(
             search.annealer.stop.set()
             if running:
                 running.result()
+    if run.choices is not None:
+        moves = min(1500 * arrays.unit.size, 2_000_000, int(iterations or 1e12) // 20)
+        seconds = min(
+            run.clock.left - search.check_seconds, math.inf if iterations else 0.1 * run.clock.limit
+        )
+        run.propose(tidied(arrays, run.choices, moves, seconds, run.seed))
     return False

@@ -13,13 +13,13 @@ from itertools import count
 
 import numpy as np
 
-from ..problem.decisions import Decisions, clean_lots, starts
+from ..general.choices import Choices, durations, starts, with_lots
 from .cycle import Annealer, Recipe
 
 
 @dataclass(frozen=True)
 class Candidate:
-    decisions: Decisions
+    choices: Choices
     cost: float
     overrun: float  # its time, at the cost rate of a typical demand
 
@@ -31,7 +31,7 @@ class Candidate:
 class Trial:
     family: int
     parent: Candidate
-    start: Decisions
+    start: Choices
     recipe: Recipe
     worth_an_lp: float  # the LP takes as long as the reheat, so it runs only on results below this
 
@@ -54,7 +54,10 @@ class Niches:
             self._add(next(self.families), founder)
 
     def _add(self, family: int, candidate: Candidate) -> None:
-        key = family, candidate.decisions.when[self.arrays.d_cost > 0].tobytes()
+        key = (
+            family,
+            np.maximum(candidate.choices.when, self.arrays.d_period)[self.arrays.d_cost > 0].tobytes(),
+        )
         gain = self.best.get(key, candidate).at(self.price) - candidate.at(self.price)
         if gain > -0.2 * self.scale:
             self.best[key] = candidate
@@ -64,21 +67,22 @@ class Niches:
     def _between(self, low: float, high: float) -> float:
         return float(np.exp(self.rng.uniform(math.log(low), math.log(high))))
 
-    def _kicked(self, decisions: Decisions, relieve: bool = False) -> Decisions | None:
+    def _kicked(self, choices: Choices, relieve: bool = False) -> Choices | None:
         """Bring a delivery forward that was put off, or put one off, preferably a cheap one.
 
         To `relieve` an overrun, it is nearly always one that leaves after its period has ended.
         """
-        arrays, rng, when = self.arrays, self.rng, decisions.when.copy()
+        arrays, rng, when = self.arrays, self.rng, choices.when.copy()
         late = np.flatnonzero((when > arrays.d_period) & (arrays.d_cost > 0))
         movable = np.flatnonzero((when < arrays.periods - 1) & (arrays.d_cost > 0))
         if len(late) and not relieve and rng.random() < 0.3:
             when[rng.choice(late)] -= 1
         elif len(movable):
-            finish = starts(arrays, decisions) + decisions.lots * arrays.unit
-            spare = arrays.length - finish[when, arrays.last[arrays.d_job]]
+            finish = starts(arrays, choices) + durations(arrays, choices)
+            period = np.maximum(when, 0)
+            spare = arrays.lengths[period] - finish[period, arrays.last[arrays.d_job]]
             delay = np.maximum(spare, 0) + arrays.length / 4
-            crowded = (finish.max(axis=1) > 1.001 * arrays.length)[when]
+            crowded = (finish.max(axis=1) > 1.001 * arrays.lengths)[period]
             weight = (
                 1
                 + 3 * crowded
@@ -90,7 +94,7 @@ class Niches:
             when[pick] = min(when[pick] + 1 + (rng.random() < 0.25), arrays.periods - 1)
         else:
             return None
-        return Decisions(clean_lots(arrays, decisions.lots, when), decisions.order, when)
+        return with_lots(arrays, choices, choices.lots, when)
 
     def propose(self, left: float) -> Trial:
         """As the budget that is `left` shrinks, overruns get dearer and the choice gets greedier."""
@@ -112,10 +116,10 @@ class Niches:
         price *= urgency if parent.overrun else 1
         # Valid plans exist, but the pool has none: its deliveries are probably too ambitious.
         stuck = not self.tight and all(c.overrun for c in self.best.values())
-        if stuck and (kicked := self._kicked(parent.decisions, relieve=True)):
+        if stuck and (kicked := self._kicked(parent.choices, relieve=True)):
             recipe = Recipe(150 * periods * operations, 0.5, (10, 1000), (0, periods - 1), True)
             return Trial(key[0], parent, kicked, recipe, math.inf)
-        if rng.random() < left * (0.3 if self.tight else 0.1) and (kicked := self._kicked(parent.decisions)):
+        if rng.random() < left * (0.3 if self.tight else 0.1) and (kicked := self._kicked(parent.choices)):
             recipe = Recipe(
                 1400 * periods * operations,
                 self._between(1, 3),
@@ -128,20 +132,26 @@ class Niches:
             # Melt it, and keep only its deliveries. As a new family, it need not beat its parent at once.
             heat, prices = self._between(2.5, 6), (self._between(3, 15), price)
             recipe = Recipe(4000 * periods * operations, heat, prices, (0, periods - 1), False)
-            return Trial(next(self.families), parent, parent.decisions, recipe, math.inf)
+            return Trial(next(self.families), parent, parent.choices, recipe, math.inf)
         width = min(int(rng.integers(2, 4)), periods) if rng.random() < 0.7 else periods
         low = int(np.clip(rng.integers(-1, periods - width + 2), 0, periods - width))
         heat = self._between(0.4, 4) if self.tight or rng.random() < 0.25 else self._between(0.15, 1.2)
         if parent.overrun and rng.random() < 0.5:  # around a period that overruns, and hotter
-            finish = starts(self.arrays, parent.decisions) + parent.decisions.lots * self.arrays.unit
+            finish = starts(self.arrays, parent.choices) + durations(self.arrays, parent.choices)
             width, heat = min(int(rng.integers(2, 5)), periods), self._between(1.5, 8)
-            low = int(np.clip(finish.max(axis=1).argmax() - rng.integers(width), 0, periods - width))
+            low = int(
+                np.clip(
+                    (finish.max(axis=1) - self.arrays.lengths).argmax() - rng.integers(width),
+                    0,
+                    periods - width,
+                )
+            )
         moves = int(self._between(400, 2000) * width * operations)
         recipe = Recipe(
             moves, heat, (self._between(2, price), price), (low, low + width - 1), bool(rng.random() < 0.3)
         )
         return Trial(
-            key[0], parent, parent.decisions, recipe, parent.at(price) + 1.5 * float(np.mean(self.lp_gains))
+            key[0], parent, parent.choices, recipe, parent.at(price) + 1.5 * float(np.mean(self.lp_gains))
         )
 
     def learn(self, trial: Trial, found: list[Candidate]) -> None:

@@ -7,30 +7,27 @@ from typing import Any
 
 import numpy as np
 
+from ..general.choices import Choices
+from ..general.floors import simple_bound
+from ..general.plans import ShopRun, from_plan
 from ..methods.proofs import model_has_no_plan, resolution, verdict
-from ..methods.run import Run
 from ..problem import limits
-from ..problem.arrays import Arrays
-from ..problem.decisions import Decisions, from_plan
-from ..problem.plan import Plan, model_of
+from ..problem.plan import Plan
 from .driver import improve
+from .settings import Settings
 
 SMALL = 400
-"""Up to this many conflict constraints, Model-II itself is tried for the bound."""
+"""Up to this many conflict constraints, the whole model is tried for the bound."""
 
 LARGE = 500
 """From this many lots on, branching adds little to the LP's bound, and simplex is too slow to reach it."""
 
 
-def simple_bound(arrays: Arrays) -> float:
-    """No demand leaves before its period starts, or before its own units can pass the route."""
-    fastest = arrays.unit.min(axis=0)
-    route = (np.add if arrays.flow == "batch" else np.maximum).reduceat(fastest, arrays.first[:-1])
-    earliest = np.maximum(arrays.d_period * arrays.length, arrays.d_quantity * route[arrays.d_job])
-    return float(arrays.d_cost @ np.maximum(earliest - arrays.d_due, 0))
+def _share(run: ShopRun) -> float:
+    return min(0.15 * run.clock.limit, 60)
 
 
-def _prove(run: Run, bounds: list[float], thorough: bool) -> None:
+def _prove_for_model2(run: ShopRun, bounds: list[float], thorough: bool) -> None:
     """Add the dual bounds of the relaxations that fit into a share of the time."""
     import pyomo.environ as pyo
 
@@ -38,7 +35,7 @@ def _prove(run: Run, bounds: list[float], thorough: bool) -> None:
     from ..models import common, precedence, sizes, solutions
     from ..models.overlap import add_overlap
 
-    arrays, seconds = run.arrays, min(0.15 * run.clock.limit, 60)
+    arrays, seconds = run.arrays, _share(run)
     rows = sizes.lot_rows(arrays.instance)
     if rows > limits.MODEL_ROWS or not run.has_time_for(rows, seconds):
         return
@@ -48,58 +45,88 @@ def _prove(run: Run, bounds: list[float], thorough: bool) -> None:
     else:
         relaxations.add_first_period_queues(m)
     common.rule_out_dear_delays(m, run.cost)
-    large = arrays.unit.size >= LARGE
+    large, prover = arrays.unit.size >= LARGE, run
     if large:
         m.rho.domain = pyo.UnitInterval
-        run, seconds = replace(run, solver="highs"), 3 * seconds
+        prover, seconds = replace(run, solver="highs"), 3 * seconds
     small = not large and sizes.conflict_rows(arrays.instance) * arrays.periods <= SMALL
     for whole in (False, True) if small and thorough else (False,):
         if whole:
             precedence.add_conflicts(m, precedence.rivals(m, m.PERIODS))
-        result = run.solve(m, 2 * seconds if whole else seconds)
+        result = prover.solve(m, 2 * seconds if whole else seconds)
         if result.status == "infeasible":
             if run.plan is None:
-                raise model_has_no_plan(
-                    model_of("search", arrays.flow), "The lots cannot be fitted into the periods."
-                )
+                raise model_has_no_plan(arrays.scope, "The lots cannot be fitted into the periods.")
             bounds.append(np.inf)
         if whole and result.found and not arrays.whole_units:
-            run.offer(solutions.to_decisions(m, arrays))
+            run.propose(Choices.of(arrays, solutions.to_decisions(m, arrays)))
         bounds.append(result.bound or 0.0)
 
 
+def _prove_for_all(run: ShopRun, bounds: list[float], thorough: bool, leads: bool) -> None:
+    """The same with the exact model. Where set-ups rule the cost it `leads`, and gets all the time."""
+    import pyomo.environ as pyo
+
+    from ..general import model
+    from ..general.exact import solve_model
+
+    arrays, seconds, rows = run.arrays, _share(run), model.lot_rows(run.arrays.instance)
+    if rows > limits.MODEL_ROWS or not run.has_time_for(rows, seconds):
+        return
+    large = arrays.unit.size >= LARGE and not leads
+    m = model.relaxation(arrays.instance, arrays.flow, arrays.whole_units and not large, run.cost)
+    if large:
+        m.rho.domain = m.y.domain = pyo.UnitInterval
+    conflicts = model.conflict_rows(m)
+    if thorough and not large and arrays.flow == "batch" and conflicts <= SMALL:
+        if conflicts:
+            bounds.append(solve_model(run, m, seconds))
+        model.add_conflicts(m)
+        seconds *= 2
+    else:
+        leads = leads and not conflicts
+    if large or leads:
+        run.solver, seconds = "highs", 0.97 * run.clock.left - 0.3 if leads else 3 * seconds
+    bounds.append(solve_model(run, m, seconds, take_plan=thorough and not large))
+
+
 def search_with_bound(
-    run: Run, first: Decisions, start: Plan | None, iterations: int | None, threads: int | None, prove: bool
+    run: ShopRun,
+    starts: list[Choices],
+    start: Plan | None,
+    iterations: int | None,
+    threads: int | None,
+    prove: bool,
 ) -> dict[str, Any]:
-
-    starts, bounds = [first], [simple_bound(run.arrays)]
+    arrays, bounds = run.arrays, [simple_bound(run.arrays)]
     if start is not None:
-        starts.insert(0, from_plan(run.arrays, start))
-        run.offer(starts[0])
+        starts = [from_plan(arrays, start), *starts]
+        run.propose(starts[0])
+    tolerance, thorough = resolution(arrays.instance, 0), iterations is None and threads != 1
+    leads = prove and thorough and arrays.step.max() == 0 and Settings.of(arrays).urgency < 0.5
 
-    tolerance = resolution(run.arrays.instance, 0)
+    def meanwhile() -> None:
+        if prove and arrays.rules == "model2":
+            _prove_for_model2(run, bounds, thorough)
+        elif prove:
+            _prove_for_all(run, bounds, thorough, leads and arrays.has_setups)
 
     def proven() -> bool:
         return iterations is None and abs(run.cost - max(bounds)) <= 1e-9 * max(bounds) + tolerance
 
     interrupted = improve(
-        run.arrays,
+        run,
         starts,
-        run.clock,
-        run.offer,
-        seed=run.seed,
         iterations=iterations,
         threads=threads,
         warm=start is not None,
-        meanwhile=lambda: (
-            _prove(run, bounds, thorough=iterations is None and threads != 1) if prove else None
-        ),
+        meanwhile=meanwhile,
         enough=proven,
     )
     if interrupted and run.plan is None:
         raise KeyboardInterrupt
     if run.plan is None:
         return {}
-    return verdict(run.arrays.instance, run.cost, bounds, model_of("search", run.arrays.flow)) | {
+    return verdict(arrays.instance, run.cost, bounds, arrays.scope) | {
         "note": "Interrupted; this is the best plan so far." if interrupted else ""
     }

@@ -1,7 +1,8 @@
 """The arrays that the compiled annealer works on.
 
-A node is one operation in one period, numbered period * operations + operation. One spare node
-follows the last: it stands for "no neighbour", and finishes at time 0.
+A node is one operation in one period, numbered period * operations + operation. After the last come a
+node that stands for "no neighbour", and one for each slot (a machine in a period) that closes its queue
+into a ring. These finish at time 0. Border b lies between periods b - 1 and b.
 """
 
 from __future__ import annotations
@@ -10,197 +11,184 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.arrays import Arrays
-from ..problem.decisions import Decisions, clean_lots
+from ..general.arrays import ShopArrays
+from ..general.choices import Choices, with_lots
+from .settings import Mix, Settings
 
 
-def crowding(arrays: Arrays) -> float:
-    """0 up to 100 operations, and 1 from 200 on.
-
-    In a crowd, a large shift of units only fits the order of the moment. Small, cold shifts under a
-    hot order follow what pays on average. With few jobs, bold shifts are needed to change the pattern.
-    """
-    return float(np.clip(np.log2(len(arrays.job) / 100), 0, 1))
+def _record(floats: str, indices: str = "", integers: str = "") -> np.dtype:
+    """Indices are unsigned, so that Numba skips its test for negative ones."""
+    kinds = (floats, "f8"), (integers, "i8"), (indices, "u4")
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
-class Mix(NamedTuple):
-    """How moves are drawn."""
-
-    reinsertions: float  # their share of all moves, like the next
-    shifts: float
-    whole_route: float  # the share of shifts that are made to take the whole route
-    largest: float  # the largest shift, in average lots
-    shift_heat: float  # shifts run cooler than swaps, since noise in the lots hides good orders
-    retrace: float  # timed moves for each period, after which the critical paths are traced again
-
-
-SPARSE, CROWDED = Mix(0.012, 0.17, 0.0, 2.0, 0.7, 7), Mix(0.012, 0.06, 0.3, 0.8, 0.02, 25)
-
-
-def _mix(arrays: Arrays) -> Mix:
-    """Interpolate: geometrically, except where one end is 0. Reinsertions get rarer as they get dearer."""
-    crowd = crowding(arrays)
-    mix = Mix(*(a * (b / a) ** crowd if a else b * crowd for a, b in zip(SPARSE, CROWDED, strict=True)))
-    return mix._replace(reinsertions=mix.reinsertions * float(np.clip(100 / len(arrays.job), 0.15, 1)))
-
-
-class Data(NamedTuple):
-    """The problem. It is never written to, so threads share it."""
-
-    operations: int
-    periods: int
-    length: float
-    rate: float  # the cost of delaying a typical demand by one time unit
-    stream: bool
-    whole: bool
-    mix: Mix
-    first: np.ndarray  # job -> first operation
-    job: np.ndarray  # node -> job
-    period: np.ndarray  # node -> period
-    previous: np.ndarray  # node -> the step before it
-    slot: np.ndarray  # node -> period * machines + machine
-    is_last: np.ndarray
-    unit: np.ndarray
-    capacity: np.ndarray  # by slot, like the next two
-    max_load: np.ndarray
-    overtime_cost: np.ndarray
-    d_first: np.ndarray  # job -> first demand
-    d_job: np.ndarray
-    d_last: np.ndarray  # demand -> its job's last operation
-    d_period: np.ndarray
-    d_quantity: np.ndarray
-    d_due: np.ndarray
-    d_cost: np.ndarray
+# What timing needs fits into one cache line. `kept` is the finish before the move, `lag` the least time
+# from the previous step's finish (or a first step's release), and a finish up to `watch` costs nothing.
+NODE = _record("finish kept duration lag watch", "before after previous way slot present")
+# `via_job` and `via_machine` are the cost rates that pass along the route and the machine, and `latest`
+# the finish that raises no cost. `waiting` heads the list of demands that wait for this lot.
+LOT = _record(
+    "via_job via_machine latest holding release", "job period ways ways_end mark is_first", "waiting"
+)
+WAY = _record("setup_time setup_cost", "machine")
+JOB = _record("noise", "", "first last demands demands_end spare")
+DEMAND = _record("quantity due cost holding", "", "job last period earliest when next")
+SLOT = _record("load capacity max_load overtime_cost")
+# A move is timed from position `first`, and has rewritten the order from `low` to `high`.
+PERIOD = _record("opens length price excess least", "", "base first low high stale")
+GLOBAL = _record(
+    "rate lot_time tiny overload_price cost excess best change overload overrun " + " ".join(Mix._fields),
+    "",
+    "operations periods machines size stream whole model2 sparse low high held loose "
+    "first_period last_period first_step last_step saved soiled timed levels loads moved",
+)
 
 
 class State(NamedTuple):
-    """One schedule, what follows from it, and the logs that take a move back."""
+    """The problem, one schedule, what follows from it, and the logs that take a move back."""
 
-    level: np.ndarray  # node -> units made before its period; one more row closes the horizon
-    order: np.ndarray  # position -> node
-    when: np.ndarray
+    g: np.ndarray
+    node: np.ndarray
+    lot: np.ndarray
+    way: np.ndarray
+    job: np.ndarray
+    demand: np.ndarray
+    slot: np.ndarray
+    period: np.ndarray
+    unit: np.ndarray  # period * ways + way -> time for one unit
+    level: np.ndarray  # node -> level before its period; two more rows hold the last and the highest
+    order: np.ndarray  # position -> node; each period begins at a multiple of 64
+    kept_order: np.ndarray
     position: np.ndarray
-    before: np.ndarray  # node -> neighbour on the machine
-    after: np.ndarray
-    duration: np.ndarray
-    lag: np.ndarray  # node -> least time from the previous step's finish to its start
-    finish: np.ndarray
-    kept: np.ndarray  # `finish` as it was before the move
-    load: np.ndarray
-    leaving: np.ndarray  # the demands, grouped by the period in which they leave
-    leaving_first: np.ndarray
-    period_cost: np.ndarray  # period -> tardiness cost and overrun, as kept and as tried
-    via_job: np.ndarray  # node -> cost per unit of delay that passes along the route
-    via_machine: np.ndarray  # node -> the same along the machine
-    mark: np.ndarray
-    newest: np.ndarray  # slot -> its last node
-    window: np.ndarray  # the stretch of `order` that a move rewrote
-    first_changed: np.ndarray  # period -> position
-    least: np.ndarray  # period -> lower bound on the move's effect there
-    level_nodes: np.ndarray
-    level_log: np.ndarray
-    logged: np.ndarray  # the length of the log of levels
-    penalty: np.ndarray  # period -> price of overrunning it; the last entry prices overloading a machine
-    totals: np.ndarray  # cost, excess, best valid cost
+    dirty: np.ndarray  # one bit for each position that must be timed again
+    timed: np.ndarray  # nodes whose finish has changed
+    saved: np.ndarray  # nodes as they were
+    log: np.ndarray
     random: np.ndarray
     best_level: np.ndarray
-    best_order: np.ndarray
-    best_when: np.ndarray
+    best_choices: np.ndarray  # order, ways and delivery periods
 
 
-def pack(arrays: Arrays) -> Data:
-    periods, operations = arrays.unit.shape
-    period = np.repeat(np.arange(periods), operations)
+LOG = _record("level load", "saved soiled level_at slot", "demand when")
 
-    def nodes(values: np.ndarray) -> np.ndarray:
+
+def _table(kind: np.dtype, rows: int, /, **columns: object) -> np.ndarray:
+    table = np.zeros(rows, kind)
+    for name, values in columns.items():
+        table[name][: np.size(values) if np.ndim(values) else rows] = values
+    return table
+
+
+def new_state(arrays: ShopArrays, settings: Settings, seed: int) -> State:
+    (periods, operations), size, slots = arrays.unit.shape, arrays.unit.size, arrays.capacity.size
+    nodes, stride, demands = size + 1 + slots, -(-operations // 64) * 64, len(arrays.d_job)
+    d_first = np.searchsorted(arrays.d_job, np.arange(len(arrays.first)))
+    logs = 16 * (periods + 1) * int(np.diff(arrays.first).max() + np.diff(d_first).max() + 1)
+
+    def each(values: np.ndarray) -> np.ndarray:
         return np.tile(values, periods)
 
-    return Data(
-        operations,
-        periods,
-        arrays.length,
-        float(next((r[r > 0].mean() for r in (arrays.d_cost, arrays.overtime_cost) if r.any()), 1)),
-        arrays.flow == "stream",
-        bool(arrays.whole_units),
-        _mix(arrays),
-        arrays.first.astype(np.int64),
-        nodes(arrays.job).astype(np.int64),
-        period.astype(np.int64),
-        np.where(nodes(arrays.step == 0), len(period), np.arange(len(period)) - 1).astype(np.uint32),
-        (period * len(arrays.overtime_cost) + nodes(arrays.machine)).astype(np.uint32),
-        nodes(np.roll(arrays.step == 0, -1)),
-        arrays.unit.ravel(),
-        arrays.capacity.ravel(),
-        np.where(
-            arrays.max_load < arrays.length * (1 - 1e-9), arrays.max_load, 1e30
-        ).ravel(),  # else (38) implies it
-        nodes(arrays.overtime_cost),
-        np.searchsorted(arrays.d_job, np.arange(len(arrays.first))).astype(np.int64),
-        arrays.d_job,
-        arrays.last[arrays.d_job].astype(np.uint32),
-        arrays.d_period,
-        arrays.d_quantity,
-        arrays.d_due,
-        arrays.d_cost,
-    )
-
-
-def new_state(arrays: Arrays, seed: int) -> State:
-    size, demands = arrays.unit.size, len(arrays.d_job)
-    levels = size + len(arrays.job)
-
-    def ints(length: int) -> np.ndarray:
-        return np.zeros(length, np.int64)
-
-    def nodes(length: int) -> np.ndarray:
-        return np.zeros(length, np.uint32)  # unsigned, so that Numba skips the test for negative indices
-
+    within = arrays.max_load < arrays.lengths[:, None] * (1 - 1e-9)  # else the period's end is the limit
     return State(
-        level=np.zeros(levels),
-        order=nodes(size),
-        when=ints(demands),
-        position=nodes(size + 1),
-        before=nodes(size + 1),
-        after=nodes(size + 1),
-        duration=np.zeros(size + 1),
-        lag=np.zeros(size + 1),
-        finish=np.zeros(size + 1),
-        kept=np.zeros(size + 1),
-        load=np.zeros(arrays.capacity.size),
-        leaving=nodes(demands),
-        leaving_first=ints(arrays.periods + 2),
-        period_cost=np.zeros((arrays.periods, 4)),
-        via_job=np.zeros(size + 1),
-        via_machine=np.zeros(size + 1),
-        mark=nodes(size + 1),
-        newest=nodes(arrays.capacity.size),
-        window=nodes(size),
-        first_changed=ints(arrays.periods),
-        least=np.zeros(arrays.periods),
-        level_nodes=ints(4 * levels),
-        level_log=np.zeros(4 * levels),
-        logged=ints(1),
-        penalty=np.ones(arrays.periods + 1),
-        totals=np.array([0, 0, np.inf]),
+        _table(
+            GLOBAL,
+            1,
+            **settings.mix._asdict(),
+            rate=settings.rate,
+            lot_time=settings.lot_time,
+            tiny=1e-9 * settings.lot_time,
+            best=np.inf,
+            operations=operations,
+            periods=periods,
+            machines=slots // periods,
+            size=size,
+            stream=arrays.flow == "stream",
+            whole=arrays.whole_units,
+            model2=arrays.rules == "model2",
+            sparse=settings.sparse,
+        ),
+        node=_table(NODE, nodes),
+        lot=_table(
+            LOT,
+            nodes,
+            holding=each(arrays.added_holding),
+            release=np.maximum(arrays.release - arrays.opens[:, None], 0).ravel(),
+            job=each(arrays.job),
+            period=np.repeat(np.arange(periods), operations),
+            ways=each(arrays.w_first[:-1]),
+            ways_end=each(arrays.w_first[1:]),
+            is_first=each(arrays.step == 0),
+        ),
+        way=_table(
+            WAY,
+            len(arrays.w_machine),
+            setup_time=arrays.w_setup_time,
+            setup_cost=arrays.w_setup_cost,
+            machine=arrays.w_machine,
+        ),
+        job=_table(
+            JOB,
+            len(arrays.last),
+            noise=arrays.noise[arrays.last],
+            first=arrays.first[:-1],
+            last=arrays.last,
+            demands=d_first[:-1],
+            demands_end=d_first[1:],
+            spare=(arrays.top > arrays.total)[arrays.last],
+        ),
+        demand=_table(
+            DEMAND,
+            demands,
+            quantity=arrays.d_quantity,
+            due=arrays.d_due,
+            cost=arrays.d_cost,
+            holding=arrays.holding[arrays.last[arrays.d_job]] * arrays.d_quantity,
+            job=arrays.d_job,
+            last=arrays.last[arrays.d_job],
+            period=arrays.d_period,
+            earliest=arrays.d_earliest,
+        ),
+        slot=_table(
+            SLOT,
+            slots,
+            capacity=arrays.capacity.ravel(),
+            max_load=np.where(within, arrays.max_load, 1e30).ravel(),
+            overtime_cost=each(arrays.overtime_cost),
+        ),
+        period=_table(
+            PERIOD, periods, opens=arrays.opens, length=arrays.lengths, base=stride * np.arange(periods)
+        ),
+        unit=arrays.w_unit.ravel(),
+        level=np.tile(arrays.top, periods + 2),
+        order=np.zeros(periods * stride, np.uint32),
+        kept_order=np.zeros(periods * stride, np.uint32),
+        position=np.full(nodes, periods * stride, np.uint32),
+        dirty=np.zeros(periods * stride // 64 + 1, np.uint64),
+        timed=np.zeros(size + 1, np.uint32),
+        saved=_table(NODE, logs),
+        log=_table(LOG, logs),
         random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
-        best_level=np.zeros(levels),
-        best_order=nodes(size),
-        best_when=ints(demands),
+        best_level=np.zeros(size + operations),
+        best_choices=np.zeros(2 * size + demands, np.int64),
     )
 
 
-def load(arrays: Arrays, state: State, decisions: Decisions) -> None:
-    level = np.vstack([arrays.made, np.minimum(arrays.made + decisions.lots.cumsum(axis=0), arrays.total)])
-    level[-1] = arrays.total
-    state.level[:] = level.ravel()
-    state.order[:] = (decisions.order + len(arrays.job) * np.arange(arrays.periods)[:, None]).ravel()
-    state.when[:] = decisions.when
+def load(arrays: ShopArrays, s: State, choices: Choices) -> None:
+    periods, operations = choices.lots.shape
+    level = np.minimum(arrays.made + choices.lots.cumsum(axis=0), arrays.top)
+    level[-1] = np.maximum(level[-1], arrays.total)
+    s.level[:-operations] = np.vstack([arrays.made, level]).ravel()
+    s.order.reshape(periods, -1)[:, :operations] = choices.order + operations * np.arange(periods)[:, None]
+    s.node["way"][: choices.ways.size], s.demand["when"] = choices.ways.ravel(), choices.when
 
 
-def unload(arrays: Arrays, level: np.ndarray, order: np.ndarray, when: np.ndarray) -> Decisions:
-    lots = np.diff(level.reshape(arrays.periods + 1, -1), axis=0)
-    return Decisions(
-        clean_lots(arrays, lots, when),
-        order.reshape(lots.shape).astype(np.int64) % len(arrays.job),
-        when.copy(),
-    )
+def unload(arrays: ShopArrays, s: State, best: bool = False) -> Choices:
+    """The present schedule, or the best valid one."""
+    (periods, operations), size = arrays.unit.shape, arrays.unit.size
+    level, order = s.level[:-operations], s.order.reshape(periods, -1)[:, :operations]
+    ways, when = s.node["way"][:size], s.demand["when"]
+    if best:
+        level, (order, ways, when) = s.best_level, np.split(s.best_choices, [size, 2 * size])
+    order, ways = (part.astype(np.int64).reshape(periods, -1) for part in (order, ways))
+    lots, when = np.diff(level.reshape(periods + 1, -1), axis=0), when.copy()
+    return with_lots(arrays, Choices(lots, ways, order % operations, when), lots, when)

@@ -10,11 +10,11 @@ from typing import Any
 
 from numba import njit
 
-from ..state import Data, State
+from ..state import State
 from .annealing import try_moves
-from .jit import BEST, COST, EXCESS, OPTIONS
+from .jit import OPTIONS
 
-__all__ = ["BEST", "COST", "EXCESS", "anneal", "is_ready", "prepare"]
+__all__ = ["anneal", "is_ready", "prepare"]
 
 
 @cache
@@ -25,8 +25,8 @@ def _entry(cached: bool) -> Any:
         b"".join(p.read_bytes() for p in [*sorted(here.glob("*.py")), here.parent / "state.py"])
     )
 
-    def entry(d: Data, s: State, moves: int, temperature: float, low: int, high: int, deliver: bool) -> int:
-        try_moves(d, s, moves, temperature, low, high, deliver)
+    def entry(s: State, moves: int, temperature: float, low: int, high: int, deliver: bool) -> int:
+        try_moves(s, moves, temperature, low, high, deliver)
         return source
 
     return njit(cache=cached, nogil=True, **OPTIONS)(entry)
@@ -35,9 +35,9 @@ def _entry(cached: bool) -> Any:
 _ready: list[Any] = []
 
 
-def prepare(d: Data, s: State) -> None:
+def prepare(s: State) -> None:
     """Load the compiled kernel, or compile it. A cache that fails costs time, and nothing else."""
-    idle = (d, s, 0, 1.0, 0, 0, True)
+    idle = (s, 0, 1.0, 0, 0, True)
     entry = None
     try:
         entry = _entry(True)
@@ -57,8 +57,8 @@ def is_ready() -> bool:
     return bool(_ready)
 
 
-def anneal(d: Data, s: State, *settings: Any) -> None:
+def anneal(s: State, *settings: Any) -> None:
     """Run `annealing.try_moves`."""
     if not _ready:
-        prepare(d, s)
-    _ready[0](d, s, *settings)
+        prepare(s)
+    _ready[0](s, *settings)

@@ -1,57 +1,101 @@
-"""The loop that draws moves and keeps the best state."""
+"""The loop that draws moves, and keeps them or takes them back."""
 
 from __future__ import annotations
 
 import math
 
-from ..state import Data, State
-from .jit import BEST, COST, EXCESS, TINY, below, compiled, uniform
-from .job_moves import move_job
-from .lot_moves import move_delivery, move_lots
-from .order_moves import move_order
-from .timing import (
-    rebuild,
-    trace_critical_paths,
-)
+import numpy as np
 
-DELIVERIES = 0.01  # their share of all moves
+from ..state import State
+from .jit import allowance, below, compiled, uniform
+from .journal import close
+from .loading import keep_if_best, measure_overruns, rebuild
+from .lot_moves import change_pattern, move_delivery, serve, shift_units
+from .order_moves import OFF_PATH, swap
+from .paths import trace
+from .placing import duration, fit_job
+from .timing import acceptable
 
-
-@compiled
-def keep_if_best(s: State) -> None:
-    if s.totals[COST] < s.totals[BEST] - TINY and s.totals[EXCESS] < 100 * TINY:
-        s.totals[BEST] = s.totals[COST]
-        for i in range(len(s.order)):
-            s.best_order[i] = s.order[i]
-        for i in range(len(s.when)):
-            s.best_when[i] = s.when[i]
-        for i in range(len(s.level)):
-            s.best_level[i] = s.level[i]
+BURST = 64  # moves in a row that start from one period, whose data is then in the cache
+SMALL = 1000  # up to this many nodes, every new best schedule is copied at once
 
 
 @compiled
-def try_moves(
-    d: Data, s: State, moves: int, temperature: float, low: int, high: int, move_deliveries: bool
-) -> None:
-    """Try `moves` moves in periods low..high, at one temperature and at the prices in `s.penalty`."""
-    rebuild(d, s)
-    nodes = (high - low + 1) * d.operations
-    stale = 1 << 30
-    for _ in range(moves):
-        if stale > (high - low + 1) * d.mix.retrace:
-            for period in range(low, high + 1):
-                trace_critical_paths(d, s, period)
-            stale = 0
-        allowed = -temperature * math.log(1.0 - uniform(s))
-        node, kind = low * d.operations + below(s, nodes), uniform(s)
-        if kind > 1 - d.mix.reinsertions:
-            stale += move_job(d, s, node, low, high, allowed, move_deliveries)
-        elif low == high or kind > d.mix.shifts + DELIVERIES:
-            stale += move_order(d, s, node, allowed)
-        elif kind > DELIVERIES or not move_deliveries:
-            stale += move_lots(d, s, node, low, high, allowed * d.mix.shift_heat)
+def move_job(s: State, node: int, kind: float, temperature: float, move_deliveries: bool) -> float:
+    """Change one job's lots, deliveries, machines or places. Returns what `swap` returns."""
+    g, lot = s.g[0], s.lot[node]
+    job, anew, only, rival = np.int64(lot.job), False, -1, -1
+    haste = g.rate * math.exp(4 * uniform(s) - 3)
+    allowed = allowance(s, temperature)
+    if kind < g.reroutes:
+        rate, way = lot.via_job + lot.via_machine, s.node[node].way
+        if (
+            not s.node[node].present
+            or lot.ways_end == lot.ways + 1
+            or (not rate and uniform(s) > 3 * OFF_PATH)
+        ):
+            return -1.0
+        only = lot.ways + below(s, lot.ways_end - lot.ways)
+        bias = g.thrift * temperature * (duration(s, node, only) - s.node[node].duration)
+        if only == way or bias > allowed + rate * s.node[node].duration + s.way[way].setup_cost:
+            return -1.0
+        anew, haste = True, haste + rate
+        allowed = max(allowed - bias, 0.0)
+        g.first_step = g.last_step = node - lot.period * g.operations
+        g.first_period = g.last_period = lot.period
+    else:
+        rest = kind - g.reroutes - g.reinsertions
+        if rest < 0:
+            anew = True
+            g.first_period = g.last_period = lot.period
+        elif rest < g.shifts:
+            shift_units(s, node)
+            allowed *= g.shift_heat
+        elif rest < g.shifts + g.patterns:
+            if g.low < g.high:
+                change_pattern(s, job)
+            anew = uniform(s) < g.anew
+        elif len(s.demand):
+            k = below(s, len(s.demand))
+            job, anew, when = s.demand[k].job, uniform(s) < g.anew, s.demand[k].when
+            move_delivery(s, k)
+            if not move_deliveries and s.demand[k].when > max(when, s.demand[k].period):
+                return -1.0
+        if g.last_period < 0:
+            return -1.0
+        if g.last_step == s.job[job].last and not serve(
+            s, job, g.first_period + (g.first_period < g.last_period), g.last_period
+        ):
+            return -1.0
+        if anew:
+            g.first_step, g.last_step = s.job[job].first, s.job[job].last
+            if uniform(s) < 0.3:
+                rival = below(s, len(s.job))
+    fit_job(s, job, anew, only, haste, rival)
+    return allowed
+
+
+@compiled
+def try_moves(s: State, moves: int, temperature: float, low: int, high: int, move_deliveries: bool) -> None:
+    """Try `moves` moves in periods low..high, at one temperature and at the prices in the state."""
+    g, t = s.g[0], low
+    g.low, g.high = low, high
+    rebuild(s)
+    others = g.reroutes + g.reinsertions + g.shifts + g.patterns + g.deliveries
+    for move in range(moves):
+        if move % BURST == 0:
+            t = low + below(s, high - low + 1)
+        for stale in range(low, high + 1) if move % BURST == 0 else range(t, t + 1):
+            if s.period[stale].stale > g.retrace:
+                trace(s, stale)
+        node, kind = np.uint32(t * g.operations + below(s, g.operations)), uniform(s)
+        if kind >= others:
+            allowed = swap(s, node, temperature)  # type: ignore[arg-type]
         else:
-            stale += move_delivery(d, s, low, high, allowed)
-        if d.periods == 1:
-            keep_if_best(s)
+            allowed = move_job(s, node, kind, temperature, move_deliveries)  # type: ignore[arg-type]
+        if g.last_period >= 0:
+            close(s, allowed >= 0 and acceptable(s, allowed))
+            if g.size <= SMALL:
+                keep_if_best(s)
     keep_if_best(s)
+    measure_overruns(s)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numba import njit
 
@@ -10,9 +12,6 @@ from ..state import State
 # Nothing here allocates, and without reference counting the small functions cost nothing to call.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"nnan", "nsz"}, "no_cfunc_wrapper": True}
 compiled = njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)  # callable from compiled code only
-
-COST, EXCESS, BEST = 0, 1, 2  # State.totals
-TINY = 1e-9
 
 
 @compiled
@@ -28,3 +27,9 @@ def uniform(s: State) -> float:
 @compiled
 def below(s: State, limit: int) -> int:
     return int(uniform(s) * limit)
+
+
+@compiled
+def allowance(s: State, temperature: float) -> float:
+    """The rise in cost that this move may cause."""
+    return -temperature * math.log(1.0 - uniform(s))

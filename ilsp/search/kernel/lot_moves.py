@@ -1,4 +1,4 @@
-"""Moves on lots and deliveries. Border b lies between periods b - 1 and b."""
+"""Moves on a job's levels and deliveries. `placing.fit_job` then turns them into lots."""
 
 from __future__ import annotations
 
@@ -6,136 +6,120 @@ import math
 
 import numpy as np
 
-from ..state import Data, State
-from .jit import COST, EXCESS, below, compiled, uniform
-from .timing import (
-    discard,
-    duration,
-    group_deliveries,
-    keep,
-    retime,
-    stream_lag,
-)
+from ..state import State
+from .jit import below, compiled, uniform
+from .journal import set_level, set_when
+from .placing import pace
 
 FINEST = -4.3  # log of the smallest shift over the largest
 
 
 @compiled
-def set_level(s: State, index: int, value: float) -> None:
-    if value != s.level[index]:
-        s.level_nodes[s.logged[0]], s.level_log[s.logged[0]] = index, s.level[index]
-        s.logged[0] += 1
-        s.level[index] = value
+def needed(s: State, job: int, border: int, in_stock: bool) -> float:
+    """Units that must be finished by a border. Orders that leave just after it count if `in_stock`."""
+    total = 0.0
+    for k in range(np.uint64(s.job[job].demands), np.uint64(s.job[job].demands_end)):
+        d = s.demand[k]
+        total += d.quantity * ((d.when < border) & (in_stock | (d.period < border) | (k == s.g[0].held)))
+    return total
 
 
 @compiled
-def delivered(d: Data, s: State, job: int, border: int) -> float:
-    units = 0.0
-    for k in range(d.d_first[job], d.d_first[job + 1]):
-        if s.when[k] < border:
-            units += d.d_quantity[k]
-    return units
-
-
-@compiled
-def advance(
-    d: Data, s: State, job: int, border: int, low: int, high: int, units: float, least: float
-) -> None:
+def advance(s: State, job: int, border: int, low: int, high: int, units: float) -> None:
     """Make `units` more of operations low..high before the border, and what they need upstream."""
-    for o in range(high, d.first[job] - 1, -1):
-        index = border * d.operations + o
-        if o < low and s.level[index] >= least:
+    row, least = border * s.g[0].operations, 0.0
+    for o in range(high, s.job[job].first - 1, -1):
+        level = s.level[np.uint32(row + o)]
+        if o < low and level >= least:
             break
-        wanted = max(s.level[index] + (units if o >= low else 0.0), least)
-        least = min(wanted, s.level[index + d.operations])
-        set_level(s, index, least)
+        wanted = max(level + (units if o >= low else 0.0), least)
+        least = min(wanted, s.level[np.uint32(row + o + s.g[0].operations)])
+        set_level(s, border, o, least)
 
 
 @compiled
-def postpone(d: Data, s: State, job: int, border: int, low: int, high: int, units: float) -> None:
+def postpone(s: State, job: int, border: int, low: int, high: int, units: float, in_stock: bool) -> None:
     """Make `units` fewer of operations low..high before the border, and of what needs them."""
-    needed, most = delivered(d, s, job, border), np.inf
-    for o in range(low, d.first[job + 1]):
-        index = border * d.operations + o
-        if o > high and s.level[index] <= most:
+    row, floor, most = border * s.g[0].operations, needed(s, job, border, in_stock), np.inf
+    for o in range(low, s.job[job].last + 1):
+        level = s.level[np.uint32(row + o)]
+        if o > high and level <= most:
             break
-        wanted = min(s.level[index] - (units if o <= high else 0.0), most)
-        most = max(wanted, s.level[index - d.operations], needed)
-        set_level(s, index, most)
+        wanted = min(level - (units if o <= high else 0.0), most)
+        most = min(max(wanted, s.level[np.uint32(row + o - s.g[0].operations)], floor), level)
+        set_level(s, border, o, most)
 
 
 @compiled
-def refresh(d: Data, s: State, node: int) -> tuple[float, float]:
-    """Bring a node up to date with its levels. Return the change in overtime cost and in overload."""
-    slot, old = d.slot[node], s.duration[node]
-    s.duration[node] = duration(d, s, node)
-    if d.stream:
-        s.lag[node] = stream_lag(d, s, node)
-        if not d.is_last[node]:
-            s.lag[node + 1] = stream_lag(d, s, node + 1)
-    was = s.load[slot]
-    now = s.load[slot] = was + s.duration[node] - old
-    overtime = max(now, d.capacity[slot]) - max(was, d.capacity[slot])
-    return d.overtime_cost[slot] * overtime, max(now, d.max_load[slot]) - max(was, d.max_load[slot])
+def lift(s: State, job: int, border: int, high: int, value: float) -> None:
+    """From a border on, no level of the operations up to `high` is below `value`."""
+    g = s.g[0]
+    for b in range(border, g.high + 1):
+        logged = g.levels
+        for o in range(s.job[job].first, high + 1):
+            ceiling = s.level[(g.high + 1) * g.operations + o]
+            set_level(s, b, o, max(s.level[b * g.operations + o], min(value, ceiling)))
+        if logged == g.levels:
+            break
 
 
 @compiled
-def refresh_logged(d: Data, s: State) -> tuple[float, float]:
-    """Refresh every node whose level is in the log, and add to `least` and `first_changed`."""
-    cost = excess = 0.0
-    for i in range(s.logged[0]):
-        for node in (s.level_nodes[i] - d.operations, s.level_nodes[i]):
-            old, period = s.duration[node], d.period[node]
-            overtime, overload = refresh(d, s, node)
-            cost, excess = cost + overtime, excess + overload
-            s.least[period] += (s.via_job[node] + s.via_machine[node]) * (s.duration[node] - old)
-            s.first_changed[period] = min(s.first_changed[period], s.position[node])
-    return cost, excess
+def drop(s: State, job: int, border: int, low: int, value: float) -> None:
+    """Up to a border, no level of the operations from `low` on is above `value`."""
+    g = s.g[0]
+    for b in range(border, g.low, -1):
+        logged = g.levels
+        for o in range(low, s.job[job].last + 1):
+            floor = s.level[g.low * g.operations + o]
+            set_level(s, b, o, min(s.level[b * g.operations + o], max(value, floor)))
+        if logged == g.levels:
+            break
 
 
 @compiled
-def undo_levels(d: Data, s: State) -> None:
-    for i in range(s.logged[0] - 1, -1, -1):
-        s.level[s.level_nodes[i]] = s.level_log[i]
-    refresh_logged(d, s)
+def serve(s: State, job: int, low: int, high: int) -> bool:
+    """At borders low..high, let orders wait whose stock is gone, and serve those that are now covered.
+
+    Returns whether every delivery has its units.
+    """
+    g, j = s.g[0], s.job[job]
+    count, border = j.demands_end - j.demands, min(high, g.high)
+    lowest, offset = g.low + (g.low > 0), below(s, count)
+    while border >= lowest:
+        spare = s.level[border * g.operations + j.last] + j.noise - needed(s, job, border, True)
+        served = False
+        for i in range(offset, offset + 2 * count):  # first those that give way, then those that gain
+            k = j.demands + i % count
+            d, when = s.demand[k], -2
+            if k == g.held:
+                continue
+            if i < offset + count:
+                if spare < 0 and d.when < border == d.period:
+                    when, spare = border, spare + d.quantity
+            elif d.earliest < border == d.when and d.quantity <= spare:
+                when, spare, served = border - 1, spare - d.quantity, True
+            if when > -2:
+                set_when(s, k, when)
+        if spare < 0:
+            return False
+        if border <= low and not served:
+            break
+        border -= 1
+    return True
 
 
 @compiled
-def settle_levels(d: Data, s: State, low: int, high: int, allowed: float, screen: bool) -> int:
-    """Judge the logged changes of level. Return 0 if screened out, 1 if refused and 2 if kept."""
-    for period in range(low, high + 1):
-        s.least[period], s.first_changed[period] = 0.0, (period + 1) * d.operations
-    cost, excess = refresh_logged(d, s)
-    change = cost + s.penalty[d.periods] * excess
-    for period in range(low, high + 1):
-        change += s.least[period]
-    # The period that gains work goes first: that is where the lower bound is most often too low.
-    period, direction = (low, 1) if s.least[low] > s.least[high] else (high, -1)
-    begin, screen = period, screen and not d.stream
-    while low <= period <= high and not (screen and change > allowed):
-        change += retime(d, s, period, s.first_changed[period]) - s.least[period]
-        period += direction
-    for timed in range(begin, period, direction):
-        if change <= allowed:
-            keep(d, s, timed)
-        else:
-            discard(d, s, timed)
-    if change <= allowed:
-        s.totals[COST] += cost
-        s.totals[EXCESS] += excess
-        return 2
-    undo_levels(d, s)
-    return int(period != begin)
-
-
-@compiled
-def move_lots(d: Data, s: State, node: int, low: int, high: int, allowed: float) -> int:
+def shift_units(s: State, node: int) -> None:
     """Shift some units of a stretch of one route across a border, or across two."""
-    job, o = d.job[node], node - d.period[node] * d.operations
-    border = last_border = low + 1 + below(s, high - low)
-    if border < high and uniform(s) < 0.15:
+    g, job = s.g[0], s.lot[node].job
+    o, first, last = node - s.lot[node].period * g.operations, s.job[job].first, s.job[job].last
+    top = g.high + (s.job[job].spare and g.high == g.periods - 1)
+    if top == g.low:
+        return
+    border = last_border = g.low + 1 + below(s, top - g.low)
+    while last_border < top and uniform(s) < 0.15 + 0.4 * g.exact:
         last_border += 1
-    first, last, kind = d.first[job], d.first[job + 1] - 1, uniform(s)
+    kind, earlier = uniform(s), uniform(s) < 0.5
     other = (
         o
         if kind < 0.5
@@ -145,51 +129,72 @@ def move_lots(d: Data, s: State, node: int, low: int, high: int, allowed: float)
         if kind < 0.8
         else first + below(s, last - first + 1)
     )
-    if d.mix.whole_route and uniform(s) < d.mix.whole_route:
-        o, other = first, last
-    units = d.mix.largest * s.level[d.periods * d.operations + o] / d.periods * math.exp(FINEST * uniform(s))
-    if d.whole:
-        units = math.ceil(units / 2)
-    s.logged[0] = 0
-    if uniform(s) < 0.5:
-        for b in range(last_border, border - 1, -1):
-            advance(d, s, job, b, min(o, other), max(o, other), units, 0.0)
-    else:
-        for b in range(border, last_border + 1):
-            postpone(d, s, job, b, min(o, other), max(o, other), units)
-    return min(settle_levels(d, s, border - 1, last_border, allowed, True), 1) if s.logged[0] else 0
+    units = (
+        g.largest * s.level[(g.periods + 1) * g.operations + o] / g.periods * math.exp(FINEST * uniform(s))
+    )
+    if uniform(s) < g.exact:
+        gains = uniform(s) < 0.5  # look at the period that gains the units, or at the one that loses them
+        index = (border - 1 if gains == earlier else min(last_border, g.periods - 1)) * g.operations + o
+        slot, time = s.slot[s.node[index].slot], pace(s, index, s.node[index].way)
+        limit = (
+            min(slot.max_load, s.period[s.lot[index].period].length) if uniform(s) < 0.5 else slot.capacity
+        )
+        room = (limit - slot.load) * (1 if gains else -1)
+        units = room / time if s.node[index].present and room > g.tiny and time > 0 else 1e30
+        units = np.floor(units + 1e-9) if g.whole and gains else units
+    elif g.whole:
+        units /= 2
+    units = np.ceil(units) if g.whole else units
+    low, high = (first, last) if uniform(s) < g.whole_route else (min(o, other), max(o, other))
+    in_stock = uniform(s) < 0.8
+    for b in range(last_border - border + 1):
+        if earlier:
+            advance(s, job, last_border - b, low, high, units)
+        else:
+            postpone(s, job, border + b, low, high, units, in_stock)
 
 
 @compiled
-def move_delivery(d: Data, s: State, low: int, high: int, allowed: float) -> int:
+def change_pattern(s: State, job: int) -> None:
+    """Over some borders, let a job work one period ahead, or just in time, or in one lot."""
+    g, first, last = s.g[0], s.job[job].first, s.job[job].last
+    border = last_border = g.low + 1 + below(s, g.high - g.low)
+    kind, cut, whole = uniform(s), first + below(s, last - first + 1), uniform(s) < 0.6
+    merge = kind < g.exact * 1.5
+    while last_border < g.high and uniform(s) < (0.5 if merge else 0.7):
+        last_border += 1
+    ahead = merge or uniform(s) < 0.6
+    behind = not ahead or (merge and uniform(s) < 0.7)
+    if merge and uniform(s) < 0.3:
+        ahead, behind = False, True
+    for b in range(last_border if merge else border, last_border + 1):
+        value = needed(s, job, b + (ahead and not merge), False)
+        if merge and not behind:
+            value = s.level[(b + 1) * g.operations + cut]
+        if ahead:
+            lift(s, job, border if merge else b, last if whole or behind else cut, value)
+        if behind:
+            drop(s, job, b, first if whole else cut, value)
+
+
+@compiled
+def move_delivery(s: State, k: int) -> None:
     """Let a demand leave one period earlier or later, sometimes in exchange for another."""
-    k = below(s, len(s.when))
-    job, old = d.d_job[k], s.when[k]
+    g, d = s.g[0], s.demand[k]
+    job, old = s.job[d.job], d.when
     new = old + (1 if uniform(s) < 0.5 else -1)
-    early, border = min(old, new), max(old, new)
-    if new < d.d_period[k] or early < low or border > high:
-        return 0
-    partner = d.d_first[job] + below(s, d.d_first[job + 1] - d.d_first[job])
-    if s.when[partner] != new or old < d.d_period[partner]:
-        partner = k
-    s.when[partner] = old
-    s.when[k] = new
-    first, last = d.first[job], d.first[job + 1] - 1
-    s.logged[0] = 0
-    advance(d, s, job, border, first, last, 0.0, delivered(d, s, job, border))
-    if uniform(s) < 0.7:
-        postpone(
-            d,
-            s,
-            job,
-            border,
-            first + below(s, last - first + 1),
-            last,
-            d.d_quantity[k if new > old else partner],
-        )
-    group_deliveries(d, s)
-    if settle_levels(d, s, early, border, allowed, False) < 2:
-        s.when[partner] = new
-        s.when[k] = old
-        group_deliveries(d, s)
-    return 1
+    border = max(old, new)
+    if new < d.earliest or border < g.low + (g.low > 0) or border > g.high:
+        return
+    partner = job.demands + below(s, job.demands_end - job.demands)
+    if s.demand[partner].when == new and old >= s.demand[partner].earliest and uniform(s) < 0.7:
+        set_when(s, partner, old)
+    set_when(s, k, new)
+    g.held = k
+    if border:
+        lift(s, d.job, border, job.last, needed(s, d.job, border, uniform(s) < 0.5))
+        if uniform(s) < (0.8 if new > old else 0.3):
+            cut = job.first + below(s, job.last - job.first + 1) * (uniform(s) < 0.6)
+            postpone(s, d.job, border, cut, job.last, d.quantity, True)
+    g.first_period, g.last_period = min(g.first_period, max(border - 1, 0)), max(g.last_period, border)
+    g.first_step, g.last_step = min(g.first_step, job.last), job.last

@@ -4,100 +4,78 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..state import Data, State
-from .jit import TINY, below, compiled, uniform
-from .timing import (
-    discard,
-    keep,
-    ready,
-    retime,
-)
+from ..state import State
+from .jit import allowance, below, compiled, uniform
+from .journal import soil
+from .placing import link, unlink
+from .timing import ready
 
 FAR = 0.25  # the share of swaps that jump over several lots
-OFF_PATH = 0.1  # the chance that a swap off the critical paths is tried
+OFF_PATH = 0.1  # the chance that a move off the critical paths is tried
 
 
 @compiled
-def relink(d: Data, s: State, node: int, before: int, after: int) -> None:
-    none = len(s.order)
-    if s.after[node] == none:
-        s.newest[d.slot[node]] = s.before[node]
-    if after == none:
-        s.newest[d.slot[node]] = node
-    s.after[s.before[node]], s.before[s.after[node]] = s.after[node], s.before[node]
-    s.before[node], s.after[node] = before, after
-    s.after[before] = s.before[after] = node
-
-
-@compiled
-def reorder(d: Data, s: State, u: int, v: int) -> bool:
+def reorder(s: State, u: int, v: int) -> bool:
     """The machine now runs v before u. Move u and all that waits for it behind v, unless v does."""
-    low, high = np.uint64(s.position[u]), np.uint64(s.position[v])
-    s.mark[u] = 1
-    for at in range(low, high + np.uint64(1)):
-        node = s.window[at] = s.order[at]
-        s.mark[node] |= s.mark[s.before[node]] | s.mark[d.previous[node]]
-    possible = not s.mark[v]
-    waiting = np.uint64(0)
-    for at in range(low, high + np.uint64(1)):
-        waiting += s.mark[s.window[at]]
-    ahead, behind = low, high + np.uint64(1) - waiting
-    for at in range(low, high + np.uint64(1)):
-        node = s.window[at]
-        waits = np.uint64(s.mark[node])
-        s.mark[node] = 0
-        if possible:
-            to = behind if waits else ahead
-            s.order[to], s.position[node] = node, to
-            ahead, behind = ahead + np.uint64(1) - waits, behind + waits
+    low, end = np.uint64(s.position[u]), np.uint64(s.position[v] + 1)
+    s.lot[u].mark, waiting = 1, np.uint64(0)
+    for at in range(low, end):
+        index = s.order[at]
+        mark = s.lot[index].mark | s.lot[s.node[index].before].mark | s.lot[s.node[index].previous].mark
+        s.lot[index].mark = mark
+        waiting += np.uint64(mark)
+    possible = not s.lot[v].mark
+    ahead, behind = low, end - waiting
+    for at in range(low, end):
+        index = s.kept_order[at]
+        waits = np.uint64(s.lot[index].mark)
+        s.lot[index].mark = 0
+        to = behind if waits else ahead
+        s.order[to], s.position[index] = index, to
+        ahead, behind = ahead + np.uint64(1) - waits, behind + waits
+    period = s.period[s.lot[u].period]
+    period.low, period.high = low, end - np.uint64(1)
     return possible
 
 
 @compiled
-def swap_bound(d: Data, s: State, u: int, v: int, forward: bool) -> float:
+def swap_bound(s: State, u: int, v: int, forward: bool) -> float:
     """The cost of moving u behind v, or v in front of u: a bound for neighbours, else an estimate."""
-    node, last = (s.after[u], np.uint32(u)) if forward else (np.uint32(v), s.before[v])
-    free, cost = s.finish[s.before[u]], 0.0
+    node, last = (s.node[u].after, u) if forward else (v, s.node[v].before)
+    free, cost = s.node[s.node[u].before].finish, 0.0
     while True:
-        free = max(free, ready(d, s, node)) + s.duration[node]
-        cost += s.via_job[node] * (free - s.finish[node])
+        free = max(free, ready(s, node)) + s.node[node].duration
+        cost += s.lot[node].via_job * (free - s.node[node].finish)
         if node == last:
-            return cost + s.via_machine[v] * (free - s.finish[v])
-        node = np.uint32(u) if node == v else s.after[node]
+            return cost + s.lot[v].via_machine * (free - s.node[v].finish)
+        node = u if node == v else s.node[node].after
 
 
 @compiled
-def move_order(d: Data, s: State, u: int, allowed: float) -> int:
-    """Swap u with the lot that it holds up, or move one of the two a few places further."""
-    none = len(s.order)
-    v = np.int64(s.after[u])
-    if v == none or (s.via_machine[u] == 0 and uniform(s) > OFF_PATH):
-        return 0
-    if s.finish[v] < TINY and uniform(s) > OFF_PATH:  # empty lots at time 0, whose order seldom matters
-        return 0
+def swap(s: State, u: int, temperature: float) -> float:
+    """Swap u with the lot that it holds up, or move one of the two a few places further.
+
+    Returns the rise in cost that is allowed, and a negative number if the move is off.
+    """
+    g, v = s.g[0], s.node[u].after
+    if v >= g.size or (s.lot[u].via_machine == 0 and uniform(s) > OFF_PATH):
+        return -1.0
+    if s.node[v].finish < g.tiny and uniform(s) > OFF_PATH:  # Model-II's empty lots at time 0
+        return -1.0
     forward = True
     if uniform(s) < FAR:
         forward = uniform(s) < 0.5
         for _ in range(1 + below(s, 3)):
-            if forward and s.after[v] != none:
-                v = np.int64(s.after[v])
-            elif not forward and s.before[u] != none:
-                u = np.int64(s.before[u])  # type: ignore[assignment]
-    if swap_bound(d, s, u, v, forward) > allowed:
-        return 0
+            if forward and s.node[v].after < g.size:
+                v = s.node[v].after
+            elif not forward and s.node[u].before < g.size:
+                u = s.node[u].before
+    allowed = allowance(s, temperature)
+    if swap_bound(s, u, v, forward) > allowed:
+        return -1.0
     moved = u if forward else v
-    before, after, low, high = s.before[moved], s.after[moved], s.position[u], s.position[v]
-    if forward:
-        relink(d, s, u, v, s.after[v])
-    else:
-        relink(d, s, v, s.before[u], u)
-    if reorder(d, s, u, v):
-        if retime(d, s, d.period[u], low) <= allowed:
-            keep(d, s, d.period[u])
-            return 1
-        discard(d, s, d.period[u])
-        for at in range(low, high + 1):
-            s.order[at] = s.window[at]
-            s.position[s.window[at]] = at
-    relink(d, s, moved, before, after)
-    return 1
+    g.first_period = g.last_period = s.lot[u].period
+    soil(s, moved)
+    unlink(s, moved)
+    link(s, moved, v if forward else s.node[u].before)
+    return allowed if reorder(s, u, v) else -1.0

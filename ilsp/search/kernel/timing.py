@@ -1,146 +1,107 @@
-"""Start times, costs and critical paths that follow from an order and lots.
+"""Start times and costs after a move.
 
-A period's nodes are kept in an order that respects every route and machine, so one pass without
-branches times them, from the first node that a move touches.
-For a fixed order the cost is convex in the durations, so the cost rates on the critical paths
-(`via_job`, `via_machine`) bound a move's effect from below. Most bad moves fail that test
-before any timing is done.
+A period's nodes are kept in an order that respects every route and machine, so one pass times them.
+In a small shop that pass has no branches. In a large one it visits only the nodes that are disturbed.
 """
 
 from __future__ import annotations
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..state import Data, State
-from .jit import COST, EXCESS, TINY, compiled
+from ..state import State
+from .jit import compiled
 
-
-@compiled
-def duration(d: Data, s: State, node: int) -> float:
-    return (s.level[node + d.operations] - s.level[node]) * d.unit[node]
+ONE, SIX, BITS = np.uint64(1), np.uint64(6), np.uint64(63)
 
 
 @compiled
-def stream_lag(d: Data, s: State, node: int) -> float:
-    """(50) and (51), measured from the previous step's finish."""
-    if d.previous[node] != node - 1:
-        return 0.0
-    stock, fresh = s.level[node - 1] - s.level[node], s.level[node + d.operations] - s.level[node - 1]
-    return max(-stock * d.unit[node], fresh * d.unit[node - 1] - duration(d, s, node)) - duration(
-        d, s, node - 1
-    )
-
-
-@compiled
-def ready(d: Data, s: State, node: int) -> float:
+def ready(s: State, node: int) -> float:
     """When the route lets a node start."""
-    return s.finish[d.previous[node]] + s.lag[node]
+    return s.node[s.node[node].previous].finish + s.node[node].lag
 
 
 @compiled
-def link(d: Data, s: State, period: int, skip: int) -> None:
-    """Chain each machine's nodes in the period's order, leaving out job `skip`."""
-    none, machines = len(s.order), len(s.load) // d.periods
-    for slot in range(period * machines, (period + 1) * machines):
-        s.newest[slot] = none
-    for at in range(np.uint64(period * d.operations), np.uint64((period + 1) * d.operations)):
-        node = s.order[at]
-        s.position[node] = at
-        s.before[node] = previous = s.newest[d.slot[node]]
-        if d.job[node] != skip:
-            s.after[node] = none
-            s.after[previous] = s.newest[d.slot[node]] = node
+def time_node(s: State, index: int, count: int) -> bool:
+    node = s.node[index]
+    finish = max(s.node[node.before].finish, s.node[node.previous].finish + node.lag) + node.duration
+    node.finish, s.timed[count] = finish, index
+    return finish != node.kept
 
 
 @compiled
-def run_clock(d: Data, s: State, period: int, first: int) -> None:
-    for at in range(np.uint64(first), np.uint64((period + 1) * d.operations)):
-        node = s.order[at]
-        s.finish[node] = (
-            max(s.finish[s.before[node]], s.finish[d.previous[node]] + s.lag[node]) + s.duration[node]
-        )
+def run_clock(s: State, first: int, end: int) -> None:
+    count = np.uint64(s.g[0].timed)
+    for at in range(np.uint64(first), np.uint64(end)):
+        count += np.uint64(time_node(s, s.order[at], count))  # type: ignore[arg-type]
+    s.g[0].timed = count
 
 
 @compiled
-def retime(d: Data, s: State, period: int, first: int) -> float:
-    """Time a period from position `first` on, and return the change in its penalised cost."""
-    run_clock(d, s, period, first)
-    base, opens = np.uint32(period * d.operations), period * d.length
-    cost = excess = 0.0
-    for i in range(np.uint64(s.leaving_first[period]), np.uint64(s.leaving_first[period + 1])):
-        k = s.leaving[i]
-        cost += d.d_cost[k] * max(opens + s.finish[base + d.d_last[k]] - d.d_due[k], 0.0)
-    machines = len(s.load) // d.periods
-    for slot in range(np.uint64(period * machines), np.uint64((period + 1) * machines)):
-        excess += max(s.finish[s.newest[slot]] - d.length, 0.0)
-    s.period_cost[period, 2], s.period_cost[period, 3] = cost, excess
-    return cost - s.period_cost[period, 0] + s.penalty[period] * (excess - s.period_cost[period, 1])
+def flag(s: State, node: int, really: bool) -> None:
+    at = np.uint64(s.position[node])
+    s.dirty[at >> SIX] |= np.uint64(really) << (at & BITS)
 
 
 @compiled
-def keep(d: Data, s: State, period: int) -> None:
-    for node in range(np.uint64(period * d.operations), np.uint64((period + 1) * d.operations)):
-        s.kept[node] = s.finish[node]
-    for total in (COST, EXCESS):
-        s.totals[total] += s.period_cost[period, total + 2] - s.period_cost[period, total]
-        s.period_cost[period, total] = s.period_cost[period, total + 2]
+def follow_changes(s: State, first: int, end: int) -> None:
+    count = np.uint64(s.g[0].timed)
+    for word in range(np.uint64(first >> 6), np.uint64((end + 63) >> 6)):
+        while s.dirty[word]:
+            bits = s.dirty[word]
+            s.dirty[word] = bits & (bits - ONE)
+            index = s.order[(np.uint64(word) << SIX) + trailing_zeros(bits)]
+            changed = time_node(s, index, count)  # type: ignore[arg-type]
+            count += np.uint64(changed)
+            flag(s, s.node[index].after, changed)
+            flag(s, np.uint32(index + 1), changed & (s.node[np.uint32(index + 1)].previous == index))  # type: ignore[arg-type]
+    s.g[0].timed = count
 
 
 @compiled
-def discard(d: Data, s: State, period: int) -> None:
-    for node in range(np.uint64(period * d.operations), np.uint64((period + 1) * d.operations)):
-        s.finish[node] = s.kept[node]
+def retime(s: State, t: int) -> float:
+    """Time a period from its first soiled node on, and return the change in its penalised cost."""
+    g, period = s.g[0], s.period[t]
+    first = end = period.base + g.operations
+    for j in range(g.soiled):
+        index = s.log[j].soiled
+        if s.lot[index].period == t:
+            first = min(first, s.position[index])
+            flag(s, index, g.sparse != 0)
+    begun = g.timed
+    if g.sparse:
+        follow_changes(s, first, end)
+    else:
+        run_clock(s, first, end)
+    cost = overrun = 0.0
+    for i in range(np.uint64(begun), np.uint64(g.timed)):
+        node = s.node[s.timed[i]]
+        if max(node.finish, node.kept) > node.watch:
+            overrun += max(node.finish, period.length) - max(node.kept, period.length)
+            k = s.lot[s.timed[i]].waiting
+            while k >= 0:
+                due = s.demand[k].due - period.opens
+                cost += s.demand[k].cost * (max(node.finish, due) - max(node.kept, due))
+                k = s.demand[k].next
+    g.change += cost
+    g.overrun += overrun
+    period.stale += 1
+    return cost + period.price * overrun
 
 
 @compiled
-def group_deliveries(d: Data, s: State) -> None:
-    """A counting sort of the demands by the period in which they leave."""
-    for period in range(d.periods + 2):
-        s.leaving_first[period] = 0
-    for period in s.when:
-        s.leaving_first[period + 2] += 1
-    for period in range(d.periods):
-        s.leaving_first[period + 2] += s.leaving_first[period + 1]
-    for k in range(len(s.when)):
-        s.leaving[s.leaving_first[s.when[k] + 1]] = k
-        s.leaving_first[s.when[k] + 1] += 1
-
-
-@compiled
-def trace_critical_paths(d: Data, s: State, period: int) -> None:
-    """Pass each late demand's cost rate back along whatever holds it up."""
-    base, machines = period * d.operations, len(s.load) // d.periods
-    for node in range(np.uint64(base), np.uint64(base + d.operations)):
-        s.via_job[node] = s.via_machine[node] = 0.0
-    for i in range(s.leaving_first[period], s.leaving_first[period + 1]):
-        k = s.leaving[i]
-        if period * d.length + s.finish[base + d.d_last[k]] > d.d_due[k]:
-            s.via_job[base + d.d_last[k]] += d.d_cost[k]
-    for slot in range(period * machines, (period + 1) * machines):
-        if s.finish[s.newest[slot]] > d.length + TINY:
-            s.via_machine[s.newest[slot]] = s.penalty[period]
-    for at in range(base + d.operations - 1, base - 1, -1):
-        node = s.order[np.uint64(at)]
-        rate = s.via_job[node] + s.via_machine[node]
-        waits = rate * (s.finish[s.before[node]] > ready(d, s, node))
-        s.via_machine[s.before[node]], s.via_job[d.previous[node]] = waits, rate - waits
-
-
-@compiled
-def rebuild(d: Data, s: State) -> None:
-    """Compute everything from `level`, `order` and `when`."""
-    for slot in range(len(s.load)):
-        s.load[slot] = 0.0
-    for node in range(len(s.order)):
-        s.duration[node], s.lag[node] = duration(d, s, node), stream_lag(d, s, node) if d.stream else 0.0
-        s.load[d.slot[node]] += s.duration[node]
-    s.totals[COST] = s.totals[EXCESS] = 0.0
-    for slot in range(len(s.load)):
-        s.totals[COST] += d.overtime_cost[slot] * max(s.load[slot] - d.capacity[slot], 0.0)
-        s.totals[EXCESS] += max(s.load[slot] - d.max_load[slot], 0.0)
-    group_deliveries(d, s)
-    for period in range(d.periods):
-        s.period_cost[period, 0] = s.period_cost[period, 1] = 0.0
-        link(d, s, period, -1)
-        retime(d, s, period, period * d.operations)
-        keep(d, s, period)
+def acceptable(s: State, allowed: float) -> bool:
+    """Time the periods that a move touched, for as long as the lower bounds leave it a chance."""
+    g = s.g[0]
+    low, high = g.first_period, min(g.last_period, g.periods - 1)
+    change = g.change + g.overload_price * g.overload
+    for t in range(low, high + 1):
+        change += s.period[t].least
+    # The period that gains work goes first: that is where the lower bound is most often too low.
+    t, direction = (low, 1) if low > high or s.period[low].least > s.period[high].least else (high, -1)
+    while low <= t <= high:
+        if change > allowed and not (g.loose or g.stream):
+            return False
+        change += retime(s, t) - s.period[t].least
+        t += direction
+    return change <= allowed

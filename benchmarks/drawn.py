@@ -1,0 +1,89 @@
+"""Random instances of the kinds that the paper's generator lacks. The search was tuned on these."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ilsp import Alternative, Demand, Instance, Job, Machine, Operation
+
+
+def laboratory(seed: int, jobs: int = 6, machines: int = 9, periods: int = 6, fill: float = 0.83) -> Instance:
+    """Nearly one route for all, and so much work that the longest job takes the share `fill` of the time."""
+    rng = np.random.default_rng(seed)
+    times, indices = rng.uniform(0.3, 2, machines).round(2), rng.uniform(-0.3, -0.05, machines).round(2)
+    routes, orders = [], []
+    for _ in range(jobs):
+        route = np.delete(np.arange(machines), rng.choice(machines, rng.integers(3), replace=False))
+        k = rng.integers(1, len(route) - 1)
+        route[[k, k + 1]] = route[[k + 1, k] if rng.random() < 0.5 else [k, k + 1]]
+        routes.append([Operation(f"M{m + 1}", float(times[m]), float(indices[m])) for m in route])
+        chosen = np.sort(rng.choice(np.arange(2, periods + 1), rng.integers(2, periods), replace=False))
+        orders.append([(int(t), int(rng.integers(5, 26))) for t in chosen])
+    work = [[sum(q for _, q in o) * op.time_in(3) for op in r] for r, o in zip(routes, orders, strict=True)]
+    loads = np.zeros(machines)
+    for route_, steps in zip(routes, work, strict=True):
+        loads[[int(op.machine[1:]) - 1 for op in route_]] += steps
+    length = round(max(max(map(sum, work)), 1.15 * loads.max()) / periods / fill)
+    regular = round(0.73 * length)
+    return Instance(
+        f"laboratory {seed}",
+        periods,
+        length,
+        [
+            Machine(f"M{m + 1}", int(rng.integers(18, 50)), [regular] * periods, [length - regular] * periods)
+            for m in range(machines)
+        ],
+        [
+            Job(
+                f"J{j + 1}",
+                routes[j],
+                [
+                    Demand(
+                        t, q, round((t - max(rng.uniform(-0.2, 0.6), 0)) * length), int(rng.integers(50, 200))
+                    )
+                    for t, q in orders[j]
+                ],
+            )
+            for j in range(jobs)
+        ],
+    )
+
+
+def flexible(seed: int, jobs: int, steps: int, machines: int, most_ways: int, due: float) -> Instance:
+    """A flexible job shop in which every job is due at `due`."""
+    rng = np.random.default_rng(seed)
+
+    def step() -> Operation:
+        chosen = rng.choice(machines, rng.integers(1, most_ways + 1), replace=False)
+        (machine, time), *others = [(f"M{m + 1}", int(rng.integers(1, 11))) for m in chosen]
+        return Operation(machine, time, alternatives=[Alternative(*other) for other in others])
+
+    length = 10 * jobs * steps
+    return Instance(
+        f"flexible {seed}",
+        1,
+        length,
+        [Machine(f"M{m + 1}", 0, [length], [0]) for m in range(machines)],
+        [Job(f"J{j + 1}", [step() for _ in range(steps)], [Demand(1, 1, due, 1)]) for j in range(jobs)],
+    )
+
+
+def lot_sizing(seed: int, items: int, periods: int, fill: float = 0.95) -> Instance:
+    """One machine with set-up times, which a lot-for-lot plan would fill to the share `fill` on average."""
+    rng = np.random.default_rng(seed)
+    demand = rng.integers(75, 126, (items, periods)) * (
+        rng.random((items, periods)) > 0.25 * (np.arange(periods) < 4)
+    )
+    setups = 10 * rng.integers(1, 6, items)
+    length = round((demand.sum() + (setups @ (demand > 0)).sum()) / periods / fill)
+    jobs = [
+        Job(
+            f"J{j + 1}",
+            [Operation("M1", 1, 0, int(setups[j]), 200 * int(rng.integers(1, 6)), int(rng.integers(1, 6)))],
+            [Demand(t, int(q), t * length, 10_000) for t, q in enumerate(demand[j], 1) if q],
+        )
+        for j in range(items)
+    ]
+    return Instance(
+        f"lot sizing {seed}", periods, length, [Machine("M1", 0, [length] * periods, [0] * periods)], jobs
+    )
