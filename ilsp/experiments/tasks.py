@@ -98,7 +98,7 @@ def _solve(request: Json) -> Json:
         }
     if method != "stream":
         plan = ilsp.solve(
-            instance, method, progress=False, **options, threads=1 if method == "search" else None
+            instance, method, progress=False, **options, **({"threads": 1, "rules": "model2"} if method == "search" else {})
         )
     elif plan:
         plan = ilsp.stream(instance, plan, **options)

@@ -89,7 +89,7 @@ def exact(run: ShopRun) -> dict[str, Any]:
     if run.plan is None:
         return {}
     facts = verdict(arrays.instance, run.cost, [bound, simple_bound(arrays)], arrays.scope)
-    return facts | {"note": NO_GAIN if run.cost >= start else ""}
+    return facts | {"note": NO_GAIN if run.cost >= start and facts.get("status") != "optimal" else ""}
 
 
 def bound(run: ShopRun) -> Bound:

@@ -6,12 +6,15 @@ is in units of that demand's cost rate. So the settings suit any units of time a
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
+
 
 import numpy as np
 
@@ -30,6 +33,7 @@ class Recipe:
     prices: tuple[float, float]  # of overruns, at the start and at the end
     window: Window
     move_deliveries: bool
+    fair: bool = False  # a demand that stays late weighs more and more, so that it is not simply given up
 
 
 class Annealer:
@@ -60,6 +64,30 @@ class Annealer:
         found = [state.unload(self.arrays, states[0])]
         return found + [state.unload(self.arrays, best, best=True)] if best.g["best"][0] < np.inf else found
 
+    def _together(
+        self,
+        team: list[state.State],
+        pool: ThreadPoolExecutor,
+        windows: list[Window],
+        timed: bool,
+        work: Callable[..., None],
+    ) -> None:
+        """Anneal each state in its window. Against the clock, the first to finish calls the others in."""
+
+        def member(s: state.State, window: Window) -> None:
+            work(s, window=window)
+            for other in team if timed else ():
+                other.g["halt"] = 1
+
+        for s in team:
+            s.g["halt"] = 0
+        others = [pool.submit(member, *job) for job in zip(team[1:], windows[1:], strict=False)]
+        member(team[0], windows[0])
+        for other in others:
+            other.result()
+        if len(team) > 1:
+            _merge(team, windows)
+
     def cool(
         self,
         start: Choices,
@@ -78,24 +106,19 @@ class Annealer:
         the first share `hold` of the way: one that is put off in the heat seldom comes back.
         """
         periods, began = self.arrays.periods, time.monotonic()
-        states = [self._state(start, rng) for _ in range(threads)]
-        crowd = self.crowding
+        team = [self._state(start, rng) for _ in range(threads)]
+        crowd, first = self.crowding, team[0]
         price = np.full(periods + 1, max(4 / heat, 2.0))
         step, done, progress = 200, 0, 0.0
         with ThreadPoolExecutor(threads) as pool:
             while progress < 1 and not self.stop.is_set():
-                quench = min(1, 0.15 + 17 * (1 - progress))
-                now_heat = heat * (0.07 + 0.05 * crowd) ** progress * quench
-                windows, step_began = _share_out(periods, threads, rng), time.monotonic()
-                others = [
-                    pool.submit(self._run, s, step, now_heat, price, w, progress >= hold)
-                    for s, w in zip(states[1:], windows[1:], strict=False)
-                ]
-                self._run(states[0], step, now_heat, price, windows[0], progress >= hold)
-                for other in others:
-                    other.result()
-                if threads > 1:
-                    _merge(states, windows)
+                now_heat = heat * (0.07 + 0.08 * crowd) ** progress * min(1, 0.15 + 17 * (1 - progress))
+                effort = 1 - crowd + crowd * _effort(first) if crowd else first.period["effort"]
+                for s in team:
+                    s.period["effort"] = effort
+                windows, step_began = _share_out(effort, threads, rng), time.monotonic()
+                work = partial(self._run, moves=step, heat=now_heat, price=price, deliveries=progress >= hold)
+                self._together(team, pool, windows, moves is None, work)
                 done += step * len(windows)
 
                 now, was = time.monotonic(), progress
@@ -106,33 +129,57 @@ class Annealer:
                         np.clip(step * min(span / 150, 0.04) / (now - step_began + 1e-6), 200, 2 * step)
                     )
                 else:
-                    progress, step = (
-                        1.0 if now > ends else done / moves,
-                        int(np.clip(moves / 150, 200, 20_000)),
-                    )
+                    progress = 1.0 if now > ends else done / moves
+                    step = int(np.clip(moves / 150, 200, 20_000))
                 slack = max(1 - progress / 0.85, 0)
                 target = self.lot_time * heat * (1 + crowd) * slack**2
-                overload = np.maximum(states[0].slot["load"] - states[0].slot["max_load"], 0).sum()
-                over = np.append(states[0].period["excess"], overload) > target + 1e-7
+                overload = np.maximum(first.slot["load"] - first.slot["max_load"], 0).sum()
+                over = np.append(first.period["excess"], overload) > target + 1e-7
                 # A price that rose too early would freeze its period in a poor order.
                 dearest = 60 / (1 + 11 * crowd * min(heat / 3, 1)) ** slack if slack else self.dearest
+                cheapest = 0.5 + crowd * (3 * 10 ** min(progress, 1) - 0.5)
                 price *= np.exp(np.where(over, 25, -25) * min(progress - was, 0.02))
-                price = price.clip(0.5 - 0.15 * crowd, dearest)
-                report(min(s.g["best"][0] for s in states))
-        return self._results(states)
+                price = price.clip(cheapest, max(dearest, cheapest))
+                report(min(s.g["best"][0] for s in team))
+        return self._results(team)
 
     def reheat(self, start: Choices, recipe: Recipe, ends: float, rng: np.random.Generator) -> list[Choices]:
         s, steps = self._state(start, rng), max(20, recipe.moves * len(self.arrays.job) // 5_000_000)
-        heats, prices = np.geomspace(recipe.heat, 0.06, steps), np.geomspace(*recipe.prices, steps)
-        for heat, price in zip(heats, prices, strict=True):
-            if not self.stop.is_set() and time.monotonic() < ends:
-                self._run(s, recipe.moves // steps + 1, heat, price, recipe.window, recipe.move_deliveries)
+        steps = max(steps, recipe.fair * recipe.moves // 5000)
+        heats = np.geomspace(recipe.heat, 0.12 if recipe.fair else 0.06, steps)
+        grudge, boost = np.zeros(len(s.demand)), 1.0
+        for heat, price in zip(heats, np.geomspace(*recipe.prices, steps), strict=True):
+            if self.stop.is_set() or time.monotonic() > ends:
+                break
+            self._run(s, recipe.moves // steps + 1, heat * boost, price, recipe.window, recipe.move_deliveries)
+            if recipe.fair:
+                late = _lateness(s)[1] / self.lot_time
+                grudge += 0.1 * (late - grudge)
+                s.demand["cost"] = self.arrays.d_cost * (1 + grudge)
+                boost = math.sqrt(1 + grudge[late > 0].mean()) if late.any() else 1.0
         return self._results([s])
 
 
-def _share_out(periods: int, count: int, rng: np.random.Generator) -> list[Window]:
-    """The cuts wander, so that lots can cross every border in time."""
-    cuts = (np.arange(1, count) * periods / count + rng.uniform(-1, 1, count - 1)).round().astype(int)
+def _lateness(s: state.State) -> tuple[np.ndarray, np.ndarray]:
+    """Demand -> the period in which it leaves, and how late."""
+    d = s.demand
+    period = np.maximum(d["when"], d["period"])
+    finish = s.node["finish"][period * s.g["operations"][0] + d["last"]] * (d["when"] == period)
+    return period, np.maximum(s.period["opens"][period] + finish - d["due"], 0)
+
+
+def _effort(s: state.State) -> np.ndarray:
+    """Period -> its weight in the drawing of moves, which grows with its lateness and its overrun."""
+    period, lateness = _lateness(s)
+    late = np.bincount(period, s.demand["cost"] * lateness, len(s.period)) ** 0.6
+    return late / (late.mean() or 1) + 0.2 + 0.5 * (s.period["excess"] / s.g["lot_time"][0]).clip(0, 1)
+
+
+def _share_out(effort: np.ndarray, count: int, rng: np.random.Generator) -> list[Window]:
+    """Windows of about equal effort. The cuts wander, so that lots can cross every border in time."""
+    periods = len(effort)
+    even = np.interp(np.arange(1, count) / count, np.append(0, effort.cumsum()) / effort.sum(), range(periods + 1))
+    cuts = (even + rng.uniform(-1, 1, count - 1)).round().astype(int)
     edges = sorted({0, *cuts.clip(1, periods - 1).tolist(), periods})
     return [(low, end - 1) for low, end in pairwise(edges)]
 

@@ -26,10 +26,6 @@ from .tidying import tidied
 Found = list[Candidate]
 
 
-def _with_deliveries(arrays: ShopArrays, choices: Choices, when: np.ndarray) -> Choices:
-    return with_lots(arrays, choices, choices.lots, when)
-
-
 class _Search:
     """With `iterations`, no choice depends on the clock or on which thread is faster."""
 
@@ -92,7 +88,7 @@ class _Search:
         seconds, moves = share * self.seconds, share * self.moves * threads / self.threads
         # With few moves for its size, a melted schedule would not set again.
         heat = min(heat, 0.7 * (moves / self.arrays.unit.size / len(self.arrays.job)) ** 0.35)
-        heat *= 1.75**self.annealer.crowding
+        heat *= 1.15**self.annealer.crowding
         use_lp = self.has_lp and self.lp_seconds < (5 if self.iterations else max(0.12 * seconds, 0.1))
         ends = min(time.monotonic() + seconds, self.ends) - min(self.lp_seconds * use_lp, seconds / 2)
         report = self.clock.record if not self.arrays.done else lambda cost: None
@@ -127,46 +123,26 @@ class _Search:
         if coolings < 16 and size > 300:
             self.cool_once(start, heat, warm)
         else:
-            share = 0.15 if tight or warm else 0.55
+            share = 0.15 if tight or warm or self.arrays.periods == 1 else 0.55
             self.evolve(
                 start, heat, share, int(np.clip(share * coolings, 2, 8 if tight else 32)), tight, warm
             )
 
-    def scout(self, start: Choices, heat: float) -> list[Choices]:
-        """Short coolings that choose the delivery periods. They also give an early interrupt a good plan.
-
-        Every other one begins with no delivery put off, however much that overruns. Two starts come
-        of it: `start` with only what all of them put off, and the best of them.
-        """
-        punctual = _with_deliveries(self.arrays, start, np.minimum(start.when, self.arrays.d_period))
-        rounds = math.ceil(4 / self.threads)
-        share, found = 0.09 / rounds, []
-        jobs = cycle(
-            partial(self.cooled, s, heat, share, 1, hold) for s, hold in ((start, 0), (punctual, 0.4))
-        )
-        for _ in range(rounds):
-            found += self.in_parallel(list(islice(jobs, self.threads)), share, 35)
-        agreed = np.maximum(
-            np.min([c.choices.when for c in found], axis=0), np.minimum(start.when, self.arrays.d_period)
-        )
-        return [_with_deliveries(self.arrays, start, agreed), min(found, key=lambda c: c.at(35)).choices]
-
     def cool_once(self, first: Candidate, heat: float, warm: bool) -> None:
-        """One long cooling on each thread, and then mild ones that remove what is left of overruns.
+        """One long cooling, and then mild ones that remove what is left of overruns.
 
-        Threads share one cooling only if it is short of moves. Otherwise the better of two gains more.
+        It begins with no delivery put off, however much that overruns. The threads share its periods if
+        there are enough, and else the best of their coolings counts. A short one comes first, for an interrupt.
         """
-        self.clock.stage = "cooling"
-        starts = [first.choices] if warm else self.scout(first.choices, heat)
-        starved = self.moves < 1000 * self.arrays.unit.size * len(self.arrays.job)
-        team = self.threads if starved and self.arrays.periods >= 2 * self.threads else 1
+        self.clock.stage, start = "cooling", first.choices
+        team = self.threads if self.arrays.periods >= 2 * self.threads else 1
+        if not warm:
+            self.in_parallel([partial(self.cooled, start, heat, 0.01, team, 0)], 0.01, 300)
+            start = with_lots(self.arrays, start, start.lots, np.minimum(start.when, self.arrays.d_period))
         while (left := self.left) > 0.005:
-            share = left - 0.05 if left > 0.2 else left
-            jobs = [
-                partial(self.cooled, start, heat, share, team, 0.4)
-                for start in islice(cycle(starts), self.threads // team)
-            ]
-            starts, heat = [min(self.in_parallel(jobs, share, 300), key=lambda c: c.at(300)).choices], 0.08
+            share = left - 0.04 if left > 0.2 else left
+            jobs = [partial(self.cooled, start, heat, share, team, 0.4)] * (self.threads // team)
+            start, heat = min(self.in_parallel(jobs, share, 300), key=lambda c: c.at(300)).choices, 0.08
 
     def evolve(self, start: Candidate, heat: float, share: float, size: int, tight: bool, warm: bool) -> None:
         """Spend `share` on cooling `size` founders, and the rest on reheats."""

@@ -119,6 +119,10 @@ class Niches:
         if stuck and (kicked := self._kicked(parent.choices, relieve=True)):
             recipe = Recipe(150 * periods * operations, 0.5, (10, 1000), (0, periods - 1), True)
             return Trial(key[0], parent, kicked, recipe, math.inf)
+        if periods == 1 and parent.cost < 8 * self.scale and rng.random() < 0.2:  # nearly all is on time
+            moves = int(self._between(3000, 25_000) * operations)
+            recipe = Recipe(moves, self._between(0.3, 0.8), (price, price), (0, 0), False, fair=True)
+            return Trial(key[0], parent, parent.choices, recipe, math.inf)
         if rng.random() < left * (0.3 if self.tight else 0.1) and (kicked := self._kicked(parent.choices)):
             recipe = Recipe(
                 1400 * periods * operations,

@@ -28,8 +28,7 @@ class Mix(NamedTuple):
 
 
 SPARSE = Mix(0.006, 0.17, 0.01, 0.01, 0, 0.4, 0.0, 2.0, 0.1, 0.7, 0, 7)
-CROWDED = Mix(0.004, 0.06, 0.004, 0.003, 0, 0.6, 0.3, 0.8, 0.05, 0.02, 0, 25)
-TUNE: dict = {}
+CROWDED = Mix(0.0005, 0.1, 0.001, 0.001, 0, 0.6, 0.3, 2.0, 0.05, 0.1, 0, 25)
 
 
 @dataclass(frozen=True)
@@ -43,8 +42,8 @@ class Settings:
 
     @classmethod
     def of(cls, arrays: ShopArrays) -> Settings:
-        """In a crowd, a large shift of units only fits the order of the moment. Small, cold shifts under a
-        hot order follow what pays on average. With few jobs, bold shifts are needed to change the pattern.
+        """In a crowd, a shift of units only fits the order of the moment. Cold shifts under a hot order
+        follow what pays on average. With few jobs, bold moves are needed to change the pattern.
         """
         operations = len(arrays.job)
         units = (arrays.total - arrays.made) / arrays.periods
@@ -53,7 +52,7 @@ class Settings:
         priced = arrays.d_cost > 0
         urgent = arrays.d_due < (arrays.opens + arrays.lengths)[arrays.d_period]
         lateness = float((arrays.d_cost * urgent)[priced].mean()) if priced.any() else 0.0
-        lots = TUNE.get("money", 0.3) * float(
+        lots = 0.3 * float(
             (arrays.least(arrays.w_setup_cost) + units * abs(arrays.added_holding)).mean()
         )
         others = (
@@ -66,14 +65,11 @@ class Settings:
         mix = Mix(*(a * (b / a) ** crowd if a else b * crowd for a, b in zip(SPARSE, CROWDED, strict=True)))
         flexible = float((np.diff(arrays.w_first) > 1).mean())
         mix = mix._replace(
-            reroutes=0.2 * flexible**0.5, thrift=0.5 / lot_time, retrace=max(mix.retrace, operations / 40)
+            reroutes=0.35 * flexible**0.5, thrift=0.5 / lot_time, retrace=max(mix.retrace, operations / 40)
         )
         if arrays.has_setups:
             calm = max(1 - urgency, 0.15)
             mix = mix._replace(
                 shifts=0.15 + 0.2 * calm, patterns=0.3 * calm, exact=0.5, shift_heat=max(mix.shift_heat, calm)
             )
-        mix = mix._replace(
-            **{k: v / lot_time if k == "thrift" else v for k, v in TUNE.items() if k in Mix._fields}
-        )
-        return cls(lot_time, rate, urgency, crowd, operations > TUNE.get("sparse", 600), mix)
+        return cls(lot_time, rate, urgency, crowd, operations > 600, mix)

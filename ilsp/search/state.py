@@ -35,11 +35,11 @@ JOB = _record("noise", "", "first last demands demands_end spare")
 DEMAND = _record("quantity due cost holding", "", "job last period earliest when next")
 SLOT = _record("load capacity max_load overtime_cost")
 # A move is timed from position `first`, and has rewritten the order from `low` to `high`.
-PERIOD = _record("opens length price excess least", "", "base first low high stale")
+PERIOD = _record("opens length price excess least effort", "", "base first low high stale")
 GLOBAL = _record(
     "rate lot_time tiny overload_price cost excess best change overload overrun " + " ".join(Mix._fields),
     "",
-    "operations periods machines size stream whole model2 sparse low high held loose "
+    "operations periods machines size stream whole model2 sparse halt low high held loose "
     "first_period last_period first_step last_step saved soiled timed levels loads moved",
 )
 
@@ -156,7 +156,7 @@ def new_state(arrays: ShopArrays, settings: Settings, seed: int) -> State:
             overtime_cost=each(arrays.overtime_cost),
         ),
         period=_table(
-            PERIOD, periods, opens=arrays.opens, length=arrays.lengths, base=stride * np.arange(periods)
+            PERIOD, periods, effort=1, opens=arrays.opens, length=arrays.lengths, base=stride * np.arange(periods)
         ),
         unit=arrays.w_unit.ravel(),
         level=np.tile(arrays.top, periods + 2),

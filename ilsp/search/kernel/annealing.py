@@ -53,7 +53,7 @@ def move_job(s: State, node: int, kind: float, temperature: float, move_deliveri
             allowed *= g.shift_heat
         elif rest < g.shifts + g.patterns:
             if g.low < g.high:
-                change_pattern(s, job)
+                change_pattern(s, job, lot.period)
             anew = uniform(s) < g.anew
         elif len(s.demand):
             k = below(s, len(s.demand))
@@ -82,9 +82,16 @@ def try_moves(s: State, moves: int, temperature: float, low: int, high: int, mov
     g.low, g.high = low, high
     rebuild(s)
     others = g.reroutes + g.reinsertions + g.shifts + g.patterns + g.deliveries
+    effort = 0.0
+    for t in range(low, high + 1):
+        effort += s.period[t].effort
     for move in range(moves):
         if move % BURST == 0:
-            t = low + below(s, high - low + 1)
+            if g.halt:
+                break
+            t, draw = low, effort * uniform(s)
+            while t < high and draw >= s.period[t].effort:
+                t, draw = t + 1, draw - s.period[t].effort
         for stale in range(low, high + 1) if move % BURST == 0 else range(t, t + 1):
             if s.period[stale].stale > g.retrace:
                 trace(s, stale)

@@ -109,6 +109,12 @@ def serve(s: State, job: int, low: int, high: int) -> bool:
 
 
 @compiled
+def near(s: State, period: int, top: int) -> int:
+    """One of a period's two borders, up to `top`."""
+    return max(min(np.int64(period) + below(s, 2), top), s.g[0].low + 1)
+
+
+@compiled
 def shift_units(s: State, node: int) -> None:
     """Shift some units of a stretch of one route across a border, or across two."""
     g, job = s.g[0], s.lot[node].job
@@ -116,7 +122,7 @@ def shift_units(s: State, node: int) -> None:
     top = g.high + (s.job[job].spare and g.high == g.periods - 1)
     if top == g.low:
         return
-    border = last_border = g.low + 1 + below(s, top - g.low)
+    border = last_border = near(s, s.lot[node].period, top)
     while last_border < top and uniform(s) < 0.15 + 0.4 * g.exact:
         last_border += 1
     kind, earlier = uniform(s), uniform(s) < 0.5
@@ -155,10 +161,10 @@ def shift_units(s: State, node: int) -> None:
 
 
 @compiled
-def change_pattern(s: State, job: int) -> None:
+def change_pattern(s: State, job: int, period: int) -> None:
     """Over some borders, let a job work one period ahead, or just in time, or in one lot."""
     g, first, last = s.g[0], s.job[job].first, s.job[job].last
-    border = last_border = g.low + 1 + below(s, g.high - g.low)
+    border = last_border = near(s, period, g.high)
     kind, cut, whole = uniform(s), first + below(s, last - first + 1), uniform(s) < 0.6
     merge = kind < g.exact * 1.5
     while last_border < g.high and uniform(s) < (0.5 if merge else 0.7):
