@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from . import _released
 from .errors import InputError, InputWarning, InvalidPlanError, NoPlanError, SolverError
+from .problem.calendar import Calendar
 from .problem.checker import check
 from .problem.instance import Instance
 from .problem.plan import Delivery, Lot, Plan
-from .problem.records import Alternative, Demand, Job, Machine, Operation
+from .problem.records import Actual, Alternative, Demand, Job, Machine, Operation
 
 if TYPE_CHECKING:
     from . import charts, datasets, models, solvers
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
     from .methods.postprocess import stream
     from .planner.differences import changes
     from .planner.handouts import write
+    from .planner.lateness import late_orders
     from .planner.replanning import replan
+    from .planner.rolling_on import roll
     from .planner.solving import bound, solve
     from .problem.generator import generate
 
@@ -26,10 +29,10 @@ _released.install()
 
 __version__ = "0.1.0"
 __all__ = [
-    "Alternative", "Delivery", "Demand", "InputError", "InputWarning", "Instance", "InvalidPlanError", "Job",
-    "Lot", "Machine", "NoPlanError", "Operation", "Plan", "SolverError", "bound", "changes", "charts",
-    "check", "datasets", "gantt", "generate", "models", "read", "replan", "solve", "solvers", "stream",
-    "tables", "write",
+    "Actual", "Alternative", "Calendar", "Delivery", "Demand", "InputError", "InputWarning", "Instance",
+    "InvalidPlanError", "Job", "Lot", "Machine", "NoPlanError", "Operation", "Plan", "SolverError", "bound",
+    "changes", "charts", "check", "datasets", "gantt", "generate", "late_orders", "models", "read", "replan",
+    "roll", "solve", "solvers", "stream", "tables", "write",
 ]  # fmt: skip
 
 _HOMES = {
@@ -40,6 +43,8 @@ _HOMES = {
     "stream": "methods.postprocess",
     "bound": "planner.solving",
     "replan": "planner.replanning",
+    "roll": "planner.rolling_on",
+    "late_orders": "planner.lateness",
     "gantt": "charts",
     "tables": "charts.frames",
     "changes": "planner.differences",

@@ -16,7 +16,7 @@ import ilsp
 from ..errors import InputError
 from ..files import check_target
 from ..files.atomic import write_file
-from ..files.sheets.grids import COLUMNS
+from ..files.sheets.layout import COLUMNS
 from ..problem.instance import Instance
 from ..problem.plan import Plan
 

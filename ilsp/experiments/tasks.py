@@ -97,9 +97,9 @@ def _solve(request: Json) -> Json:
             key: result[key] for key in ("status", "bound", "proven", "seconds")
         }
     if method != "stream":
-        plan = ilsp.solve(
-            instance, method, progress=False, **options, **({"threads": 1, "rules": "model2"} if method == "search" else {})
-        )
+        if method == "search":  # batches set it beside the paper's methods, so it gets their rules
+            options = {"threads": 1, "rules": "all" if instance.beyond_paper else "model2"} | options
+        plan = ilsp.solve(instance, method, progress=False, **options)
     elif plan:
         plan = ilsp.stream(instance, plan, **options)
     else:

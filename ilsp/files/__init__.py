@@ -21,17 +21,31 @@ __all__ = ["check_target", "read", "write"]
 Source = str | os.PathLike[str]
 
 
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def _sheets(content: bytes, suffix: str) -> list[grids.Grid]:
+    """The content decides, since a suffix is often wrong."""
+    if content.startswith(_OLD_EXCEL) or suffix == ".xlsb" or b"opendocument" in content[:200] or suffix == ".ods":
+        from .sheets import other_books
+
+        return other_books.read_sheets(content)
+    from .sheets import xlsx
+
+    return xlsx.read_sheets(content)
+
+
 def _read_path(path: Path, period_length: float | None, encoding: str | None) -> Instance | Plan:
     if path.is_dir():
         return tidy.instance_from(grids.from_folder(path, encoding), path.resolve().name)
     suffix = path.suffix.lower()
-    if suffix in (".xls", ".ods", ".xlsb", ".numbers"):
-        raise InputError(f"{suffix} files cannot be read; save the workbook as .xlsx")
+    if suffix == ".numbers":
+        raise InputError(".numbers files cannot be read; export the workbook as .xlsx")
     content = text.read_bytes(path)
-    if suffix in (".xlsx", ".xlsm") or content.startswith(b"PK\x03\x04"):
-        from .sheets import scal, stored_plan, xlsx
+    if suffix in (".xlsx", ".xlsm", ".xls", ".ods", ".xlsb") or content.startswith((_ZIP, _OLD_EXCEL)):
+        from .sheets import scal, stored_plan
 
-        sheets = xlsx.read_sheets(content)
+        sheets = _sheets(content, suffix)
         if plan := stored_plan.find_plan(sheets):
             return plan
         if case := next(filter(scal.recognises, sheets), None):
@@ -100,4 +114,4 @@ def write(record: Instance | Plan, path: Source) -> None:
         if suffix:
             write_file(path, instance_tables.workbook(record))
         else:
-            write_files({path / name: content for name, content in instance_tables.csv_files(record).items()})
+            write_files(instance_tables.csv_files(record, path))

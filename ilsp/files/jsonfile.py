@@ -18,9 +18,10 @@ from ..errors import (
     suggestion,
 )
 from ..problem import limits
+from ..problem.calendar import Calendar
 from ..problem.instance import Instance
 from ..problem.plan import FLOWS, Delivery, Lot, Plan, model_of
-from ..problem.records import STEP_FIELDS, Alternative, Demand, Job, Machine, Operation
+from ..problem.records import STEP_FIELDS, Actual, Alternative, Demand, Job, Machine, Operation
 
 VERSION = 2
 FORMATS = {"ilsp-instance": Instance, "ilsp-plan": Plan}
@@ -29,13 +30,18 @@ _NEW = {
     Operation: (*STEP_FIELDS, "alternatives"),
     Demand: ("id",),
     Job: ("release",),
-    Lot: ("machine",),
+    Instance: ("calendar", "experience", "actuals"),
+    Lot: ("machine", "scrap"),
+    Delivery: ("id",),
     Plan: ("done",),
 }
 """The fields of version 2. They are written only where they say something."""
 _LISTS: dict[tuple[type, str], type | None] = {
     (Instance, "machines"): Machine,
     (Instance, "jobs"): Job,
+    (Instance, "actuals"): Actual,
+    (Calendar, "hours"): None,
+    (Calendar, "closed"): None,
     (Machine, "capacity"): None,
     (Machine, "max_overtime"): None,
     (Job, "operations"): Operation,
@@ -58,7 +64,9 @@ def _record(kind: type, data: Any, at: Field, unknown: dict[str, str]) -> Any:
                 raise FieldErrors([((*at, name), "is missing")])
             continue
         values[name] = value = data[name]
-        if (kind, name) in _LISTS:
+        if name == "calendar" and value is not None:
+            values[name] = _record(Calendar, value, (name,), unknown)
+        elif (kind, name) in _LISTS:
             if not isinstance(value, list):
                 raise FieldErrors([((*at, name), "must be a list")])
             if item := _LISTS[kind, name]:
@@ -99,7 +107,7 @@ def _check_plan(plan: Plan) -> None:
                     cause = rules[key](value)  # type: ignore[operator]
                     if not cause and rules[key] is count:
                         object.__setattr__(record, key, int(value))
-                elif key == "machine":
+                elif key in ("machine", "id"):
                     cause = "" if value is None else text(value)
                 elif (name, key) == ("deliveries", "quantity"):
                     cause = optional(value)
@@ -151,12 +159,12 @@ def _plain(value: Any) -> Any:
         return value
     new, kind = _NEW.get(type(value), ()), type(value)
     return {
-        key: _plain(entry) if isinstance(entry, tuple) else entry
+        key: _plain(entry) if isinstance(entry, tuple | Calendar) else entry
         for key, entry in vars(value).items()
         if key in value.__dataclass_fields__
         and key not in _UNSAVED
         and (entry or key not in new)
-        and (entry is not None or kind is not Alternative)
+        and (entry is not None or kind not in (Alternative, Actual))
     }
 
 
@@ -166,7 +174,7 @@ def to_data(record: Instance | Plan) -> dict[str, Any]:
     if isinstance(record, Instance):
         return {"format": "ilsp-instance", "version": 2 if record.extensions else 1} | data
     lists = {name: data.pop(name) for name in ("lots", "deliveries")}
-    version = 2 if record.done or any(lot.machine for lot in record.lots) else 1
+    version = 2 if record.done or any(lot.machine or lot.scrap for lot in record.lots) else 1
     return {"format": "ilsp-plan", "version": version} | data | lists
 
 

@@ -1,4 +1,4 @@
-"""Job shops in the text format of JSPLIB, as weighted-tardiness instances."""
+"""Job shops in the usual text formats, as weighted-tardiness instances: JSPLIB, Taillard and flexible."""
 
 from __future__ import annotations
 
@@ -6,41 +6,118 @@ import re
 
 from ..errors import InputError
 from ..problem.instance import Instance
-from ..problem.records import Demand, Job, Machine, Operation
+from ..problem.records import Alternative, Demand, Job, Machine, Operation
+
+Line = tuple[int, list[str]]
+Route = list[list[tuple[int, int]]]  # step -> its (machine, time) choices
 
 
-def _lines(text: str) -> list[tuple[int, list[str]]]:
+def _lines(text: str) -> list[Line]:
     numbered = ((number, line.split("#")[0].split()) for number, line in enumerate(text.splitlines(), 1))
     return [(number, words) for number, words in numbered if words]
 
 
+def _header(lines: list[Line]) -> int | None:
+    """The position of the line with the numbers of jobs and machines. Some lines of words may come first."""
+    for at, (_, words) in enumerate(lines[:8]):
+        if re.fullmatch(r"\d{1,9} \d{1,9}( [\d.]+)*", " ".join(words), re.ASCII):
+            return at
+        if words[0][0] in '{["':
+            break
+    return None
+
+
 def recognises(text: str) -> bool:
-    lines = _lines(text[:5000])
-    return bool(lines) and re.fullmatch(r"\d{1,9} \d{1,9}", " ".join(lines[0][1]), re.ASCII) is not None
+    return _header(_lines(text[:5000])) is not None
+
+
+def _numbers(line: Line) -> list[int]:
+    number, words = line
+    while words and words[-1] == "-1":  # some collections end each row so
+        words = words[:-1]
+    if not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words):
+        raise InputError(f"line {number}: expected whole numbers of 0 or more")
+    return [int(word) for word in words]
+
+
+def _pairs(line: Line) -> Route:
+    numbers = _numbers(line)
+    if len(numbers) % 2 or not numbers:
+        raise InputError(f"line {line[0]}: expected pairs of whole numbers, a machine and a time")
+    return [[pair] for pair in zip(numbers[::2], numbers[1::2], strict=True)]
+
+
+def _choices(line: Line) -> Route:
+    """The number of steps, and for each the number of its machines, each with its time."""
+    steps, *rest = _numbers(line) or [0]
+    route: Route = []
+    while rest and len(route) < steps and 0 < 2 * rest[0] < len(rest):
+        part, rest = rest[1 : 1 + 2 * rest[0]], rest[1 + 2 * rest[0] :]
+        route.append(list(zip(part[::2], part[1::2], strict=True)))
+    if rest or len(route) < steps or not steps:
+        raise InputError(
+            f"line {line[0]}: step {len(route) + 1} of {steps} does not fit the flexible format: "
+            "the number of its machines, and then a machine and a time for each"
+        )
+    return route
+
+
+def _routes(header: list[str], rows: list[Line]) -> list[tuple[int, Route]]:
+    count, titles = int(header[0]), [words[0].lower().rstrip(":") for _, words in rows]
+    if "times" in titles and "machines" in titles:
+        times, machines = (rows[titles.index(title) + 1 :][:count] for title in ("times", "machines"))
+        if len(rows) != 2 * count + 2:
+            raise InputError(f"expected one instance, with {count} lines each under Times and Machines")
+        for first, second in zip(times, machines, strict=False):
+            if len(_numbers(first)) != len(_numbers(second)):
+                raise InputError(f"line {second[0]}: expected a machine for each time in line {first[0]}")
+        return [
+            (m[0], [[pair] for pair in zip(_numbers(m), _numbers(t), strict=True)])
+            for t, m in zip(times, machines, strict=False)
+        ]
+    if len(rows) != count:
+        raise InputError(f"the first line announces {count} jobs, but {len(rows)} follow")
+    likely, other = (_choices, _pairs) if len(header) == 3 else (_pairs, _choices)
+    failure = None
+    for form in (likely, other):
+        try:
+            routes = [(line[0], form(line)) for line in rows]
+            _require_machines(routes, int(header[1]))
+            return routes
+        except InputError as error:
+            failure = failure or error
+    raise failure or InputError("no jobs")
+
+
+def _require_machines(routes: list[tuple[int, Route]], machines: int) -> None:
+    """They may count from 0 or from 1."""
+    used = [(number, m) for number, route in routes for step in route for m, _ in step]
+    first = min(min((m for _, m in used), default=0), 1)
+    for number, m in used:
+        if m >= machines + first:
+            raise InputError(f"line {number}: machines are numbered {first} to {machines + first - 1}")
 
 
 def loads(text: str, name: str) -> Instance:
     """One period, one unit for each job and no learning.
 
-    Due dates and weights follow the usual benchmark: a job is due at floor(1.3 * its total time),
+    Due dates and weights follow the usual benchmark: a job is due at floor(1.3 * its least total time),
     and weighs 4 in the first fifth of the file, 1 in the last fifth, and 2 between.
     """
-    (_, header), *rows = _lines(text)
-    count, machines = map(int, header)
-    if len(rows) != count:
-        raise InputError(f"the first line announces {count} jobs, but {len(rows)} follow")
-    jobs = []
-    for j, (number, words) in enumerate(rows):
-        if len(words) % 2 or not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words):
-            raise InputError(f"line {number}: expected pairs of whole numbers, a machine and a time")
-        route = list(zip(map(int, words[::2]), map(int, words[1::2]), strict=True))
-        if max(m for m, _ in route) >= machines:
-            raise InputError(f"line {number}: machines are numbered 0 to {machines - 1}")
+    lines = _lines(text)
+    (_, header), *rows = lines[_header(lines) :]
+    routes = _routes(header, [line for line in rows if set("".join(line[1])) != {"+"}])
+    _require_machines(routes, int(header[1]))
+    jobs, count = [], len(routes)
+    for j, (_, route) in enumerate(routes):
+        operations = [
+            Operation(f"M{m}", time, alternatives=[Alternative(f"M{k}", other) for k, other in others])
+            for (m, time), *others in route
+        ]
         weight = 4 if 5 * j < count else 2 if 5 * j < 4 * count else 1
-        due = 13 * sum(time for _, time in route) // 10
-        jobs.append(
-            Job(f"J{j + 1}", [Operation(f"M{m}", time) for m, time in route], [Demand(1, 1, due, weight)])
-        )
-    length = sum(op.unit_time for job in jobs for op in job.operations) or 1
-    used = sorted({op.machine for job in jobs for op in job.operations}, key=lambda m: int(m[1:]))
-    return Instance(name, 1, length, [Machine(m, 0, [length], [0]) for m in used], jobs)
+        due = 13 * sum(min(time for _, time in step) for step in route) // 10
+        jobs.append(Job(f"J{j + 1}", operations, [Demand(1, 1, due, weight)]))
+    steps = [step for _, route in routes for step in route]
+    length = sum(max(time for _, time in step) for step in steps) or 1
+    used = sorted({m for step in steps for m, _ in step})
+    return Instance(name, 1, length, [Machine(f"M{m}", 0, [length], [0]) for m in used], jobs)

@@ -8,6 +8,7 @@ from ..problem.instance import Instance
 def likely_slips(instance: Instance) -> list[str]:
     """One line for each kind of slip: how often it occurs, and its first case."""
     demands = [(job.name, d) for job in instance.jobs for d in job.demands if d.quantity > 0]
+    longest = max(instance.lengths)  # a holiday shortens a period, and needs no row in the capacities
     kinds = {
         "nothing is ordered, so there is nothing to plan": [] if demands else ["no demand has a quantity"],
         "a due date lies before its period starts, so some lateness cannot be avoided": [
@@ -18,11 +19,17 @@ def likely_slips(instance: Instance) -> list[str]:
         "a demand has no tardiness cost, so it may leave as late as the last period": [
             f"job {name!r}, period {d.period}" for name, d in demands if d.tardiness_cost == 0
         ],
-        f"capacity plus overtime exceeds the period's length of {instance.length_text}, so not all of it can be used": [
-            f"machine {m.name!r}, period {t}"
+        "capacity plus overtime exceeds the period's length, so not all of it can be used": [
+            f"machine {m.name!r}, period {t} of length {length:g}"
             for m in instance.machines
-            for t, (regular, extra) in enumerate(zip(m.capacity, m.max_overtime, strict=True), 1)
-            if regular + extra > instance.lengths[t - 1] * (1 + 1e-9)
+            for t, (*times, length) in enumerate(zip(m.capacity, m.max_overtime, instance.lengths, strict=True), 1)
+            if sum(times) > (longest if instance.calendar else length) * (1 + 1e-9)
+        ],
+        "a capacity is below 1 in a long period; if it is a percentage, give the time instead": [
+            f"machine {m.name!r}, period {t}, capacity {capacity:g}"
+            for m in instance.machines
+            for t, (capacity, length) in enumerate(zip(m.capacity, instance.lengths, strict=True), 1)
+            if 0 < capacity < 1 and length >= 8
         ],
     }
     return [

@@ -45,6 +45,7 @@ class ShopArrays(Arrays):
         number = {machine.name: m for m, machine in enumerate(instance.machines)}
         steps = [op for job in instance.jobs for op in job.operations]
         ways = [way for op in steps for way in op.ways]
+        learnt = range(instance.experience + 1, instance.experience + instance.periods + 1)
         stock = [np.array([op.opening_stock for op in job.operations], float) for job in instance.jobs]
         return cls(
             **{f.name: getattr(base, f.name) for f in fields(base) if f.name != "made"},
@@ -56,7 +57,7 @@ class ShopArrays(Arrays):
             holding=np.array([op.holding_cost for op in steps], float),
             w_first=np.cumsum([0, *(1 + len(op.alternatives) for op in steps)]),
             w_machine=np.array([number[way.machine] for way in ways]),
-            w_unit=np.array([[way.time_in(t + 1) for way in ways] for t in range(instance.periods)], float),
+            w_unit=np.array([[way.time_in(t) for way in ways] for t in learnt], float),
             w_setup_time=np.array([way.setup_time for way in ways], float),
             w_setup_cost=np.array([way.setup_cost for way in ways], float),
         )

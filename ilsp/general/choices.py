@@ -24,6 +24,7 @@ class Choices:
     ways: np.ndarray  # [period, operation] -> way
     order: np.ndarray  # [period] -> all operations, each lot after the lot that feeds it
     when: np.ndarray  # demand -> period, from -1
+    held: np.ndarray | None = None  # [period, operation] -> a time before which it does not start
 
     @classmethod
     def of(cls, arrays: ShopArrays, decisions: Decisions) -> Choices:
@@ -67,13 +68,14 @@ def starts(arrays: ShopArrays, choices: Choices) -> np.ndarray:
     there, work, gaps = present(arrays, choices), durations(arrays, choices), lags(arrays, choices)
     fed = np.roll(there, 1, axis=1) & (arrays.step > 0)
     machine = np.where((work > 0) | (arrays.rules == "model2"), arrays.w_machine[choices.ways], -1)
-    result = np.maximum(arrays.release - arrays.opens[:, None], 0) * there
+    held = 0 if choices.held is None else np.maximum(choices.held, 0)
+    result = np.maximum(arrays.release - arrays.opens[:, None], held) * there
     for t, order in enumerate(choices.order):
         start, duration, lag, waits, on = (row[t].tolist() for row in (result, work, gaps, fed, machine))
         free = [0.0] * len(arrays.overtime_cost)
         for o in order[there[t, order]].tolist():
             if waits[o]:
-                start[o] = max(start[o - 1] + duration[o - 1] + lag[o], 0.0)
+                start[o] = max(start[o - 1] + duration[o - 1] + lag[o], start[o])
             if on[o] >= 0:
                 start[o] = max(start[o], free[on[o]])
                 free[on[o]] = start[o] + duration[o]

@@ -58,7 +58,7 @@ def add_shop(m: Model, instance: Instance) -> None:
     m.PERIODS, m.MACHINES = pyo.RangeSet(m.T), pyo.RangeSet(len(m.machine))
     m.OPERATIONS, m.WAYS = pyo.Set(dimen=2, initialize=list(m.step)), pyo.Set(dimen=3, initialize=list(m.way))
     m.opens, m.L = dict(enumerate(instance.borders, 1)), dict(enumerate(instance.lengths, 1))
-    m.p = {(*key, t): way.time_in(t) for key, way in m.way.items() for t in m.PERIODS}
+    m.p = {(*key, t): way.time_in(instance.experience + t) for key, way in m.way.items() for t in m.PERIODS}
 
     arrays = ShopArrays.of(instance)
     m.most = dict(zip(m.step, (arrays.top - arrays.made).tolist(), strict=True))  # units worth making

@@ -26,7 +26,7 @@ def unchecked_plan(arrays: ShopArrays, choices: Choices) -> Plan:
     ]
     times = leaving_times(arrays, choices, begins + work).tolist()
     deliveries = [
-        Delivery(jobs[j].name, number, time, demand.period, demand.quantity)
+        Delivery(jobs[j].name, number, time, demand.period, demand.quantity, demand.id)
         for j, number, time in zip(arrays.d_job.tolist(), arrays.d_number.tolist(), times, strict=True)
         for demand in [jobs[j].demands[number - 1]]
     ]

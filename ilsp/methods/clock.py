@@ -27,7 +27,7 @@ class Clock:
 
     def record(self, cost: float) -> None:
         if cost < (self.history[-1][1] * (1 - 1e-12) if self.history else math.inf):
-            self.history.append((self.elapsed, cost))
+            self.history.append((self.elapsed, float(cost)))
 
     @contextmanager
     def bar(self, title: str, show: bool | None) -> Iterator[None]:

@@ -69,7 +69,8 @@ def _position_plan(m: Model) -> Plan:
     deliveries = []
     for (j, d), t in zip(m.DEMANDS, (_delivery_periods(m) + 1).tolist(), strict=True):
         time = ends.get((jobs[j - 1].name, m.last[j], t), float(m.L * (t - 1)))
-        deliveries.append(Delivery(jobs[j - 1].name, d, time, m.period[j, d], m.D[j, d]))
+        order = jobs[j - 1].demands[d - 1].id
+        deliveries.append(Delivery(jobs[j - 1].name, d, time, m.period[j, d], m.D[j, d], order))
     return Plan(lots, deliveries, "stock", whole_units=next(iter(m.X.values())).is_integer())
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
-from ..errors import InputError, NoPlanError, require_choice, require_number
+from ..errors import InputError, InputWarning, NoPlanError, require_choice, require_number
 from ..general.arrays import RULES, ShopArrays
 from ..general.choices import Choices
 from ..general.dispatch import dispatch as general_dispatch
@@ -89,6 +90,8 @@ def solve(
     if rules != "all" and method != "search":
         raise InputError("rules: only the method search takes this")
     check_request(instance, solver, time_limit, seed, whole_units)
+    if instance.actuals:
+        warnings.warn("the actuals are not used: only replan and roll read them", InputWarning, stacklevel=2)
     streams_after = flow == "stream" and method != "search"
     if streams_after:
         instance.require_papers_fields(f"{method} with --flow stream", "the method search")

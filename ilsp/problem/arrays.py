@@ -52,6 +52,7 @@ class Arrays:
         ).reshape(-1, 6)
         d_job, d_number, d_period = demands[:, :3].T.astype(np.int64, order="C")
         d_quantity, d_due, d_cost = demands[:, 3:].T.copy()
+        learnt = range(instance.experience + 1, instance.experience + instance.periods + 1)
         capacity = np.array([m.capacity for m in instance.machines], dtype=float).T.copy()
         overtime = np.array([m.max_overtime for m in instance.machines], dtype=float).T.copy()
         return cls(
@@ -61,7 +62,7 @@ class Arrays:
             first=np.cumsum([0, *steps]),
             job=np.repeat(np.arange(len(steps)), steps),
             machine=np.array([machines[op.machine] for op in operations]),
-            unit=np.array([[op.time_in(t + 1) for op in operations] for t in range(instance.periods)]),
+            unit=np.array([[op.time_in(t) for op in operations] for t in learnt]),
             capacity=capacity,
             max_load=capacity + overtime,
             overtime_cost=np.array([m.overtime_cost for m in instance.machines], dtype=float),

@@ -58,7 +58,9 @@ class _Replay:
         """Units from the lots finished by `time`, and on request the share of a running one."""
         total = 0.0
         for lot in lots:
-            if lot.finish <= time or lot.finish <= (latest := time + self.slack_of(lot)):
+            if lot.period <= self.plan.done:  # history, whose times are not judged
+                total += lot.quantity * (self.borders[lot.period - 1] <= time)
+            elif lot.finish <= time or lot.finish <= (latest := time + self.slack_of(lot)):
                 total += lot.quantity
             elif running and (begins := self.first_unit(lot)) < latest:
                 total += lot.quantity * (latest - begins) / (lot.finish - begins)
@@ -77,6 +79,8 @@ class _Replay:
                 )
             elif lot.period not in range(1, self.instance.periods + 1):
                 yield self.at(lot, "period", f"the horizon has {self.instance.periods} periods")
+            elif lot.scrap and (lot.period > self.plan.done or not lot.scrap > 0):
+                yield self.at(lot, "quantity", "scrap is 0 or more, and only a finished period has any")
             elif not math.isfinite(lot.quantity + lot.start + lot.finish) or lot.quantity < 0:
                 yield self.at(lot, "quantity", "a lot needs finite times and a quantity of 0 or more")
             else:
@@ -89,13 +93,12 @@ class _Replay:
             if way is None:
                 yield self.at(lot, "machine", "this step cannot run on that machine")
             elif lot.quantity:
-                needed = (
-                    way.setup_time + lot.quantity * way.unit_time * float(lot.period) ** way.learning_index
-                )
+                learnt = float(self.instance.experience + lot.period) ** way.learning_index
+                needed = way.setup_time + lot.quantity * way.unit_time * learnt
             yield from self.times(lot, job, needed if lot.quantity else 0)
         if self.plan.whole_units and abs(lot.quantity - round(lot.quantity)) > 1e-9:
             yield self.at(lot, "quantity", f"{lot.quantity:g} is not a whole number of units")
-        if lot.quantity > 0:
+        if lot.quantity + lot.scrap > 0:
             earlier = self.by_step[lot.job, lot.step]
             if earlier and earlier[-1].period == lot.period:
                 yield self.at(lot, "one-lot", "a second lot of this operation in one period")
@@ -138,8 +141,10 @@ class _Replay:
                 slack[lot.period] = max(slack[lot.period], self.slack_of(lot))
             for t, (regular, extra) in enumerate(zip(machine.capacity, machine.max_overtime, strict=True), 1):
                 load = self.load[machine.name, t]
+                if t <= self.plan.done:  # what lies beyond today's limit ran under other terms
+                    load = min(load, regular + extra)
                 self.overtime_cost += machine.overtime_cost * max(0.0, load - regular)
-                if t > self.plan.done and load > regular + extra + max(slack[t], self.slack(load, load)):
+                if load > regular + extra + max(slack[t], self.slack(load, load)):
                     detail = f"load {load:g} exceeds capacity {regular:g} plus overtime {extra:g}"
                     yield Violation("capacity", detail, machine=machine.name, period=t)
 
@@ -150,14 +155,15 @@ class _Replay:
                 for lot in self.by_step[job.name, step]:
                     if detail := self.waits_for_input(lot, supply, used):
                         yield self.at(lot, "flow", detail)
-                    used += lot.quantity
+                    used += lot.quantity + lot.scrap
 
     def waits_for_input(self, lot: Lot, supply: list[Lot], used: float) -> str:
         flow, crumb = self.plan.flow, self.crumb[lot.job]
         if lot.period <= self.plan.done:
             ready = sum(other.quantity for other in supply if other.period <= lot.period) - used
-            short = f"needs {lot.quantity:g} units from step {lot.step - 1}, and has {max(ready, 0):g}"
-            return short if ready < lot.quantity - crumb else ""
+            need = lot.quantity + lot.scrap
+            short = f"needs {need:g} units from step {lot.step - 1}, and has {max(ready, 0):g}"
+            return short if ready < need - crumb else ""
         feeder = next((other for other in supply if other.period == lot.period), None)
         if flow == "batch" and feeder and feeder.finish > lot.start + self.slack_of(feeder, lot):
             return f"starts at {lot.start:g}, before step {feeder.step} finishes at {feeder.finish:g}"
@@ -223,7 +229,8 @@ class _Replay:
                 if job.operations[-1].holding_cost:
                     period = max(bisect_left(self.borders, time - slack), demand.period)
                     self.gone[job.name, period] += demand.quantity
-                if time < self.borders[demand.period - 1] - slack:
+                history = self.plan.done > 0 and time < self.borders[min(self.plan.done, self.instance.periods)]
+                if time < self.borders[demand.period - 1] - slack and not history:
                     detail = f"leaves at {time:g}, before its period starts"
                 elif ready < demand.quantity - self.crumb[job.name]:
                     detail = (
@@ -243,7 +250,7 @@ class _Replay:
                     change: dict[int, float] = defaultdict(float)
                     for sign, lots in ((1, self.by_step[job.name, h]), (-1, self.by_step[job.name, h + 1])):
                         for lot in lots:
-                            change[lot.period] += sign * lot.quantity
+                            change[lot.period] += lot.quantity if sign > 0 else -lot.quantity - lot.scrap
                     stock = step.opening_stock
                     for t in range(1, self.instance.periods + 1):
                         stock += change[t] - (self.gone[job.name, t] if h == len(job.operations) else 0)

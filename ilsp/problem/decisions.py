@@ -123,7 +123,7 @@ def unchecked_plan(
         arrays.d_job.tolist(), arrays.d_number.tolist(), decisions.when.tolist(), strict=True
     ):
         demand, time = jobs[j].demands[number - 1], float(finish[t, arrays.first[j + 1] - 1])
-        deliveries.append(Delivery(jobs[j].name, number, time, demand.period, demand.quantity))
+        deliveries.append(Delivery(jobs[j].name, number, time, demand.period, demand.quantity, demand.id))
     return Plan(lots, deliveries, arrays.flow, whole_units=arrays.whole_units, **fields)
 
 

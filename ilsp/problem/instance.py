@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import FieldErrors, InputError, require_number
 from . import limits, tabular, validation
-from .records import STEP_FIELDS, Job, Machine, freeze
+from .calendar import Calendar
+from .records import STEP_FIELDS, Actual, Job, Machine, freeze
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,23 +20,28 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Instance:
-    """A planning problem. It cannot be changed, and making a wrong one raises `InputError`."""
+    """A planning problem. It cannot be changed, and making a wrong one raises `InputError`.
+
+    `experience` counts the periods of learning before period 1. Only re-plans read the `actuals`.
+    """
 
     name: str
     periods: int
     period_length: Any  # a number, or one for each period
     machines: Sequence[Machine]
     jobs: Sequence[Job]
+    calendar: Calendar | None = None
+    experience: int = 0
+    actuals: Sequence[Actual] = ()
 
     def __post_init__(self) -> None:
-        freeze(self, "machines", "jobs")
+        freeze(self, "machines", "jobs", "actuals")
         if isinstance(self.period_length, list) or getattr(self.period_length, "ndim", 0):
             freeze(self, "period_length")
-        if problems := validation.problems(
-            self.name, self.periods, self.period_length, self.machines, self.jobs
-        ):
+        if problems := validation.problems(self):
             raise FieldErrors(problems)
         object.__setattr__(self, "periods", int(self.periods))
+        object.__setattr__(self, "experience", int(self.experience))
         if len(set(self.lengths)) == 1:
             object.__setattr__(self, "period_length", self.lengths[0])
 
@@ -62,13 +68,16 @@ class Instance:
             "period_length (unequal)": isinstance(self.period_length, tuple),
             "due (negative)": any(d.due < 0 for d in demands),
             "id": any(d.id for d in demands),
+            "calendar": self.calendar is not None,
+            "experience": self.experience > 0,
+            "actuals": bool(self.actuals),
         }
         return tuple(key for key, present in used.items() if present)
 
     @property
     def beyond_paper(self) -> list[str]:
-        """The fields in use that the paper's models lack. They can take an id, and a negative due time."""
-        return [key for key in self.extensions if key not in ("id", "due (negative)")]
+        """The fields in use that the paper's models lack. The rest restrict no method."""
+        return [key for key in self.extensions if key not in ("id", "due (negative)", "calendar", "actuals")]
 
     def require_papers_fields(self, who: str, instead: str = "the method search or exact") -> None:
         if fields := self.beyond_paper:

@@ -22,7 +22,10 @@ def model_of(method: str, flow: str = "batch") -> str:
 
 @dataclass(frozen=True)
 class Lot:
-    """`machine` is named where the step has alternatives. None means the step's own."""
+    """`machine` is named where the step has alternatives. None means the step's own.
+
+    `scrap` is input that was spoilt, beside the good `quantity`. Only a lot of a finished period has any.
+    """
 
     job: str
     step: int
@@ -31,13 +34,14 @@ class Lot:
     start: float
     finish: float
     machine: str | None = None
+    scrap: float = 0
 
 
 @dataclass(frozen=True)
 class Delivery:
     """`demand` counts from 1 in the job's list.
 
-    `demand_period` and `quantity` repeat that demand, so that a re-plan finds it again after
+    `demand_period`, `quantity` and `id` repeat that demand, so that a re-plan finds it again after
     rows have been inserted above it.
     """
 
@@ -46,6 +50,7 @@ class Delivery:
     time: float
     demand_period: int | None = None
     quantity: float | None = None
+    id: str | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,14 +102,12 @@ class Plan:
         """The lots and the deliveries as pandas frames."""
         import pandas as pd
 
-        named = any(lot.machine for lot in self.lots)
-        columns = [f.name for f in fields(Lot) if named or f.name != "machine"]
-        return {
-            "lots": pd.DataFrame(map(vars, self.lots), columns=columns),
-            "deliveries": pd.DataFrame(
-                map(vars, self.deliveries), columns=[f.name for f in fields(Delivery)]
-            ),
-        }
+        frames = {}
+        for name, kind, rows in (("lots", Lot, self.lots), ("deliveries", Delivery, self.deliveries)):
+            unused = [key for key in ("machine", "scrap", "id") if not any(vars(row).get(key) for row in rows)]
+            columns = [f.name for f in fields(kind) if f.name not in unused]
+            frames[name] = pd.DataFrame(map(vars, rows), columns=columns)
+        return frames
 
     def __str__(self) -> str:
         parts = [f"{self.method}: {self.flow} plan, {self.standing}"]

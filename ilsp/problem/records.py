@@ -87,3 +87,26 @@ class Job:
 
     def __post_init__(self) -> None:
         freeze(self, "operations", "demands")
+
+
+@dataclass(frozen=True)
+class Actual:
+    """What really happened to a job in a period, where that differs from the plan.
+
+    `made` good units passed a `step`, and `scrap` more were spoilt there. Or `shipped` units left, for the
+    order `id` if one is named, and at `time` if that is known.
+    """
+
+    job: str
+    period: int
+    step: int | None = None
+    made: float | None = None
+    scrap: float | None = None
+    id: str | None = None
+    shipped: float | None = None
+    time: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("period", "step"):
+            if isinstance(value := getattr(self, name), float) and value % 1 == 0:
+                object.__setattr__(self, name, int(value))

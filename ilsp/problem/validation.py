@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import LARGEST, Field, number_problem, suggestion
 from . import limits
-from .records import STEP_FIELDS, WAY_FIELDS, Job, Machine, Operation
+from .calendar import Calendar
+from .records import STEP_FIELDS, WAY_FIELDS, Job, Operation
+
+if TYPE_CHECKING:
+    from .instance import Instance
 
 Problems = Iterator[tuple[Field, str]]
 
@@ -96,10 +100,43 @@ def _lengths(length: Any, periods: int | None) -> Problems:
         yield at, number_problem(value) or ("" if value else "must be more than 0")
 
 
-def _findings(
-    name: str, horizon: Any, length: Any, machines: Sequence[Machine], jobs: Sequence[Job]
-) -> Problems:
-    yield ("name",), _name_problem(name)
+def _actuals(instance: Instance) -> Problems:
+    jobs, seen = {job.name: job for job in instance.jobs if isinstance(job.name, str)}, set()
+    for i, row in enumerate(instance.actuals):
+        at = ("actuals", i)
+        if cause := _name_problem(row.job):
+            yield (*at, "job"), cause
+        elif row.job not in jobs:
+            yield (*at, "job"), f"unknown job {row.job!r}{suggestion(row.job, jobs)}"
+        yield (*at, "period"), number_problem(row.period, 1, limits.PERIODS, whole=True)
+        for key in ("made", "scrap", "shipped", "time"):
+            yield (*at, key), "" if getattr(row, key) is None else number_problem(getattr(row, key))
+        if cause or row.job not in jobs:
+            continue
+        job, keys = jobs[row.job], []
+        if row.made is not None or row.scrap is not None:
+            cause = number_problem(row.step, 1, len(job.operations), whole=True)
+            yield (*at, "step"), cause.replace("the limit", "the job's last step")
+            keys.append((row.job, str(row.period), str(row.step)))
+        elif row.shipped is None:
+            yield (*at, "made"), "is missing; a row needs made, scrap or shipped"
+        if row.shipped is not None and row.id is not None:
+            if row.id not in [d.id for d in job.demands]:
+                yield (*at, "id"), f"job {job.name!r} has no order {row.id!r}"
+            keys.append((row.job, str(row.id), str(row.shipped == 0 and row.period), ""))  # type: ignore[arg-type]
+        for place in keys:
+            yield (*at, "job"), "an earlier row says the same lot or order" if place in seen else ""
+            seen.add(place)
+
+
+def _findings(instance: Instance) -> Problems:
+    horizon, length, machines, jobs = instance.periods, instance.period_length, instance.machines, instance.jobs
+    yield ("name",), _name_problem(instance.name)
+    yield ("experience",), number_problem(instance.experience, 0, 1e6, whole=True)
+    if isinstance(instance.calendar, Calendar):
+        yield from ((("calendar", *field), cause) for field, cause in instance.calendar.problems())
+    elif instance.calendar is not None:
+        yield ("calendar",), "must be a Calendar"
     cause = number_problem(horizon, 1, limits.PERIODS, whole=True)
     yield ("periods",), cause
     periods = None if cause else int(horizon)
@@ -129,12 +166,13 @@ def _findings(
     ids: set[str] = set()
     for j, job in enumerate(jobs):
         yield from _job(("jobs", j), job, known, periods, ids)
+    yield from _actuals(instance)
 
 
-def problems(*parts: Any, most: int = 100) -> list[tuple[Field, str]]:
+def problems(instance: Instance, most: int = 100) -> list[tuple[Field, str]]:
     """List what is wrong with the fields of an instance, up to `most` entries."""
     found = []
-    for field, cause in _findings(*parts):
+    for field, cause in _findings(instance):
         if cause:
             found.append((field, cause))
             if len(found) == most:

@@ -7,6 +7,7 @@ into a ring. These finish at time 0. Border b lies between periods b - 1 and b.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -30,14 +31,16 @@ NODE = _record("finish kept duration lag watch", "before after previous way slot
 LOT = _record(
     "via_job via_machine latest holding release", "job period ways ways_end mark is_first", "waiting"
 )
+HELD = 2  # as `present`: the lot starts no earlier than in the old plan
+OLD = _record("units start play", "", "way")  # a lot of the old plan, in a calm re-plan
 WAY = _record("setup_time setup_cost", "machine")
 JOB = _record("noise", "", "first last demands demands_end spare")
 DEMAND = _record("quantity due cost holding", "", "job last period earliest when next")
 SLOT = _record("load capacity max_load overtime_cost")
 # A move is timed from position `first`, and has rewritten the order from `low` to `high`.
-PERIOD = _record("opens length price excess least effort", "", "base first low high stale")
+PERIOD = _record("opens length price excess least effort", "", "base first low high stale changes recount")
 GLOBAL = _record(
-    "rate lot_time tiny overload_price cost excess best change overload overrun " + " ".join(Mix._fields),
+    "rate lot_time tiny overload_price cost excess best change overload overrun change_cost play " + " ".join(Mix._fields),
     "",
     "operations periods machines size stream whole model2 sparse halt low high held loose "
     "first_period last_period first_step last_step saved soiled timed levels loads moved",
@@ -50,6 +53,7 @@ class State(NamedTuple):
     g: np.ndarray
     node: np.ndarray
     lot: np.ndarray
+    old: np.ndarray
     way: np.ndarray
     job: np.ndarray
     demand: np.ndarray
@@ -66,7 +70,7 @@ class State(NamedTuple):
     log: np.ndarray
     random: np.ndarray
     best_level: np.ndarray
-    best_choices: np.ndarray  # order, ways and delivery periods
+    best_choices: np.ndarray  # order, 2 * way + held, and delivery periods
 
 
 LOG = _record("level load", "saved soiled level_at slot", "demand when")
@@ -119,6 +123,7 @@ def new_state(arrays: ShopArrays, settings: Settings, seed: int) -> State:
             ways_end=each(arrays.w_first[1:]),
             is_first=each(arrays.step == 0),
         ),
+        old=_table(OLD, nodes),
         way=_table(
             WAY,
             len(arrays.w_machine),
@@ -180,15 +185,19 @@ def load(arrays: ShopArrays, s: State, choices: Choices) -> None:
     s.level[:-operations] = np.vstack([arrays.made, level]).ravel()
     s.order.reshape(periods, -1)[:, :operations] = choices.order + operations * np.arange(periods)[:, None]
     s.node["way"][: choices.ways.size], s.demand["when"] = choices.ways.ravel(), choices.when
+    if choices.held is not None and s.g["change_cost"][0]:
+        s.node["present"][: choices.ways.size] = HELD * (choices.held.ravel() > 0)
 
 
 def unload(arrays: ShopArrays, s: State, best: bool = False) -> Choices:
     """The present schedule, or the best valid one."""
     (periods, operations), size = arrays.unit.shape, arrays.unit.size
     level, order = s.level[:-operations], s.order.reshape(periods, -1)[:, :operations]
-    ways, when = s.node["way"][:size], s.demand["when"]
+    ways, when = (2 * s.node["way"] + (s.node["present"] == HELD))[:size], s.demand["when"]
     if best:
         level, (order, ways, when) = s.best_level, np.split(s.best_choices, [size, 2 * size])
     order, ways = (part.astype(np.int64).reshape(periods, -1) for part in (order, ways))
     lots, when = np.diff(level.reshape(periods + 1, -1), axis=0), when.copy()
-    return with_lots(arrays, Choices(lots, ways, order % operations, when), lots, when)
+    choices = with_lots(arrays, Choices(lots, ways // 2, order % operations, when), lots, when)
+    held = s.old["start"][:size].reshape(periods, -1) * (ways % 2)
+    return replace(choices, held=held) if s.g["change_cost"][0] else choices

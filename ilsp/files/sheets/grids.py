@@ -6,23 +6,32 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
 from ...problem import limits
 from .. import text
+from .headings import tables_in
+from .layout import OTHER_HEADINGS
 
-COLUMNS = {  # table -> its required and its optional columns
-    "settings": (("setting", "value"), ()),
-    "machines": (("machine", "overtime_cost", "capacity"), ("max_overtime",)),
-    "routes": (("job", "step", "machine", "unit_time"), ("learning_index",)),
-    "demands": (("job", "period", "quantity", "due", "tardiness_cost"), ()),
-    "capacity": (("machine", "period"), ("capacity", "max_overtime")),
+_HEADINGS = {
+    text.heading(name)
+    for names in (*OTHER_HEADINGS, *OTHER_HEADINGS.values(), "value,learning_index")
+    for name in names.split(",")
 }
-_HEADINGS = {text.heading(name) for columns in COLUMNS.values() for group in columns for name in group}
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A cell that holds something, but nothing that can be read."""
+
+    cause: str
+
+
+class Percent(float):
+    """A number that its cell shows as a percentage."""
 
 
 @dataclass(frozen=True)
@@ -31,22 +40,35 @@ class Grid:
     label: str
     rows: dict[int, list[Any]]  # row number -> cells; empty rows are left out, and empty cells are None
     delimiter: str = ""
+    unread: bool = False  # is there more than `rows` holds?
+    formulas: set[tuple[int, int]] = field(default_factory=set)  # (row, column), as for `at`
+    merged: set[tuple[int, int]] = field(default_factory=set)  # cells that repeat the one above
 
     @classmethod
     def of(cls, name: str, label: str, rows: Iterable[Iterable[Any]], delimiter: str = "") -> Grid:
-        kept = {}
+        kept, unread = {}, False
         for number, row in enumerate(rows, 1):
-            cells = [
-                (text.trim(cell) or None) if isinstance(cell, str) else cell
-                for cell in islice(row, limits.COLUMNS)
-            ]
+            cells = [(text.trim(cell) or None) if isinstance(cell, str) else cell for cell in row]
             while cells and cells[-1] is None:
                 cells.pop()
             if cells:
-                kept[number] = cells
+                kept[number], unread = cells[: limits.COLUMNS], unread or len(cells) > limits.COLUMNS
             if len(kept) > limits.ROWS:
                 raise too_many_rows(label)
-        return cls(name, label, kept, delimiter)
+        return cls(name, label, kept, delimiter, unread)
+
+    def put(self, row: int, column: int, value: Any) -> None:
+        if column < limits.COLUMNS:
+            cells = self.rows.setdefault(row, [])
+            cells += [None] * (column + 1 - len(cells))
+            cells[column] = value
+
+    def merge_down(self, column: int, top: int, bottom: int) -> None:
+        """A merged cell, such as a job's name beside its steps, holds for each of its rows."""
+        for row in range(top + 1, min(bottom, top + limits.ROWS) + 1):
+            if row in self.rows and self.at(top, column) is not None:
+                self.put(row, column, self.at(top, column))
+                self.merged.add((row, column))
 
     def at(self, row: int, column: int) -> Any:
         cells = self.rows.get(row, ())
@@ -96,9 +118,10 @@ def from_folder(folder: Path, encoding: str | None) -> list[Grid]:
         for path in folder.iterdir()
         if path.suffix.lower() in (".csv", ".tsv") and path.name[0] not in ".~"
     )
+    known = tables_in([path.stem for path in paths])
     return [
-        from_csv(path, encoding) if text.heading(path.stem) in COLUMNS else Grid(path.stem, path.name, {})
-        for path in paths
+        from_csv(path, encoding) if i in known else Grid(path.stem, path.name, {}, unread=True)
+        for i, path in enumerate(paths)
     ]
 
 

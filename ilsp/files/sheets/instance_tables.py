@@ -4,78 +4,66 @@ from __future__ import annotations
 
 import csv
 import io
+from pathlib import Path
 from typing import Any
 
-from ...problem import limits
+from ...problem import limits, tabular
+from ...problem.calendar import PERIODS
 from ...problem.instance import Instance
 from .. import text
-from . import xlsx
 from .grids import too_many_rows
+from .layout import NAME_COLUMNS, NOTES, SHEET_NOTES, GUIDE_SHEET
+from .writing import Book
 
-GUIDE = [
-    ["sheet", "column", "meaning"],
-    ["settings", "periods", "How many periods (days, weeks, quarters) the plan covers."],
-    [
-        "settings",
-        "period_length",
-        "The length of one period. Use one time unit everywhere: hours, say. Time runs from 0.",
-    ],
-    ["machines", "machine", "Anything that works on one lot at a time: a machine, a bench, a person."],
-    ["machines", "overtime_cost", "What one time unit of work beyond the capacity costs."],
-    ["machines", "capacity", "Working time in a period at no extra cost."],
-    ["machines", "max_overtime", "The most overtime in a period. Empty means none."],
-    ["routes", "job", "A product or a project. It has one row for each step."],
-    ["routes", "step", "1, 2, 3 and so on. A route may return to a machine."],
-    ["routes", "unit_time", "The time for one unit in period 1."],
-    [
-        "routes",
-        "learning_index",
-        "0 or less; empty means no learning. If period 2 takes 80% of period 1, it is log2(0.8) = -0.322.",
-    ],
-    ["demands", "period", "The first period in which the order may leave. It leaves whole."],
-    ["demands", "quantity", "Units ordered."],
-    ["demands", "due", "The due time, counted from the start of period 1. It is a number, not a date."],
-    ["demands", "tardiness_cost", "What each time unit of lateness costs, for the whole order."],
-    [
-        "capacity",
-        "all",
-        "Optional. One row for each period in which a machine differs from its row in machines.",
-    ],
-    ["any", "any", "You may add columns of your own, reorder columns, and leave rows empty."],
-    ["next", "command", "ilsp solve THIS_FILE.xlsx --out plan.xlsx --out plan.html"],
-]
+_LISTS = {"job": "routes", "machine": "machines"}
+"""A column with a drop-down, and the sheet whose first column fills it."""
 
 
-def _tables(instance: Instance) -> dict[str, list[list[Any]]]:
-    tables = instance.tables()
+def _tables(instance: Instance, every_field: bool = False) -> dict[str, list[list[Any]]]:
+    tables = tabular.tables(instance, every_field)
     for name, rows in tables.items():
         if len(rows) > limits.ROWS:
             raise too_many_rows(f"the table of {name}, which therefore needs JSON,")
     return tables
 
 
+def _offer(sheet: Any, first: int, last: int, column: int, source: Any) -> None:
+    """A drop-down that also lets other values in."""
+    sheet.data_validation(first, column, last, column, {"validate": "list", "source": source, "show_error": False})
+
+
 def workbook(instance: Instance) -> bytes:
+    """With every column and sheet, used or not, so that there is a place for everything."""
+
     def exact(value: Any) -> Any:
-        """openpyxl writes 16 digits. The rare number that needs 17 is stored as text."""
+        """A workbook holds 16 digits. The rare number that needs 17 is stored as text."""
         return repr(float(value)) if isinstance(value, float) and float(f"{value:.16g}") != value else value
 
-    book = xlsx.new_book()
-    xlsx.add_table(book, "read me", GUIDE, "How to fill in this workbook")
-    for name, rows in _tables(instance).items():
-        sheet = xlsx.add_table(book, name, [[exact(value) for value in row] for row in rows])
-        for letter, column in zip("ABC", rows[0], strict=False):
-            if column in ("job", "machine"):
-                sheet.column_dimensions[letter].number_format = "@"  # so that a new name such as 007 survives
-    return xlsx.to_bytes(book)
+    book, tables = Book(), _tables(instance, every_field=True)
+    guide = [["sheet", "column", "meaning"], ["any", "any", "Point at a heading to see what it means."], *SHEET_NOTES]
+    book.add_table(GUIDE_SHEET, guide, "How to fill in this workbook")
+    for name, rows in tables.items():
+        as_text = {c: "@" for c, column in enumerate(rows[0]) if column in NAME_COLUMNS}  # so that 007 survives
+        sheet = book.add_table(name, [[exact(value) for value in row] for row in rows], formats=as_text)
+        for c, column in enumerate(rows[0]):
+            sheet.write_comment(0, c, NOTES[column], {"x_scale": 2, "author": "ilsp"})
+            if (source := _LISTS.get(column, name)) != name:
+                _offer(sheet, 1, limits.ROWS, c, f"={source}!$A$2:$A${len(tables[source]) + 200}")
+        if name == "settings":
+            row = [setting for setting, _ in rows].index("period_length")
+            _offer(sheet, row, row, 1, list(PERIODS))
+    return book.to_bytes()
 
 
-def csv_files(instance: Instance) -> dict[str, str]:
-    """With a byte-order mark, without which Excel assumes a code page."""
-    files = {}
-    for name, rows in _tables(instance).items():
+def csv_files(instance: Instance, folder: Path) -> dict[Path, str]:
+    """With a byte-order mark, without which Excel assumes a code page. Tables of an earlier instance are emptied."""
+    files, used = {}, _tables(instance)
+    unused = {name: rows[:1] for name, rows in _tables(instance, True).items()}
+    earlier = {name: rows for name, rows in unused.items() if (folder / f"{name}.csv").exists()}
+    for name, rows in (earlier | used).items():
         stream = io.StringIO()
         csv.writer(stream).writerows(
             [text.protect(v, csv=True) if isinstance(v, str) else v for v in row] for row in rows
         )
-        files[f"{name}.csv"] = "\ufeff" + stream.getvalue()
+        files[folder / f"{name}.csv"] = "\ufeff" + stream.getvalue()
     return files

@@ -1,142 +1,105 @@
-"""From the five tidy tables to an instance. Every error is reported, each with its cell."""
+"""From the tidy tables to an instance. Every error is reported, each with its cell."""
 
 from __future__ import annotations
 
 import warnings
 from collections import defaultdict
-from collections.abc import Collection
 from typing import Any
 
-from ...errors import (
-    LARGEST,
-    Field,
-    FieldErrors,
-    InputError,
-    InputWarning,
-    field_name,
-    number_problem,
-    suggestion,
-)
+from ...errors import LARGEST, Field, FieldErrors, InputError, InputWarning, field_name, number_problem
 from ...problem import limits
 from ...problem.instance import Instance
-from ...problem.records import Demand, Job, Machine, Operation
+from ...problem.records import STEP_FIELDS, WAY_FIELDS, Actual, Alternative, Job, Machine, Operation
 from .. import text
-from .grids import COLUMNS, Grid
-from .table import Table, misspelt
+from .choosing import choose_tables
+from .grids import Grid
+from .names import MOST_ERRORS, Names
+from .orders import Orders
+from .settings import Settings
+from .table import Findings, Table
 
-MOST_ERRORS = 100
-
-
-class _Names:
-    """Find a name as typed, or else the one name that differs only in case or spacing."""
-
-    def __init__(self, kind: str, names: Collection[str], complete: bool) -> None:
-        self.kind, self.names, self.complete = kind, set(names), complete
-        self.folded = defaultdict(list)
-        for name in names:
-            self.folded[text.fold(name)].append(name)
-
-    def find(self, table: Table, row: int) -> str | None:
-        name = table.name(row, self.kind)
-        if name is None or name in self.names:
-            return name
-        alike = self.folded.get(text.fold(name), [])
-        if len(alike) == 1:
-            return alike[0]
-        if alike:
-            table.fail(row, self.kind, f"{name!r} may mean {' or '.join(map(repr, alike))}")
-        elif self.complete and len(table.errors) < MOST_ERRORS:
-            padded = [other for other in self.names if other.lstrip("0") == name.lstrip("0")]
-            hint = (
-                f" (did you mean {padded[0]!r}? Format the column as text)"
-                if padded
-                else suggestion(name, self.names)
-            )
-            table.fail(row, self.kind, f"unknown {self.kind} {name!r}{hint}")
-        return None
+_DURATIONS = ("capacity", "max_overtime", "unit_time", "setup_time", "period_length")
 
 
 class _Reader:
-    def __init__(self, grids: list[Grid]) -> None:
-        self.errors: dict[str, str] = {}
-        self.places: dict[Field, str] = {}
-        self.tables = {name: self.table(name, grids) for name in COLUMNS}
-        for table in self.tables.values():
-            table.settle_marks(self.tables.values())
+    def __init__(self, grids: list[Grid], name: str) -> None:
+        self.findings = Findings()
+        self.errors, self.places = self.findings.errors, dict[Field, str]()
+        self.cells: dict[Field, tuple[Table, int, str]] = {}
+        self.tables = choose_tables(grids, self.findings)
+        self.settings = Settings(self.tables, self.places, name)
+        self.times, self.count = self.settings.times, self.settings.count
+        self.lengths = self.period_lengths()
+        self.orders = Orders(self.tables["demands"], self.times, self.lengths, self.cells, self.count)
 
-    def table(self, name: str, grids: list[Grid]) -> Table:
-        found = [grid for grid in grids if text.heading(grid.name) == name]
-        if len(found) > 1:
-            self.errors[found[1].label] = f"is a second table of {name}, beside {found[0].label}"
-        if found:
-            return Table(name, found[0], self.errors)
-        others = {grid.name: grid for grid in grids if text.heading(grid.name) not in COLUMNS}
-        if (near := misspelt(name, others)) is not None:
-            self.errors[others[near].label] = f"unknown table (did you mean {name!r}?)"
-        elif name != "capacity":
-            self.errors[f"table {name!r}"] = f"is missing; it needs the columns {', '.join(COLUMNS[name][0])}"
-        return Table(name, Grid(name, f"table {name!r}", {}), {})
+    def value(self, table: Table, row: int, column: str, at: Field, default: Any = None) -> Any:
+        """A cell as the field `column` of the record `at`."""
+        if column not in table.columns:
+            return default
+        self.cells[*at, column] = table, row, column
+        if column in _DURATIONS:
+            return self.times.duration(table, row, column, default)
+        if column in ("release", "time"):
+            return default if table.raw(row, column) is None else self.times.moment(table, row, column, column == "time")
+        return self.times.rate(table, row, column) if column == "overtime_cost" else table.number(row, column, default)
 
-    def number(self, table: Table, row: int, column: str, field: Field, default: float | None = None) -> Any:
-        self.places[field] = table.place(row, column)
-        return table.number(row, column, default)
+    def period(self, table: Table, row: int, seen: dict[Any, int], name: str | None = "") -> int | None:
+        """The row's period from 0, unless it is wrong or has been given before."""
+        period = self.orders.period(table, row)
+        if cause := number_problem(period, 1, self.count or LARGEST, whole=True):
+            table.fail(row, "period", cause.replace("the limit", "the last period"))
+        elif name is not None and seen.setdefault((name, period), row) != row:
+            table.fail(row, "period", f"repeats row {seen[name, period]}")
+        elif name is not None and self.count:
+            return int(period) - 1
+        return None
 
-    def settings(self, name: str) -> dict[str, Any]:
-        table, values = self.tables["settings"], {"name": name, "periods": None, "period_length": None}
-        known = {text.heading(key): key for key in values}
+    def period_lengths(self) -> Any:
+        table, lengths, seen = self.tables["periods"], self.settings.lengths, dict[Any, int]()
+        self.orders = Orders(table, self.times, lengths, self.cells, self.count)
+        if table.rows and self.count:
+            lengths = lengths if isinstance(lengths, list) else [lengths] * self.count
         for row in table.rows:
-            typed = table.name(row, "setting")
-            key = known.get(text.heading(typed))
-            if key is None and typed is not None:
-                message = (
-                    f"{table.place(row, 'setting')}: "
-                    f"unknown setting {typed!r} is ignored{suggestion(typed, values)}"
-                )
-                warnings.warn(message, InputWarning, stacklevel=2)
-            elif (key,) in self.places:
-                table.fail(row, "setting", f"{key} is set twice")
-            elif key == "name":
-                self.places[key,] = table.place(row, "value")
-                values[key] = name if table.raw(row, "value") is None else table.name(row, "value")
-            elif key:
-                values[key] = self.number(table, row, "value", (key,))
-        for key in values:
-            self.places.setdefault((key,), f"{table.grid.label}, setting {key}" if table.usable else "")
-        return values
+            if (t := self.period(table, row, seen)) is not None:
+                self.cells["period_length", t] = table, row, "period_length"
+                lengths[t] = self.times.duration(table, row, "period_length")
+        return lengths
 
-    def machines(self, periods: Any) -> list[Machine]:
+    def machines(self) -> list[Machine]:
         table, changes = self.tables["machines"], self.tables["capacity"]
-        known = not number_problem(periods, 1, limits.PERIODS, whole=True)
-        span = int(periods) if known and periods * len(table.rows) <= limits.LOTS else 1
+        span = self.count if 0 < self.count * len(table.rows) <= limits.LOTS else 1
         self.places["machines",] = table.grid.label if table.usable else ""
         records: list[dict[str, Any]] = []
         for m, row in enumerate(table.rows):
-            self.places["machines", m, "name"] = table.place(row, "machine")
-            record = {"name": table.name(row, "machine")}
-            record["overtime_cost"] = self.number(
-                table, row, "overtime_cost", ("machines", m, "overtime_cost")
-            )
-            for key, default in (("capacity", None), ("max_overtime", 0)):
-                record[key] = [self.number(table, row, key, ("machines", m, key), default)] * span  # type: ignore[assignment]
-            records.append(record)
+            at = ("machines", m)
+            self.cells[*at, "name"] = table, row, "machine"
+            record = {key: [self.value(table, row, key, at, d)] * span for key, d in (("capacity", None), ("max_overtime", 0))}
+            if self.times.dated and table.raw(row, "capacity") is None:
+                record["capacity"] = (self.orders.lengths or [0] * span)[:span]
+            cost = self.value(table, row, "overtime_cost", at)
+            records.append({"name": table.name(row, "machine"), "overtime_cost": cost, **record})
         position = {record["name"]: m for m, record in enumerate(records) if record["name"] is not None}
-        self.machine_names = _Names("machine", position, table.usable)
-        seen: dict[tuple[str, int], int] = {}
+        self.machine_names, seen = Names("machine", position, table.usable), dict[Any, int]()
         for row in changes.rows:
-            name, period = self.machine_names.find(changes, row), changes.number(row, "period")
-            if cause := number_problem(period, 1, periods if known else LARGEST, whole=True):
-                changes.fail(row, "period", cause.replace("the limit", "the last period"))
-            elif name is not None and seen.setdefault((name, period), row) != row:
-                changes.fail(row, "period", f"repeats row {seen[name, period]}")
-            elif name is not None and period <= span:
-                m, t = position[name], int(period) - 1
+            name = self.machine_names.find(changes, row)
+            if (t := self.period(changes, row, seen, name)) is not None and t < span:
+                record = records[m := position[name]]
                 for key in ("capacity", "max_overtime"):
                     if changes.raw(row, key) is not None:
-                        records[m][key][t] = self.number(changes, row, key, ("machines", m, key, t))
+                        self.cells["machines", m, key, t] = changes, row, key
+                        record[key][t] = self.times.duration(changes, row, key)
+                overtime = record["max_overtime"][t]
+                if record["capacity"][t] == 0 and changes.raw(row, "max_overtime") is None and overtime:
+                    changes.remark(
+                        row,
+                        "max_overtime",
+                        f"{name!r} has no capacity in period {t + 1}, but may still work its usual overtime of "
+                        f"{overtime}. To close it altogether, enter 0 as max_overtime too",
+                    )
         return [Machine(**record) for record in records]
 
-    def routes(self) -> dict[str, list[int]]:
-        """Job -> its rows, in the order of their steps."""
+    def routes(self) -> dict[str, dict[Any, int]]:
+        """Job -> step as typed -> row, in the order of the steps."""
         table = self.tables["routes"]
         typed: dict[str, dict[Any, int]] = defaultdict(dict)
         for row in table.rows:
@@ -154,61 +117,111 @@ class _Reader:
             jobs.setdefault(name if jobs.get(twin, {}).keys() & steps.keys() else twin, {}).update(steps)
         odd = [name for name, steps in jobs.items() if sorted(steps) != list(range(1, len(steps) + 1))]
         if odd and not self.errors:
-            message = (
-                f"{table.grid.label}: the steps of job {odd[0]!r} are not 1, "
-                "2, 3 and so on; they are renumbered in order"
+            self.findings.remarks.append(
+                f"{table.grid.label}: the steps of job {odd[0]!r} are not 1, 2, 3 and so on; "
+                "they are renumbered in order"
             )
-            warnings.warn(message, InputWarning, stacklevel=2)
-        return {name: [steps[step] for step in sorted(steps)] for name, steps in jobs.items()}
+        return {name: dict(sorted(steps.items())) for name, steps in jobs.items()}
+
+    def by_step(self, name: str) -> dict[tuple[str, int], list[int]]:
+        """(job, step from 0) -> the rows of another table. In the stock, no step means the last."""
+        table, found = self.tables[name], defaultdict(list)
+        for row in table.rows:
+            if (job := self.job_names.find(table, row)) is not None:
+                typed = table.number(row, "step", [*self.steps[job]][-1] if name == "stock" else None)
+                if (h := self.step(table, row, job, typed)) is not None:
+                    found[job, h].append(row)
+        return found
+
+    def step(self, table: Table, row: int, job: str, typed: Any) -> int | None:
+        if typed not in self.steps[job]:
+            table.fail(row, "step", "is missing" if typed is None else f"job {job!r} has no step {typed}")
+            return None
+        return [*self.steps[job]].index(typed)
+
+    def machine(self, table: Table, row: int, at: Field) -> Any:
+        self.cells[*at, "machine"] = table, row, "machine"
+        if not self.machine_names.complete:
+            self.places[*at, "machine"] = ""
+        return self.machine_names.find(table, row)
+
+    def operation(self, at: Field, row: int, others: list[int], stocks: list[int]) -> Operation:
+        routes, alternatives, stock = (self.tables[name] for name in ("routes", "alternatives", "stock"))
+        values = {key: self.value(routes, row, key, at, 0) for key in ("learning_index", *STEP_FIELDS)}
+        for line in stocks:
+            units = stock.number(line, "opening_stock", 0)
+            if cause := number_problem(units):
+                stock.fail(line, "opening_stock", cause)
+            elif routes.raw(row, "opening_stock") not in (None, 0, "0") and units:
+                stock.fail(line, "opening_stock", f"{routes.place(row, 'opening_stock')} gives this stock too")
+            else:
+                values["opening_stock"] = (values["opening_stock"] or 0) + units
+        ways = [
+            Alternative(
+                self.machine(alternatives, line, here),
+                *(self.value(alternatives, line, key, here) for key in WAY_FIELDS),
+            )
+            for a, line in enumerate(others)
+            for here in [(*at, "alternatives", a)]
+        ]
+        machine, unit_time = self.machine(routes, row, at), self.value(routes, row, "unit_time", at)
+        return Operation(machine, unit_time, **values, alternatives=ways)
 
     def jobs(self) -> list[Job]:
-        routes, demands = self.tables["routes"], self.tables["demands"]
-        steps = self.routes()
+        routes, releases = self.tables["routes"], self.tables["jobs"]
+        self.steps = self.routes()
         self.places["jobs",] = routes.grid.label if routes.usable else ""
-        names, orders = _Names("job", steps, routes.usable), defaultdict(list)
-        for row in demands.rows:
-            orders[names.find(demands, row)].append(row)
-        columns = ("period", "quantity", "due", "tardiness_cost")
-        for row in orders[None]:
-            for column in columns:
-                if cause := number_problem(demands.number(row, column)):
-                    demands.fail(row, column, cause)
-        jobs = []
-        for j, (name, rows) in enumerate(steps.items()):
-            self.places["jobs", j, "name"] = routes.place(rows[0], "job")
-            operations = []
-            for h, row in enumerate(rows):
-                at = ("jobs", j, "operations", h)
-                self.places[(*at, "machine")] = (
-                    routes.place(row, "machine") if self.machine_names.complete else ""
-                )
-                machine: Any = self.machine_names.find(routes, row)
-                unit_time = self.number(routes, row, "unit_time", (*at, "unit_time"))
-                operations.append(
-                    Operation(
-                        machine,
-                        unit_time,
-                        self.number(routes, row, "learning_index", (*at, "learning_index"), 0),
-                    )
-                )
-            wanted = [
-                Demand(*(self.number(demands, row, key, ("jobs", j, "demands", d, key)) for key in columns))
-                for d, row in enumerate(orders[name])
+        self.job_names = Names("job", self.steps, routes.usable)
+        others, stocks, released = self.by_step("alternatives"), self.by_step("stock"), dict[str, int]()
+        for row in releases.rows:
+            if (job := self.job_names.find(releases, row)) and released.setdefault(job, row) != row:
+                releases.fail(row, "job", f"repeats row {released[job]}")
+        demands, jobs = self.orders.by_job(self.job_names, list(self.steps)), []
+        for j, (name, steps) in enumerate(self.steps.items()):
+            self.cells["jobs", j, "name"] = routes, next(iter(steps.values())), "job"
+            operations = [
+                self.operation(("jobs", j, "operations", h), row, others[name, h], stocks[name, h])
+                for h, row in enumerate(steps.values())
             ]
-            jobs.append(Job(name, operations, wanted))
+            release = self.value(releases, released.get(name, 0), "release", ("jobs", j), 0)
+            if self.times.calendar and isinstance(release, int | float):  # a date that is past holds nothing up
+                release = max(release, 0)
+            jobs.append(Job(name, operations, demands[name], release))
         return jobs
+
+    def actuals(self) -> list[Actual]:
+        table, found = self.tables["actuals"], list[Actual]()
+        for row in table.rows:
+            if (job := self.job_names.find(table, row)) is None:
+                continue
+            at = ("actuals", len(found))
+            values = {key: self.value(table, row, key, at) for key in ("made", "scrap", "shipped", "time")}
+            self.cells |= {(*at, key): (table, row, key) for key in ("job", "period", "step", "id", "made")}
+            typed = table.number(row, "step", [*self.steps[job]][0] if len(self.steps[job]) == 1 else None)
+            worked = values["made"] is not None or values["scrap"] is not None
+            h = self.step(table, row, job, typed) if worked else None
+            order = self.orders.id_of(job, table.name(row, "id")) if table.raw(row, "id") is not None else None
+            step = None if h is None else h + 1
+            found.append(Actual(job, self.orders.period(table, row), step, id=order, **values))
+        return found
 
     def locate(self, field: Field) -> str:
         """The cell behind a field. An empty place means that its table has been reported already."""
-        return self.places.get(field, self.places.get(field[:-1], field_name(field)))
+        for key in (field, field[:-1]):
+            if key in self.places:
+                return self.places[key]
+            if key in self.cells:
+                table, row, column = self.cells[key]
+                return table.place(row, column)
+        return field_name(field)
 
 
 def instance_from(grids: list[Grid], name: str) -> Instance:
-    reader = _Reader(grids)
-    settings = reader.settings(name or "unnamed")
-    errors = reader.errors
+    reader = _Reader(grids, name or "unnamed")
+    settings, findings, errors = reader.settings, reader.findings, reader.errors
     try:
-        instance = Instance(**settings, machines=reader.machines(settings["periods"]), jobs=reader.jobs())
+        parts = reader.machines(), reader.jobs(), settings.calendar, settings.experience, reader.actuals()
+        instance = Instance(settings.name, settings.periods, reader.lengths, *parts)  # type: ignore[arg-type]
     except FieldErrors as wrong:
         for field, cause in wrong.problems:
             if place := reader.locate(field):
@@ -219,4 +232,7 @@ def instance_from(grids: list[Grid], name: str) -> Instance:
         raise InputError(
             "\n".join(lines[:MOST_ERRORS] + ["there may be more errors"] * (len(lines) >= MOST_ERRORS))
         )
+    lists = (("filled in, but not used", findings.unused), ("skipped", findings.skipped))
+    for message in (*findings.remarks, *(f"{what}: {'; '.join(items)}" for what, items in lists if items)):
+        warnings.warn(message, InputWarning, stacklevel=2)
     return instance

@@ -131,4 +131,5 @@ def close(s: State, keep: bool) -> None:
                     s.order[at] = s.kept_order[at]
                     s.position[s.order[at]] = at
         period.low, period.high, period.least = 1 << 30, -1, 0.0
+        period.changes = period.recount = period.recount if keep else period.changes
     forget(s)

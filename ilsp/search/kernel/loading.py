@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..state import State
+from ..state import HELD, State
+from .anchors import count_changes
 from .jit import compiled
 from .journal import demand_cost, forget, list_waiting
 from .placing import duration, lag, units
@@ -29,10 +30,8 @@ def rebuild(s: State) -> None:
             s.position[index], lot.waiting, node.watch = at, -1, period.length
             node.before = node.after = node.previous = g.size
             node.duration = node.lag = 0.0
-            node.present, node.slot = (
-                g.model2 or units(s, index) > noise,
-                t * g.machines + s.way[node.way].machine,
-            )
+            node.present = max(node.present, 1) if g.model2 or units(s, index) > noise else 0
+            node.slot = t * g.machines + s.way[node.way].machine
             g.cost += lot.holding * s.level[index + g.operations]
             if node.present:
                 if not lot.is_first and (g.model2 or units(s, index - 1) > noise):
@@ -46,6 +45,9 @@ def rebuild(s: State) -> None:
                 s.node[node.before].after = s.node[node.after].before = index
         g.timed = 0
         run_clock(s, period.base, period.base + g.operations)
+        if g.change_cost:
+            period.changes = period.recount = count_changes(s, t)
+            g.cost += g.change_cost * period.changes
         for job in range(len(s.job)):
             list_waiting(s, job, t)
     for index in range(g.size):
@@ -78,7 +80,7 @@ def keep_if_best(s: State) -> None:
             for o in range(g.operations):
                 index = t * g.operations + o
                 s.best_choices[index] = s.order[s.period[t].base + o]
-                s.best_choices[g.size + index] = s.node[index].way
+                s.best_choices[g.size + index] = 2 * s.node[index].way + (s.node[index].present == HELD)
         for k in range(len(s.demand)):
             s.best_choices[2 * g.size + k] = s.demand[k].when
         for index in range(len(s.best_level)):

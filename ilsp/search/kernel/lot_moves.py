@@ -148,6 +148,9 @@ def shift_units(s: State, node: int) -> None:
         room = (limit - slot.load) * (1 if gains else -1)
         units = room / time if s.node[index].present and room > g.tiny and time > 0 else 1e30
         units = np.floor(units + 1e-9) if g.whole and gains else units
+    elif g.change_cost and uniform(s) < 0.8:  # just what gives the lot its old size back
+        surplus = s.level[node + g.operations] - s.level[node] - s.old[node].units
+        units, earlier = abs(surplus), (surplus > 0) == (border <= s.lot[node].period)
     elif g.whole:
         units /= 2
     units = np.ceil(units) if g.whole else units

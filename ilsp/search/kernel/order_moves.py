@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..state import State
+from ..state import HELD, State
+from .anchors import hold
 from .jit import allowance, below, compiled, uniform
 from .journal import soil
 from .placing import link, unlink
@@ -58,7 +59,10 @@ def swap(s: State, u: int, temperature: float) -> float:
     Returns the rise in cost that is allowed, and a negative number if the move is off.
     """
     g, v = s.g[0], s.node[u].after
-    if v >= g.size or (s.lot[u].via_machine == 0 and uniform(s) > OFF_PATH):
+    if g.change_cost and uniform(s) < 0.1:
+        hold(s, u, s.node[u].present != HELD)
+        return allowance(s, temperature)
+    if v >= g.size or (s.lot[u].via_machine == 0 and not g.change_cost and uniform(s) > OFF_PATH):
         return -1.0
     if s.node[v].finish < g.tiny and uniform(s) > OFF_PATH:  # Model-II's empty lots at time 0
         return -1.0
@@ -71,10 +75,12 @@ def swap(s: State, u: int, temperature: float) -> float:
             elif not forward and s.node[u].before < g.size:
                 u = s.node[u].before
     allowed = allowance(s, temperature)
-    if swap_bound(s, u, v, forward) > allowed:
+    if swap_bound(s, u, v, forward) > allowed + 3 * g.change_cost:
         return -1.0
     moved = u if forward else v
     g.first_period = g.last_period = s.lot[u].period
+    if g.change_cost and uniform(s) < 0.5:
+        hold(s, v, uniform(s) < 0.4)
     soil(s, moved)
     unlink(s, moved)
     link(s, moved, v if forward else s.node[u].before)

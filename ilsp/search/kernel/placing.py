@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..state import State
-from .jit import compiled
+from ..state import HELD, State
+from .jit import compiled, uniform
 from .journal import book, save, soil
 
 NEVER = -1e30  # the lag of a lot that does not wait for the previous step
@@ -96,6 +96,8 @@ def best_spot(
     g, lot, time = s.g[0], s.lot[index], duration(s, index, way)
     s.node[index].way = way
     earliest = max(s.node[s.node[index].previous].finish + lag(s, index), 0.0)
+    if s.node[index].present == HELD:
+        earliest = max(earliest, s.old[index].start)
     if time == 0 and not g.model2:
         return haste * earliest, g.size, earliest
     after = np.uint32(g.size + 1 + lot.period * g.machines + s.way[way].machine)
@@ -110,6 +112,8 @@ def best_spot(
                 end - pushed.latest, 0.0
             )
             price += 0.03 * g.rate * max(end - s.node[after].finish, 0.0)
+            if g.change_cost:
+                price += g.change_cost * (end > s.node[after].finish + g.play)
             if pushed.job == rival:
                 return price, before, start
         if price <= best:
@@ -128,6 +132,7 @@ def place(s: State, index: int, only: int, haste: float, rival: int) -> None:
     """Put a lot where it waits and delays the least: on the way `only`, or on any if that is negative."""
     g, node, lot = s.g[0], s.node[index], s.lot[index]
     soil(s, index)
+    node.present = HELD if g.change_cost and s.old[index].units > 0 and uniform(s) < 0.75 else 1
     behind = s.period[lot.period].base - 1
     if not lot.is_first and s.node[index - 1].present:
         node.previous, behind = index - 1, np.int64(s.position[index - 1])
@@ -142,7 +147,7 @@ def place(s: State, index: int, only: int, haste: float, rival: int) -> None:
             price += g.overload_price * max(slot.load + time - slot.max_load, 0.0)
         if price < best:
             best, way, before, start = price, w, spot, begins
-    node.way, node.slot, node.present = way, lot.period * g.machines + s.way[way].machine, 1
+    node.way, node.slot = way, lot.period * g.machines + s.way[way].machine
     node.duration, node.lag = duration(s, index, way), lag(s, index)
     node.finish = start + node.duration
     book(s, node.slot, node.duration)

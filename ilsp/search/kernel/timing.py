@@ -9,7 +9,8 @@ from __future__ import annotations
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..state import State
+from ..state import HELD, State
+from .anchors import count_changes
 from .jit import compiled
 
 ONE, SIX, BITS = np.uint64(1), np.uint64(6), np.uint64(63)
@@ -24,7 +25,10 @@ def ready(s: State, node: int) -> float:
 @compiled
 def time_node(s: State, index: int, count: int) -> bool:
     node = s.node[index]
-    finish = max(s.node[node.before].finish, s.node[node.previous].finish + node.lag) + node.duration
+    start = max(s.node[node.before].finish, s.node[node.previous].finish + node.lag)
+    if node.present == HELD:
+        start = max(start, s.old[index].start)
+    finish = start + node.duration
     node.finish, s.timed[count] = finish, index
     return finish != node.kept
 
@@ -83,6 +87,9 @@ def retime(s: State, t: int) -> float:
                 due = s.demand[k].due - period.opens
                 cost += s.demand[k].cost * (max(node.finish, due) - max(node.kept, due))
                 k = s.demand[k].next
+    if g.change_cost:
+        period.recount = count_changes(s, t)
+        cost += g.change_cost * (period.recount - period.changes)
     g.change += cost
     g.overrun += overrun
     period.stale += 1
@@ -100,7 +107,7 @@ def acceptable(s: State, allowed: float) -> bool:
     # The period that gains work goes first: that is where the lower bound is most often too low.
     t, direction = (low, 1) if low > high or s.period[low].least > s.period[high].least else (high, -1)
     while low <= t <= high:
-        if change > allowed and not (g.loose or g.stream):
+        if change > allowed and not (g.loose or g.stream or g.change_cost):
             return False
         change += retime(s, t) - s.period[t].least
         t += direction

@@ -1,0 +1,104 @@
+"""What stands in a workbook beside its data: totals, footnotes, and the user's own columns and sheets."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+from .. import text
+from .grids import Grid, column_letter
+from .headings import columns_in, nearest_field
+from .layout import COLUMNS
+from .table import Table
+
+_TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt)\b.*|.* totals?:?")
+
+
+def _sums_up(table: Table, row: int, filled: list[int]) -> bool:
+    grid = table.grid
+    for c in filled:
+        above = [grid.at(r, c) for r in table.rows if r < row]
+        numbers = [cell for cell in above if isinstance(cell, int | float)]
+        cell = grid.at(row, c)
+        if not (isinstance(cell, int | float) and len(numbers) > 1 and math.isclose(cell, sum(numbers))):
+            return False
+    return True
+
+
+def _aside(table: Table, row: int, key: str, real: Collection[str]) -> str:
+    """What a row is if it is no data: "nothing", "a total" or "a note". `real` has the names in use."""
+    grid, name = table.grid, table.raw(row, key)
+    if isinstance(name, str) and text.fold(text.unprotect(name)) in real:
+        return ""
+    filled = [c for c in table.columns.values() if grid.at(row, c) is not None]
+    cells = [grid.at(row, c) for c in filled]
+    computed = all((row, c) in grid.formulas for c in filled)
+    if (name is None or computed) and all(c in (0, "0") or (computed and hasattr(c, "cause")) for c in cells):
+        return "nothing"
+    if any(isinstance(cell, str) and _TOTAL.fullmatch(text.fold(cell)) for cell in cells[:2]) and (
+        name is not None or len(cells) < len(table.columns) - 1 or "machine" not in table.columns
+    ):
+        return "a total"
+    if name is None and (computed or (len(cells) < 4 and row == table.rows[-1] and _sums_up(table, row, filled))):
+        return "a total"
+    return "a note" if len(cells) == 1 and isinstance(cells[0], str) and not cells[0][0].isdigit() else ""
+
+
+def names_in_use(routes: Table) -> set[str]:
+    """The jobs and machines of complete route rows. One of those is data even if it is called Total."""
+    return {
+        text.fold(text.unprotect(str(routes.raw(row, key))))
+        for row in routes.rows
+        if routes.raw(row, "step") is not None and routes.raw(row, "machine") is not None
+        for key in ("job", "machine")
+    }
+
+
+def tidy_rows(table: Table, real: Collection[str]) -> None:
+    """Drop the rows that are no data, and let an empty name stand for the one above."""
+    key = COLUMNS[table.kind][0][0]
+    if key not in ("job", "machine") or not table.rows:
+        return
+    kept, rows, above, c = [], dict(table.grid.rows), None, table.columns[key]
+    for row in table.rows:
+        what = _aside(table, row, key, real)
+        complete = all(table.raw(row, column) is not None for column in table.columns)
+        if table.kind == "machines" and what and complete and row != table.rows[-1]:
+            what = ""
+        if what not in ("", "nothing"):
+            first = next(cell for cell in rows[row] if cell is not None)
+            table.findings.skipped.append(f"{table.grid.label}, row {row} ({what}: {str(first)[:30]!r})")
+        elif not what:
+            kept.append(row)
+            if table.raw(row, key) is None and table.kind not in ("machines", "jobs"):
+                rows[row] = cells = rows[row] + [None] * (c + 1 - len(rows[row]))
+                cells[c] = above
+            above = rows[row][c] if c < len(rows[row]) else None
+    table.rows, table.grid = kept, replace(table.grid, rows=rows)
+
+
+def mention_columns(table: Table) -> None:
+    grid, used = table.grid, set(table.columns.values())
+    below = [cells for row, cells in grid.rows.items() if row > table.top and cells != table.header]
+    for c in range(max(map(len, below), default=0)) if table.usable else ():
+        if c not in used and any(c < len(cells) and cells[c] is not None for cells in below):
+            heading = grid.at(table.top, c)
+            near = heading is not None and nearest_field(heading, table.kind)
+            what = "no heading" if heading is None else repr(str(heading)[:40])
+            what += f"; the nearest field is {near}" if near else ""
+            table.findings.unused.append(f"{grid.label}, column {column_letter(c)} ({what})")
+    for row, cells in grid.rows.items():
+        if row < table.top and table.usable and sum(cell is not None for cell in cells) >= max(len(used), 3):
+            table.findings.skipped.append(f"{grid.label}, row {row} (above the header)")
+
+
+def describe_sheet(grid: Grid) -> str:
+    """An unused sheet, with the table or the field that it is most like."""
+    tops = list(grid.rows.values())[:5]
+    for name, (required, _) in COLUMNS.items():
+        if any(set(required) <= set(columns_in(name, cells).values()) for cells in tops):
+            return f"{grid.label} (its columns are those of {name!r})"
+    near = nearest_field(grid.name)
+    return f"{grid.label} (the nearest field is {near})" if near else grid.label

@@ -1,0 +1,43 @@
+"""Which sheet is which table."""
+
+from __future__ import annotations
+
+from .. import text
+from . import asides
+from .grids import Grid
+from .headings import misspelt, tables_in
+from .layout import COLUMNS, CORE, GUIDE_SHEET, NEEDED
+from .table import Findings, Table
+
+
+def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
+    """Every table of the layout. One that is absent has no rows."""
+    kinds, tables = tables_in([grid.name for grid in grids]), dict[str, Table]()
+    others = {g.name: g for i, g in enumerate(grids) if i not in kinds}
+    for i, name in kinds.items():
+        grid = grids[i]
+        own = name in CORE and text.heading(grid.name) == name
+        if name in tables:
+            findings.errors[grid.label] = f"is a second table of {name}, beside {tables[name].grid.label}"
+        elif own or name in NEEDED or (trial := Table(name, grid, Findings())).usable:
+            tables[name] = Table(name, grid, findings)
+        elif len(grid.rows) > 1:
+            lacking = [column for column in COLUMNS[name][0] if column not in trial.columns]
+            why = f"it has no column {', '.join(lacking)}" if lacking else "a heading is doubled or misspelt"
+            findings.unused.append(f"{grid.label} ({why})")
+    for name in [name for name in COLUMNS if name not in tables]:
+        if name in CORE and (near := misspelt(name, others)) is not None:
+            findings.errors[others[near].label] = f"unknown table (did you mean {name!r}?)"
+        elif name in NEEDED:
+            findings.errors[f"table {name!r}"] = f"is missing; it needs the columns {', '.join(COLUMNS[name][0])}"
+        tables[name] = Table(name, Grid(name, f"table {name!r}", {}), Findings())
+    real = asides.names_in_use(tables["routes"])
+    for table in tables.values():
+        table.settle_marks(tables.values())
+        asides.mention_columns(table)
+        asides.tidy_rows(table, real)
+    for grid in others.values():
+        if (grid.rows or grid.unread) and text.heading(grid.name) != text.heading(GUIDE_SHEET):
+            findings.unused.append(asides.describe_sheet(grid))
+    findings.unused += [f"{grid.label}, beyond its first columns" for grid in grids if grid.rows and grid.unread]
+    return tables

@@ -1,0 +1,96 @@
+"""What a heading or a sheet's name stands for, and the unit of time that it states."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from .. import text
+from .layout import COLUMNS, OTHER_HEADINGS, OTHER_TABLE_NAMES
+
+UNITS = {
+    word: unit
+    for unit, words in {
+        "seconds": "s sec secs second seconds",
+        "minutes": "min mins minute minutes",
+        "hours": "h hr hrs hour hours std",
+        "days": "d day days",
+        "weeks": "wk wks week weeks",
+    }.items()
+    for word in words.split()
+}
+_TRAILING_UNIT = re.compile(rf"(?:[\s_/,]+(?:in|per))?[\s_/,]+({'|'.join(UNITS)})\.?$")
+_LEADING_UNIT = re.compile(r"^(seconds|minutes|hours)[\s_]+(?=per)")
+
+
+def _spellings(heading: Any) -> list[str]:
+    """The heading as it is, and without its unit: 'unit_time_min' is 'unit_time' too."""
+    folded = text.fold(str(heading))
+    return [text.heading(form) for form in (folded, _LEADING_UNIT.sub("", _TRAILING_UNIT.sub("", folded)))]
+
+
+def unit_of(heading: Any) -> str:
+    """The unit in 'unit_time (min)', 'due in hours' or 'cost per day', or an empty string."""
+    folded = text.fold(str(heading))
+    words = re.findall(r"[a-z]+", "".join(re.findall(r"[(\[].*", folded)))
+    words += [found[1] for pattern in (_TRAILING_UNIT, _LEADING_UNIT) if (found := pattern.search(folded))]
+    return next((UNITS[word] for word in words if word in UNITS), "")
+
+
+def is_rate(heading: Any) -> bool:
+    """Is something counted for each unit of time, as in 'EUR/h'?"""
+    return bool(re.search(rf"(/|per[\s_])\s*({'|'.join(UNITS)})\b", text.fold(str(heading))))
+
+
+def _match(wanted: Iterable[str], others: Mapping[str, str], found: Sequence[Any]) -> dict[int, str]:
+    """Position -> name. Another name counts only where the name itself is absent, and only once."""
+    spelt = [_spellings(cell) if isinstance(cell, str) else [""] * 2 for cell in found]
+    own = {text.heading(name): name for name in wanted}
+    result = {c: own[forms[0]] for c, forms in enumerate(spelt) if forms[0] in own}
+    for key, name in own.items():
+        for other in (key, *map(text.heading, others.get(name, name).split(","))):
+            free = [c for c, forms in enumerate(spelt) if other in forms and c not in result]
+            if free and name not in result.values():
+                result[free[0]] = name
+    return dict(sorted(result.items()))
+
+
+def columns_in(table: str, header: Sequence[Any]) -> dict[int, str]:
+    others = OTHER_HEADINGS
+    if table == "stock":
+        others = others | {"opening_stock": f"{others['opening_stock']}, quantity, qty, units"}
+    return _match([column for group in COLUMNS[table] for column in group], others, header)
+
+
+def tables_in(names: Sequence[str]) -> dict[int, str]:
+    return _match(COLUMNS, OTHER_TABLE_NAMES, names)
+
+
+def misspelt(wanted: str, found: Iterable[Any]) -> Any:
+    """The heading among `found` that is most likely a misspelling of `wanted`, or None."""
+    by_heading = {text.heading(value): value for value in found}
+    near = difflib.get_close_matches(text.heading(wanted), by_heading, n=1, cutoff=0.72)
+    return by_heading[near[0]] if near else None
+
+
+def nearest_field(heading: Any, table: str = "") -> str:
+    """Such as "release in 'jobs'", or an empty string. Of equally near ones, that in `table` wins."""
+    if re.search(r"count$|copies|numberof|parallel", key := _spellings(heading)[1]) and table == "machines":
+        return "machine in 'alternatives', with a row in 'machines' for each copy"
+    fields = {
+        text.heading(spelling): f"{column} in {name!r}"
+        for name in sorted(reversed(COLUMNS), key=lambda name: name == table)
+        for column in (*COLUMNS[name][0], *COLUMNS[name][1])
+        for spelling in (column, *OTHER_HEADINGS.get(column, column).split(","))
+    }
+    near = difflib.get_close_matches(key, fields, n=1, cutoff=0.7)
+    return fields[near[0]] if near else ""
+
+
+def period_in(heading: Any) -> int | None:
+    """The 2 in 'week 2', 'P2' or 2."""
+    words = "period|week|wk|day|month|quarter|p|w|m|q|t"
+    found = re.fullmatch(rf"(?:{words})?[\s_.-]*(\d{{1,4}})(?:\.0)?", text.fold(str(heading)))
+    return int(found[1]) if found else None

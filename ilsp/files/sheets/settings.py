@@ -1,0 +1,123 @@
+"""The sheet of settings: the horizon, and the calendar."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ...errors import Field, InputError, number_problem, suggestion
+from ...problem import limits
+from ...problem.calendar import PERIODS, WEEKDAYS, Calendar
+from .. import text
+from . import dates
+from .headings import unit_of
+from .table import Table
+from .times import Times
+
+KEYS = ("name", "periods", "period_length", "experience", "start", *WEEKDAYS, "closed", "time_zone")
+_SPELLINGS = {text.heading(key): key for key in KEYS} | {day[:3]: day for day in WEEKDAYS}
+_SPELLINGS |= {"startdate": "start", "holiday": "closed", "holidays": "closed", "closeddays": "closed"}
+_RANGE = r"\s+(?:to|until|-|\u2013)\s+|\s*\.\.+\s*"
+
+
+def _keys(typed: str) -> list[str]:
+    """The settings that a row sets. 'Mon-Fri' is five."""
+    if key := _SPELLINGS.get(text.heading(typed)):
+        return [key]
+    span = re.split(r"\s*(?:-|\u2013|\bto\b)\s*", "mon-fri" if text.fold(typed) == "weekdays" else typed)
+    days = [_SPELLINGS.get(text.heading(part)) for part in span]
+    if len(days) == 2 and set(days) <= set(WEEKDAYS):
+        first, last = map(WEEKDAYS.index, days)
+        return [WEEKDAYS[(first + d) % 7] for d in range((last - first) % 7 + 1)]
+    return []
+
+
+class Settings:
+    def __init__(self, tables: Mapping[str, Table], places: dict[Field, str], name: str) -> None:
+        self.table = table = tables["settings"]
+        self.places, self.rows, self.holidays = places, dict[str, int](), list[int]()
+        self._find_rows()
+        length = self.rows.get("period_length", 0)
+        unit = unit_of(table.raw(length, "setting") or "")
+        self.times = Times(tables, table.findings, unit, dated="start" in self.rows and bool(self.rows.keys() & set(WEEKDAYS)))
+        for key in KEYS[:4]:
+            absent = f"{table.grid.label}, setting {key}" if table.usable else ""
+            places[key,] = table.place(self.rows[key], "value") if key in self.rows else absent
+        self.name = table.name(self.rows["name"], "value") if "name" in self.rows else name
+        self.periods = table.number(self.rows.get("periods", 0), "value")
+        self.experience = table.number(self.rows.get("experience", 0), "value", 0)
+        self.count = 0 if number_problem(self.periods, 1, limits.PERIODS, whole=True) else int(self.periods)
+        word = re.sub(r"^(1|one|a) |s$|ly$", "", text.fold(str(table.raw(length, "value")))).replace("dai", "day")
+        self.calendar = self.times.calendar = self._calendar(word if word in PERIODS else "")
+        self.lengths: Any = 1  # until the calendar's errors are mended
+        if word not in PERIODS:
+            self.lengths = self.times.duration(table, length, "value", unit=unit)
+        elif not self.times.dated:
+            table.fail(length, "value", f"a {word} needs a calendar: add start, and open hours for the weekdays")
+        elif self.calendar and self.count:
+            try:
+                self.lengths = list(self.calendar.lengths(self.count))
+            except InputError as error:
+                table.fail(length, "value", f"the last period {error}")
+
+    def _find_rows(self) -> None:
+        table = self.table
+        for row in table.rows:
+            if table.raw(row, "setting") is None and self.holidays and self.holidays[-1] == row - 1:
+                self.holidays.append(row)
+                continue
+            typed = table.name(row, "setting")
+            keys = _keys(typed or "")
+            if not keys and typed is not None:
+                table.remark(row, "setting", f"unknown setting {typed!r} is ignored{suggestion(typed, KEYS)}")
+            for key in keys if table.raw(row, "value") is not None else ():
+                if key == "closed":
+                    self.holidays.append(row)
+                elif self.rows.setdefault(key, row) != row:
+                    table.fail(row, "setting", f"{key} is set twice")
+
+    def _date(self, row: int, cell: Any) -> datetime.date | None:
+        if dates.looks_like_one(cell):
+            return self.table.date(row, "value", cell)
+        self.table.fail(row, "value", f"must be a date such as 2027-01-04, not {str(cell)[:40]!r}")
+        return None
+
+    def _closed(self) -> list[str]:
+        days = []
+        for row in self.holidays:
+            cell = self.table.raw(row, "value")
+            for entry in dates.listed(cell) if isinstance(cell, str) else [cell]:
+                ends = [self._date(row, e) for e in (re.split(_RANGE, entry) if isinstance(entry, str) else [entry])]
+                if any(isinstance(end, datetime.datetime) for end in ends):
+                    self.table.fail(row, "value", "a closed day is closed all day; leave out the time")
+                elif ends[0] and ends[-1]:
+                    if not 0 <= (span := (ends[-1] - ends[0]).days) <= 366:
+                        self.table.fail(row, "value", "a closed stretch runs forwards, for at most a year")
+                    days += [(ends[0] + datetime.timedelta(d)).isoformat() for d in range(min(span, 366) + 1)]
+        return days
+
+    def _calendar(self, period: str) -> Calendar | None:
+        table, rows = self.table, self.rows
+        others = [rows[key] for key in (*WEEKDAYS, "time_zone") if key in rows] + self.holidays
+        if "start" not in rows:
+            if others:
+                table.remark(min(others), "setting", "open hours and closed days are ignored without a start")
+            return None
+        if not rows.keys() & set(WEEKDAYS):
+            table.remark(rows["start"], "value", "is ignored without open hours, such as monday: 08:00-16:00")
+            return None
+        count, start = len(table.errors), self._date(rows["start"], table.raw(rows["start"], "value"))
+        hours = [str(table.raw(rows.get(day, 0), "value") or "") for day in WEEKDAYS]
+        calendar = Calendar(
+            start.isoformat(timespec="minutes") if isinstance(start, datetime.datetime) else str(start),
+            ["" if text.fold(h) in ("closed", "-", "none", "off", "0") else h for h in hours],
+            self._closed(),
+            period,
+            str(table.raw(rows.get("time_zone", 0), "value") or ""),
+        )
+        for field, cause in calendar.problems():
+            key = WEEKDAYS[int(field[1])] if field[0] == "hours" and len(field) > 1 else str(field[0])
+            table.fail(rows.get(key, rows["start"]), "value", cause)
+        return calendar if len(table.errors) == count else None
