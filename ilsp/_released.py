@@ -36,6 +36,7 @@ LOST_NAMES = {
     "methods": ("KINDS METHODS Bound bound replan solve stream", "planner.solving planner.replanning "
                 "methods.bounds methods.postprocess"),
     "search": ("improve", "search.driver"),
+    "charts.plans": ("load stock", "charts.levels"),
 }  # fmt: skip
 RENAMED = {"Shop": "Arrays", "Schedule": "Decisions", "list_schedule": "fill_period"}
 

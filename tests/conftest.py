@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
 import ilsp
-from ilsp import Demand, Instance, Job, Machine, Operation
+from ilsp import Alternative, Demand, Instance, Job, Machine, Operation
 from ilsp.cli import main
 
 ROOT = Path(__file__).parent.parent
@@ -53,6 +53,10 @@ def near(value):
 
 def search(instance, moves=300_000, **options):
     return ilsp.solve(instance, "search", iterations=moves, time_limit=AMPLE, **({"prove": False} | options))
+
+
+def replan(instance, plan, done, moves=300_000, **options):
+    return ilsp.replan(instance, plan, done, iterations=moves, time_limit=AMPLE, **options)
 
 
 def wait_for(condition, seconds=180):
@@ -104,6 +108,34 @@ def tiny_instances(draw, most_operations=3, most_periods=2):
         for j, count in enumerate(steps)
     ]
     return Instance("tiny", periods, 30, machines, jobs)
+
+
+@st.composite
+def tiny_shops(draw):
+    """A tiny instance with set-ups, stock, alternative machines, releases and periods of unequal length."""
+    instance = draw(tiny_instances(4, 3))
+
+    def some(*values):
+        return draw(st.sampled_from(values))
+
+    def step(op):
+        other = Alternative(
+            "XY"[op.machine == "X"], some(None, 0.7, 2), None, some(None, 0, 3), some(None, 9)
+        )
+        fields = some(0, 2, 5), some(0, 4, 15), some(0, 0.3, 2), some(0, 0, 4, 11)
+        return Operation(op.machine, op.unit_time, op.learning_index, *fields, some([], [other]))
+
+    jobs = [
+        Job(
+            job.name,
+            [step(op) for op in job.operations],
+            [replace(d, due=d.due - some(0, 0, 12)) for d in job.demands],
+            some(0, 0, 7, 33),
+        )
+        for job in instance.jobs
+    ]
+    lengths = [some(30, 22, 41) for _ in range(instance.periods)]
+    return replace(instance, jobs=jobs, period_length=lengths, experience=some(0, 3))
 
 
 @pytest.fixture(autouse=True)

@@ -121,4 +121,6 @@ def test_the_checker_shares_no_code_with_the_models():
         ".records",
         ".instance",
         ".plan",
+        ".tolerances",
+        ".verdict",
     }

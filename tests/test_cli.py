@@ -43,7 +43,19 @@ def test_replan_from_a_plan_workbook(cli, tmp_path):
     first, second, changes = (tmp_path / name for name in ("first.xlsx", "second.json", "changes.xlsx"))
     assert cli("solve", TWO, "--method", "dispatch", "--out", first)[0] == 0
     code, out, _ = cli(
-        "replan", TWO, first, "--done", 0, "--iterations", 200_000, "--out", second, "--changes", changes
+        "replan",
+        TWO,
+        first,
+        "--done",
+        0,
+        "--change-cost",
+        0,
+        "--iterations",
+        200_000,
+        "--out",
+        second,
+        "--changes",
+        changes,
     )
     assert (code, "resized" in out, changes.exists(), ilsp.read(second).cost) == (0, True, True, near(82))
 
@@ -65,7 +77,7 @@ def test_replan_from_a_plan_workbook(cli, tmp_path):
         ('"due": 24, ', "", "jobs[0].demands[0].due: is missing"),
         ("[30, 30]", "[30]", "machines[0].capacity: needs 2 values"),
         ("[30, 30]", "30", "machines[0].capacity: must be a list"),
-        ('"version": 1', '"version": 2', "version"),
+        ('"version": 1', '"version": 3', "version"),
         ('"ilsp-instance"', "[]", "format"),
         ('"period": 2', '"period": 3', "the last period is 2"),
         ('"name": "hinges"', '"name": "brackets"', "jobs[1].name"),

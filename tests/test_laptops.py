@@ -67,7 +67,7 @@ def test_a_numba_cache_that_cannot_be_written(monkeypatch):
     monkeypatch.setattr(kernel, "_entry", kernel._entry.__wrapped__)
     monkeypatch.setattr(kernel, "_ready", [])
     with pytest.warns(UserWarning, match="NUMBA_CACHE_DIR"):
-        kernel.prepare(1, 2)
+        kernel.prepare(1)
     assert kernel.is_ready()
 
 

@@ -2,8 +2,8 @@ import csv
 import os
 import signal
 import threading
+from dataclasses import replace
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -22,44 +22,48 @@ from conftest import (
     rescaled,
     search,
     tiny_instances,
+    tiny_shops,
     wait_for,
 )
+from ilsp.general import choices
+from ilsp.general.arrays import ShopArrays
+from ilsp.general.dispatch import dispatch as general_dispatch
+from ilsp.general.plans import ShopRun
+from ilsp.general.polish import polish
 from ilsp.methods.dispatch import dispatch
-from ilsp.methods.run import Run
-from ilsp.problem.arrays import Arrays
-from ilsp.problem.decisions import score
 from ilsp.search import kernel, state
-from ilsp.search.polish import polish
+from ilsp.search.settings import Settings
 
 
 @pytest.mark.parametrize("name", SMALL)
-def test_search_meets_the_optimum_and_its_bound_holds(name):
-    plan, best = search(case(name), 16_000_000, prove=True), float(EXPECTED[name]["model2_optimum"])
+def test_search_meets_the_optimum_of_model2_and_its_bound_holds(name):
+    plan = search(case(name), 16_000_000, prove=True, rules="model2")
+    best = float(EXPECTED[name]["model2_optimum"])
     assert plan.bound - 0.01 <= best <= plan.cost + 0.01 <= best * 1.002 + 0.02
 
 
 @settings(max_examples=60)
 @given(
-    tiny_instances(4, 3) | st.builds(ilsp.generate, st.just("6:30:3:4"), st.integers(0, 9)),
+    tiny_instances(4, 3) | tiny_shops() | st.builds(ilsp.generate, st.just("6:30:3:4"), st.integers(0, 9)),
     st.sampled_from(["batch", "stream"]),
     st.booleans(),
+    st.booleans(),
+    st.booleans(),
 )
-def test_the_kernels_running_cost_is_the_true_cost(instance, flow, whole):
-    shop = Arrays.of(instance, flow, whole)
-    s = state.new_state(shop, 1)
-    state.load(shop, s, dispatch(shop))
-    kernel.anneal(state.pack(shop), s, 5000, 200.0, 0, shop.periods - 1, bool(len(shop.d_job)))
-    schedule = state.unload(shop, s.level, s.order, s.when)
-    assert np.allclose(schedule.lots, np.diff(s.level.reshape(shop.periods + 1, -1), axis=0), atol=1e-5)
-    assert (np.diff(schedule.order.argsort(axis=1), axis=1)[:, shop.step[1:] > 0] > 0).all()
-    assert s.totals[kernel.COST] == near(score(shop, schedule)[0])
+def test_the_kernels_running_cost_is_the_true_cost(instance, flow, whole, model2, sparse):
+    shop = ShopArrays.of(instance, flow, whole, "model2" if model2 and not instance.beyond_paper else "all")
+    s = state.new_state(shop, replace(Settings.of(shop), sparse=sparse), 1)
+    state.load(shop, s, general_dispatch(shop))
+    s.period["price"] = s.g["overload_price"] = 50
+    kernel.anneal(s, 5000, 200.0, 0, shop.periods - 1, True)
+    assert s.g["cost"][0] == near(choices.score(shop, state.unload(shop, s))[0])
 
 
 @pytest.mark.parametrize("flow", ["batch", "stream"])
 def test_the_lp_agrees_with_the_pyomo_model(flow):
     from ilsp.models import overlap, precedence, solutions
 
-    shop = Arrays.of(case("tp-4-20-5-3"), flow)
+    shop = ShopArrays.of(case("tp-4-20-5-3"), flow, rules="model2")
     schedule = dispatch(shop)
     m = ilsp.models.no_conflicts(shop.instance)
     precedence.add_fixed_order(m, solutions.neighbours(shop, schedule, range(shop.periods)))
@@ -67,7 +71,7 @@ def test_the_lp_agrees_with_the_pyomo_model(flow):
     m.rho.fix()
     if flow == "stream":
         overlap.add_overlap(m)
-    assert score(shop, polish(shop, schedule, 1e7, AMPLE)) == (
+    assert choices.score(shop, polish(shop, choices.Choices.of(shop, schedule), 1e7, AMPLE)) == (
         near(ilsp.solvers.solve(m, "cbc", AMPLE).objective),
         0,
     )
@@ -97,17 +101,19 @@ def test_planning_for_streaming_beats_adding_it():
 
 
 def test_the_units_of_time_and_money_do_not_matter():
-    plan = search(rescaled(case("tp-4-15-4-3"), 3600, 1e-5), 4_000_000)
+    plan = search(rescaled(case("tp-4-15-4-3"), 3600, 1e-5), 4_000_000, rules="model2")
     assert plan.cost == pytest.approx(0.036 * float(EXPECTED["tp-4-15-4-3"]["model2_optimum"]), rel=0.002)
 
 
 @posix_only
 def test_an_interrupt_returns_the_best_plan(monkeypatch):
-    offered, offer = [], Run.offer
-    monkeypatch.setattr(Run, "offer", lambda run, schedule: offered.append(offer(run, schedule)))
+    offered, offer = [], ShopRun.propose
+    monkeypatch.setattr(
+        ShopRun, "propose", lambda run, found: offered.append(offer(run, found)) or offered[-1]
+    )
 
     def interrupt():
-        wait_for(lambda: sum(offered) > 1)
+        wait_for(lambda: sum(offered) > 2)
         os.kill(os.getpid(), signal.SIGINT)
 
     threading.Thread(target=interrupt).start()
@@ -143,5 +149,5 @@ def test_a_published_job_shop():
 
 
 def test_a_large_shop_gets_the_bound_of_the_lp():
-    plan, row = search(case("tp-50-500-22-5"), 1000, prove=True), EXPECTED["tp-50-500-22-5"]
+    plan, row = search(case("tp-50-500-22-5"), 1000, prove=True, rules="model2"), EXPECTED["tp-50-500-22-5"]
     assert float(row["proven_bound"]) < plan.bound < 0.95 * float(row["best_known"])

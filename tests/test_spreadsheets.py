@@ -141,6 +141,7 @@ def save_xlsx(folder, tables, finish=lambda book: None):
     return folder / "shop.xlsx"
 
 
+@pytest.mark.filterwarnings("ignore:filled in, but not used")
 @pytest.mark.parametrize("container", ["xlsx", ",", ";", "\t"])
 @pytest.mark.parametrize("form", FORMS)
 def test_tables_as_people_type_them(tmp_path, form, container):
@@ -226,7 +227,7 @@ def test_all_errors_come_together_with_their_cells(tmp_path):
         ("routes", 0, 4, "lerning index", "did you mean 'learning_index'"),
         ("routes", 0, 4, "Machine", "a second column"),
         ("routes", 2, 1, 1, "has this step in row 2"),
-        ("routes", 2, 0, None, "row 3, column A (job): is missing"),
+        ("routes", 1, 2, None, "row 2, column C (machine): is missing"),
         ("demands", 0, 3, "zzz", "column due: is missing"),
         ("capacity", 1, 1, 9, "the last period is 2"),
         ("settings", 2, 1, 10**9, "row 3, column B (value): is 1000000000, and the limit is 1,000"),
@@ -307,7 +308,7 @@ def test_the_plan_workbook_adds_up(tmp_path, two):
     ilsp.write(plan, tmp_path / "plan.xlsx", two)
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     rows = {sheet.title: list(sheet.values)[3:] for sheet in book if sheet.sheet_state == "visible"}
-    assert list(rows) == ["summary", "deliveries", "overtime", "1 saw", "2 drill"]
+    assert list(rows) == ["summary", "deliveries", "overtime", "1 saw", "2 drill", "late orders"]
     assert [
         rows["summary"][0][1],
         sum(r[-1] for r in rows["deliveries"]),

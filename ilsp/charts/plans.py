@@ -1,45 +1,85 @@
-"""The Gantt chart, load against capacity, and stock."""
+"""The Gantt chart."""
 
 from __future__ import annotations
 
+import json
+import math
+from datetime import timedelta
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
 from ..errors import require_number
+from ..problem.calendar import Calendar
 from ..problem.instance import Instance
 from ..problem.plan import Plan
-from .frames import tables
+from .frames import Views, tables
 
 Chart = Any
 LATE = "#c0182b"
 
 
-def job_colour(instance: Instance, legend: bool = False) -> Any:
+def job_colour(instance: Instance, legend: bool = False, width: int = 0) -> Any:
+    """With a `width`, the legend lies below the chart, in as many columns as fit."""
     names = [job.name for job in instance.jobs]
     scale = alt.Scale(domain=names, scheme="tableau10" if len(names) <= 10 else "tableau20")
-    return alt.Color("job:N", scale=scale, legend=alt.Legend() if legend and len(names) <= 20 else None)
+    columns = max(width // (35 + 7 * min(max(map(len, names)), 22)), 1)
+    place = {"orient": "top", "columns": columns, "title": None, "symbolLimit": 0} if width else {}
+    shown = legend and len(names) <= (60 if width else 20)
+    return alt.Color("job:N", scale=scale, legend=alt.Legend(**place) if shown else None)
 
 
-def time_axis(field: str, span: tuple[float, float]) -> Any:
+def _date_ticks(calendar: Calendar, span: tuple[float, float], most: int) -> dict[str, Any]:
+    """A tick where each day opens, or each week, or fewer. A single day gets clock times."""
+    first, last = calendar.moment(span[0]), calendar.moment(span[1], closing=True)
+    if first is None or last is None:
+        return {}
+    days = (last.date() - first.date()).days + 1
+    step = 1 if days <= most else 7 * math.ceil(days / 7 / most)
+    times = [calendar.hours_at(first.date() + timedelta(day)) for day in range(0, days, step)]
+    if span[1] - span[0] <= 24 and days <= 2:
+        times = [span[0] + hour for hour in range(0, math.ceil(span[1] - span[0]), math.ceil(24 / most))]
+    moments = {time: calendar.moment(time) for time in times if span[0] <= time < span[1]}
+    clock = " %H:%M" if days <= 2 else " %b"
+    labels = [
+        f"{at:%a} {at.day}{at:{clock}}" if most > 3 else f"{at.day} {at:%b}" for at in moments.values() if at
+    ]
+    expression = f"{json.dumps(labels)}[indexof({json.dumps(list(moments))}, datum.value)]"
+    return {"values": list(moments), "labelExpr": expression, "labelAlign": "left", "labelFlush": False}
+
+
+def time_axis(
+    field: str, span: tuple[float, float], instance: Instance | None = None, ticks: int = 12
+) -> Any:
     scale = alt.Scale(domain=list(span), nice=False)
-    return alt.X(f"{field}:Q", title="time", scale=scale, axis=alt.Axis(grid=False))
+    dates = _date_ticks(instance.calendar, span, ticks) if instance and instance.calendar else {}
+    return alt.X(
+        f"{field}:Q", title=None if dates else "time", scale=scale, axis=alt.Axis(grid=False, **dates)
+    )
 
 
 def period_lines(instance: Instance, span: tuple[float, float], labels: bool = False) -> Chart:
-    length = instance.period_length
-    periods = range(round(span[0] / length), round(span[1] / length))
-    frame = pd.DataFrame(
-        {"time": [t * length for t in periods], "label": [f"period {t + 1}" for t in periods]}
-    )
-    base = alt.Chart(frame).encode(x=time_axis("time", span))
+    periods = {t: time for t, time in enumerate(instance.borders, 1) if span[0] <= time < span[1]}
+    frame = pd.DataFrame({"time": list(periods.values()), "label": [f"period {t}" for t in periods]})
+    base = alt.Chart(frame).encode(x=time_axis("time", span, instance))
     lines = base.mark_rule(color="#555", strokeDash=[4, 3], clip=True)
     if not labels or len(periods) > 12:
         return lines
     return lines + base.mark_text(align="left", baseline="top", dx=4, color="#555", clip=True).encode(
         text="label:N", y=alt.value(2)
     )
+
+
+def _plain(frame: pd.DataFrame) -> pd.DataFrame:
+    """Rounded, and with dates as text, which no browser moves to its own time zone."""
+    dates = {c: frame[c].dt.strftime("%a %d %b %Y %H:%M") for c in frame.columns if c.endswith("_date")}
+    return frame.assign(**dates).round(3)
+
+
+def _tips(frame: pd.DataFrame, names: str) -> list[str]:
+    shown = [f"{name}_date" if f"{name}_date" in frame else name for name in names.split() if name in frame]
+    return [f"{name}:{'Q' if pd.api.types.is_numeric_dtype(frame[name]) else 'N'}" for name in shown]
 
 
 def lot_bars(
@@ -50,19 +90,24 @@ def lot_bars(
     legend: bool = True,
 ) -> Chart:
     """Lots on their machines, unchecked. `lots` needs job, step, period, quantity, start and finish."""
-    span = span or (0, instance.periods * instance.period_length)
-    routes = {job.name: job.operations for job in instance.jobs}
-    lots = lots.assign(
-        machine=[routes[job][step - 1].machine for job, step in zip(lots.job, lots.step, strict=True)]
-    ).round(3)
-    machines = [machine.name for machine in instance.machines]
+    span = span or (0, instance.borders[-1])
+    routes, machines = (
+        {job.name: job.operations for job in instance.jobs},
+        [m.name for m in instance.machines],
+    )
+    named = lots["machine"] if "machine" in lots else [None] * len(lots)
+    on = [
+        k if k in machines else routes[j][h - 1].machine
+        for j, h, k in zip(lots.job, lots.step, named, strict=True)
+    ]
+    lots = _plain(lots.assign(machine=on))
     row = 26 if len(machines) <= 12 else 18
     outline = 0.6 if len(lots) < 800 else 0
     bars = (
         alt.Chart(lots)
         .mark_bar(stroke="white", strokeWidth=outline, clip=True)
         .encode(
-            x=time_axis("start", span),
+            x=time_axis("start", span, instance),
             x2="finish:Q",
             y=alt.Y(
                 "machine:N",
@@ -70,7 +115,7 @@ def lot_bars(
                 scale=alt.Scale(domain=machines, range=[16, 16 + row * len(machines)]),
             ),
             color=job_colour(instance, legend),
-            tooltip=["job:N", "step:Q", "machine:N", "period:Q", "quantity:Q", "start:Q", "finish:Q"],
+            tooltip=_tips(lots, "job step machine period quantity start finish orders"),
         )
     )
     return alt.layer(bars, period_lines(instance, span, labels=True)).properties(
@@ -80,23 +125,23 @@ def lot_bars(
 
 def _delivery_marks(instance: Instance, deliveries: pd.DataFrame, span: tuple[float, float]) -> list[Chart]:
     """Each job has a row. Within it, its demands take separate lanes so that their lines do not merge."""
-    frame = deliveries.round(3)
+    frame = _plain(deliveries)
     frame = frame.assign(lane=frame.groupby("job").cumcount() % 4 if len(instance.jobs) <= 12 else 0)
     base = alt.Chart(frame).encode(
         y=alt.Y("job:N", title=None, scale=alt.Scale(domain=[job.name for job in instance.jobs])),
         yOffset=alt.YOffset("lane:O", scale=alt.Scale(domain=sorted(set(frame.lane.tolist())))),
-        tooltip=["job:N", "demand:Q", "quantity:Q", "due:Q", "leaves:Q", "lateness:Q", "cost:Q"],
+        tooltip=_tips(frame, "job demand id quantity due leaves lateness cost"),
     )
     return [
         base.mark_point(shape="triangle-up", filled=True, size=70, opacity=1)
         .transform_filter(f"datum.leaves >= {span[0]} && datum.leaves <= {span[1]}")
-        .encode(x=time_axis("leaves", span), color=job_colour(instance)),
+        .encode(x=time_axis("leaves", span, instance), color=job_colour(instance)),
         base.mark_rule(color=LATE, strokeWidth=1.5, clip=True)
         .transform_filter("datum.cost > 0")
-        .encode(x=time_axis("due", span), x2="leaves:Q"),
+        .encode(x=time_axis("due", span, instance), x2="leaves:Q"),
         base.mark_point(shape="M0,-1L0,1", color="black", size=70, opacity=1, clip=True)
         .transform_filter("datum.cost > 0 || datum.lateness == 0")
-        .encode(x=time_axis("due", span)),
+        .encode(x=time_axis("due", span, instance)),
     ]
 
 
@@ -107,24 +152,39 @@ def gantt(
 
     Click a lot to follow its job. Hold Shift and scroll to zoom, and drag to pan.
     """
-    views = tables(instance, plan)
+    return gantt_chart(instance, plan, tables(instance, plan), period, title, width)
+
+
+def gantt_chart(
+    instance: Instance, plan: Plan, views: Views, period: int | None, title: str | None, width: int
+) -> Chart:
     instance = instance.extended(plan.extra_periods)
-    work, deliveries, length = views["work"], views["deliveries"], instance.period_length
-    span = (0.0, instance.periods * length)
+    work, deliveries, span = views["work"], views["deliveries"], (0.0, float(instance.borders[-1]))
     if period is not None:
         require_number("period", period, 1, instance.periods, whole=True)
-        span, work = ((period - 1) * length, period * length), work[work.period == period]
+        span, work = (
+            (instance.borders[int(period) - 1], instance.borders[int(period)]),
+            work[work.period == period],
+        )
         deliveries = deliveries[(deliveries.period <= period) & (deliveries.leaves >= span[0])]
 
     follow = alt.selection_point(name="follow", fields=["job"])
     zoom = alt.selection_interval(name="zoom", bind="scales", encodings=["x"], zoom="wheel![event.shiftKey]")
     upper = lot_bars(instance, work, span, width, legend=False)
-    bars = (
-        upper.layer[0]
-        .add_params(follow, zoom)
-        .encode(opacity=alt.condition(follow, alt.value(1), alt.value(0.15)))
+    lots = upper.layer[0]
+    bars = lots.add_params(follow, zoom).encode(
+        color=job_colour(instance, True, width), opacity=alt.condition(follow, alt.value(1), alt.value(0.15))
     )
-    upper = alt.layer(bars, *upper.layer[1:]).properties(width=width, height=upper.height)
+    # Colours repeat from 20 jobs on and print grey, so a lot also bears its job's name wherever that fits.
+    names = (
+        alt.Chart(lots.data)
+        .mark_text(align="left", dx=2, fontSize=9, color="black", clip=True)
+        .transform_filter(
+            f"(datum.finish - datum.start) * {width / (span[1] - span[0])} > 5.3 * length(datum.job) + 3"
+        )
+        .encode(x=lots.encoding.x, y=lots.encoding.y, text="job:N")
+    )
+    upper = alt.layer(bars, names, *upper.layer[1:]).properties(width=width, height=upper.height)
     key = alt.Title(
         "Deliveries",
         subtitle="triangle: leaves;  black tick: due;  red line: lateness",
@@ -137,77 +197,5 @@ def gantt(
     if title is None:
         title = f"{instance.name}: {plan.method}, {plan.flow} flow, cost {views['summary'].value[0]:,.0f}"
     return alt.vconcat(upper, lower, title=alt.Title(title, anchor="start"), spacing=6).resolve_scale(
-        x="shared"
-    )
-
-
-def _panels(names: list[str], field: str) -> dict[str, Any]:
-    return {
-        "facet": alt.Facet(f"{field}:N", title=None, sort=alt.EncodingSortField("rank", op="min")),
-        "columns": 4 if len(names) <= 12 else 5,
-    }
-
-
-def load(instance: Instance, plan: Plan) -> Chart:
-    """Each machine's working time in each period, split at its capacity."""
-    names = [machine.name for machine in instance.machines]
-    frame = tables(instance, plan)["load"]
-    frame = frame.assign(regular=frame.load - frame.overtime, limit=frame.capacity + frame.max_overtime)
-    frame["rank"] = frame.machine.map({name: i for i, name in enumerate(names)})
-    base = alt.Chart().encode(
-        x=alt.X("period:O", axis=alt.Axis(labelAngle=0, labelOverlap=True)),
-        tooltip=["machine:N", "period:O", "load:Q", "capacity:Q", "overtime:Q", "cost:Q"],
-    )
-    layers = [
-        base.mark_bar(color="#7da7c9").encode(y=alt.Y("regular:Q", title="time")),
-        base.mark_bar(color=LATE).encode(y="regular:Q", y2="load:Q"),
-        base.mark_tick(color="black", thickness=2).encode(y="capacity:Q"),
-        base.mark_tick(color="#999", thickness=1).encode(y="limit:Q"),
-    ]
-    title = alt.Title(
-        "Load against capacity",
-        subtitle="red: overtime;  black: capacity, 100%;  grey: capacity plus all overtime",
-        anchor="start",
-    )
-    return (
-        alt.layer(*layers, data=frame.round(2))
-        .properties(width=150, height=80)
-        .facet(**_panels(names, "machine"))
-        .properties(title=title)
-    )
-
-
-def stock(instance: Instance, plan: Plan) -> Chart:
-    """Each job's units between its first and last step, and its finished units that wait to leave."""
-    names = [job.name for job in instance.jobs]
-    levels = tables(instance, plan)["stock"]
-    # Stacked here, because Vega-Lite would fill in a 0 at every time that only another job has.
-    frame = pd.concat(
-        [
-            levels.assign(stock="in process", units=levels.in_process, low=0.0),
-            levels.assign(stock="finished", units=levels.finished, low=levels.in_process),
-        ]
-    ).drop(columns=["in_process", "finished"])
-    frame["high"] = frame.low + frame.units
-    frame["rank"] = frame.job.map({name: i for i, name in enumerate(names)})
-    areas = (
-        alt.Chart(frame.round(2))
-        .mark_area(interpolate="step-after")
-        .encode(
-            x=alt.X("time:Q", scale=alt.Scale(nice=False)),
-            y=alt.Y("high:Q", title="units"),
-            y2="low:Q",
-            color=alt.Color(
-                "stock:N",
-                title=None,
-                legend=alt.Legend(orient="top"),
-                scale=alt.Scale(range=["#59a14f", "#7da7c9"]),
-            ),
-            tooltip=["job:N", "time:Q", "stock:N", "units:Q"],
-        )
-    )
-    return (
-        areas.properties(width=150, height=70)
-        .facet(**_panels(names, "job"))
-        .properties(title=alt.Title("Stock", anchor="start"))
+        x="shared", color="independent"
     )

@@ -34,6 +34,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "PLAN",
         "help": ".json, .xlsx or .html; may be repeated",
     },
+    "--change-cost": {
+        "type": float,
+        "metavar": "C",
+        "help": "what changing a lot must save; 0 lets anything change (default: from the shop's costs)",
+    },
     "--period-length": {
         "type": float,
         "metavar": "L",
@@ -100,10 +105,29 @@ def parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print one JSON object")
 
     add = command(
-        "replan", "instance", "plan", "--time-limit", "--seed", "--extra-periods", "--iterations", "--out"
+        "replan",
+        "instance",
+        "plan",
+        "--time-limit",
+        "--seed",
+        "--extra-periods",
+        "--iterations",
+        "--change-cost",
+        "--out",
     )
-    add("--done", type=int, required=True, metavar="K", help="the periods that are over, and stay as planned")
+    add("--done", type=int, required=True, metavar="K", help="the periods that are over, and are history")
     add("--changes", type=Path, metavar="FILE", help="write the whole list of what moved to this .xlsx file")
+
+    add = command("roll", "instance", "plan", "--time-limit", "--seed", "--iterations", "--change-cost")
+    add("--done", type=int, default=1, metavar="K", help="the periods that are over (default: 1)")
+    add(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="INSTANCE",
+        help="the new instance: .xlsx, .json or a folder",
+    )
+    add("--plan-out", **_OPTIONS["--out"])
 
     add = command("generate", "--seed")
     add("size", metavar="JOBS:OPERATIONS:MACHINES:PERIODS")

@@ -52,6 +52,20 @@ def _inputs(
     return records[0], records[1]
 
 
+def _tell_lateness(instance: Instance, plan: Plan, most: int = 3) -> None:
+    if not plan.cost:
+        return
+    late = ilsp.late_orders(instance, plan)
+    for order in late[:most].to_dict("records"):
+        who = f"{order['job']}, " + (order.get("id") or f"demand {order['demand']}")
+        print(f"Late by {order['lateness']:,.2f}: {who}. {order['reason']} {order['advice']}".strip())
+    if len(late) > most:
+        print(
+            f"{len(late) - most} more orders are late; a workbook or a "
+            "page (--out) gives the reason for each."
+        )
+
+
 def _deliver(instance: Instance, plan: Plan, outputs: list[Path]) -> None:
     print(plan)
     if instance.floor > 0 and plan.cost:
@@ -71,6 +85,7 @@ def _deliver(instance: Instance, plan: Plan, outputs: list[Path]) -> None:
             failures.append(str(error))
     if failures:
         raise InputError("\n".join(failures))
+    _tell_lateness(instance, plan)
 
 
 def solve(args: Namespace) -> None:
@@ -147,21 +162,40 @@ def replan(args: Namespace) -> None:
     if args.changes and (args.changes.suffix.lower() != ".xlsx" or args.changes in args.out):
         raise InputError(f"{args.changes}: --changes needs a name of its own that ends in .xlsx")
     instance, old = _inputs(args, args.plan, [*args.out, *filter(None, [args.changes])])
-    options = {key: getattr(args, key) for key in ("time_limit", "seed", "extra_periods", "iterations")}
+    options = {
+        key: getattr(args, key)
+        for key in ("time_limit", "seed", "extra_periods", "iterations", "change_cost")
+    }
     new = ilsp.replan(instance, old, args.done, **options)
     moved = ilsp.changes(instance, old, new)
     print(f"{len(moved)} change(s)")
     if len(moved):
-        print(moved.to_string(index=False, na_rep="-", float_format="{:.2f}".format, max_rows=200))
+        shown = moved.drop(columns=["old_time", "new_time"] * bool(instance.calendar))
+        print(shown.to_string(index=False, na_rep="-", float_format="{:.2f}".format, max_rows=200))
     _deliver(instance, new, args.out)
     if args.changes:
-        from ..files.sheets import xlsx
+        from ..files.sheets.writing import Book
+        from ..planner.listing import rows_of
 
-        book = xlsx.new_book()
-        rows = moved.astype(object).where(moved.notna(), None).to_numpy().tolist()
-        xlsx.add_table(book, "changes", [list(moved.columns), *rows], "What moved", "#,##0.00")
-        write_file(args.changes, xlsx.to_bytes(book))
+        book = Book()
+        book.add_table("changes", rows_of(moved), "What moved", "#,##0.00")
+        write_file(args.changes, book.to_bytes())
         print(f"wrote {args.changes}")
+
+
+def roll(args: Namespace) -> int:
+    """Move the horizon on: finished work becomes opening stock, and open orders stay."""
+    instance, old = _inputs(args, args.plan, args.plan_out)
+    _guard([args.instance, args.plan], [args.out], Instance)
+    if args.out.resolve() in [path.resolve() for path in args.plan_out]:
+        raise InputError(f"{args.out}: --out and --plan-out need different names")
+    options = {key: getattr(args, key) for key in ("time_limit", "seed", "iterations", "change_cost")}
+    later, plan = ilsp.roll(instance, old, args.done, **options)
+    ilsp.write(later, args.out)
+    print(f"wrote {args.out}, with {sum(len(job.demands) for job in later.jobs)} open order(s)")
+    if plan is not None:
+        _deliver(later, plan, args.plan_out)
+    return 3 if plan is None else 0
 
 
 def generate(args: Namespace) -> None:

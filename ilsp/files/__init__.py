@@ -26,7 +26,12 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 def _sheets(content: bytes, suffix: str) -> list[grids.Grid]:
     """The content decides, since a suffix is often wrong."""
-    if content.startswith(_OLD_EXCEL) or suffix == ".xlsb" or b"opendocument" in content[:200] or suffix == ".ods":
+    if (
+        content.startswith(_OLD_EXCEL)
+        or suffix == ".xlsb"
+        or b"opendocument" in content[:200]
+        or suffix == ".ods"
+    ):
         from .sheets import other_books
 
         return other_books.read_sheets(content)

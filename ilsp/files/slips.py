@@ -22,7 +22,9 @@ def likely_slips(instance: Instance) -> list[str]:
         "capacity plus overtime exceeds the period's length, so not all of it can be used": [
             f"machine {m.name!r}, period {t} of length {length:g}"
             for m in instance.machines
-            for t, (*times, length) in enumerate(zip(m.capacity, m.max_overtime, instance.lengths, strict=True), 1)
+            for t, (*times, length) in enumerate(
+                zip(m.capacity, m.max_overtime, instance.lengths, strict=True), 1
+            )
             if sum(times) > (longest if instance.calendar else length) * (1 + 1e-9)
         ],
         "a capacity is below 1 in a long period; if it is a percentage, give the time instead": [

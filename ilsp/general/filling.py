@@ -36,7 +36,9 @@ class Filling:
         fed = (arrays.step > 0) & (wanted > 0) & (np.roll(wanted, 1) > 0)
         self.fed, release = [*fed.tolist(), False], np.maximum(arrays.release - arrays.opens[t], 0)
         # An event is (time, 0, key, operation) when a lot is ready, or (time, 1, 0, machine) when it is free.
-        self.events = [(float(release[o]), 0, self.key[o], o) for o in np.flatnonzero((wanted > 0) & ~fed)]
+        self.events = [
+            (float(release[o]), 0, self.key[o], int(o)) for o in np.flatnonzero((wanted > 0) & ~fed)
+        ]
         heapq.heapify(self.events)
         while self.events:
             now, kind, _, index = heapq.heappop(self.events)

@@ -63,8 +63,9 @@ def _programme(arrays: ShopArrays, choices: Choices, penalty: float) -> highspy.
     def finish(t: np.ndarray, o: np.ndarray) -> Terms:  # (36), less the set-up
         return [(start[t, o], 1.0), *units(t, o, unit[t, o])]
 
-    at_most(units(*np.indices(there.shape).reshape(2, -1), -1.0))
-    at_most(units(*np.nonzero(~there), 1.0))
+    for which, sign in ((np.ones_like(there), -1.0), (~there, 1.0)):  # no lot is negative, and none appears
+        t, o = np.nonzero(which)
+        at_most(units(t, o, sign))
     t, o = np.nonzero(np.tile(arrays.step > 0, (periods, 1)))
     at_most([(level[t + 1, o], 1.0), (level[t + 1, o - 1], -1.0)])  # (29)
 

@@ -84,5 +84,6 @@ def check_request(
         for number, step in enumerate(job.operations, 1):
             if step.opening_stock % 1:
                 raise InputError(
-                    f"job {job.name!r}, step {number}: an opening stock of {step.opening_stock:g} is not whole units"
+                    f"job {job.name!r}, step {number}: an opening stock of "
+                    f"{step.opening_stock:g} is not whole units"
                 )

@@ -88,13 +88,16 @@ def _cramped_steps(arrays: ShopArrays) -> list[str]:
             )
         elif setup:
             reasons.append(
-                f"{place}: each lot begins with a set-up of {setup:,g}, and a period has {room:,g} for it, so at "
-                f"most {fit[o]:,g} of its {need[o]:,g} units fit. Use longer periods, which need fewer set-ups."
+                f"{place}: each lot begins with a set-up of {setup:,g}, and "
+                f"a period has {room:,g} for it, so at "
+                f"most {fit[o]:,g} of its {need[o]:,g} units fit. Use longer "
+                "periods, which need fewer set-ups."
             )
         elif arrays.whole_units:
             reasons.append(
                 f"{place}: one unit takes {arrays.w_unit[:, ways].min():,g} at its fastest, and a period has "
-                f"{room:,g} for it, so {fit[o]:g} of its {need[o]:g} whole units fit. A lot cannot run on into "
+                f"{room:,g} for it, so {fit[o]:g} of its {need[o]:g} whole "
+                "units fit. A lot cannot run on into "
                 "the next period: use longer periods, or allow parts of units."
             )
     return reasons

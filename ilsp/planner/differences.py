@@ -42,7 +42,11 @@ def renumbered(instance: Instance, plan: Plan) -> list[Delivery | None]:
 def _lots(instance: Instance, plan: Plan, done: int = 0) -> Entries:
     own = {(job.name, h): op.machine for job in instance.jobs for h, op in enumerate(job.operations, 1)}
     return {
-        ("lot", lot.job, f"step {lot.step}", lot.period): (lot.quantity, lot.start, lot.machine or own.get((lot.job, lot.step)))
+        ("lot", lot.job, f"step {lot.step}", lot.period): (
+            lot.quantity,
+            lot.start,
+            lot.machine or own.get((lot.job, lot.step)),
+        )
         for lot in plan.lots
         if lot.period > done
     }
@@ -67,7 +71,9 @@ def _differences(instance: Instance, before: Entries, after: Entries) -> Iterato
 
 def lot_changes(instance: Instance, old: Plan, new: Plan, done: int) -> Counter[str]:
     """How many lots after the first `done` periods have each kind of change."""
-    return Counter(row[4] for row in _differences(instance, _lots(instance, old, done), _lots(instance, new, done)))
+    return Counter(
+        row[4] for row in _differences(instance, _lots(instance, old, done), _lots(instance, new, done))
+    )
 
 
 def changes(instance: Instance, old: Plan, new: Plan) -> pd.DataFrame:
@@ -78,15 +84,31 @@ def changes(instance: Instance, old: Plan, new: Plan) -> pd.DataFrame:
         found = _lots(instance, plan)
         for was, now in zip(plan.deliveries, renumbered(instance, plan), strict=True):
             item = (now.id or f"demand {now.demand}") if now else f"former {was.id or f'demand {was.demand}'}"
-            found["delivery", was.job, item, (now or was).demand_period or 0] = was.quantity or 0, was.time, None
+            found["delivery", was.job, item, (now or was).demand_period or 0] = (
+                was.quantity or 0,
+                was.time,
+                None,
+            )
         return found
 
     rows = list(_differences(instance, entries(old), entries(new)))
-    columns = "what job item period change old_quantity new_quantity old_time new_time".split()
-    frame = pd.DataFrame(rows, columns=columns).sort_values(["what", "period"], kind="stable", ignore_index=True)
+    columns = [
+        "what",
+        "job",
+        "item",
+        "period",
+        "change",
+        "old_quantity",
+        "new_quantity",
+        "old_time",
+        "new_time",
+    ]
+    frame = pd.DataFrame(rows, columns=columns).sort_values(
+        ["what", "period"], kind="stable", ignore_index=True
+    )
     if calendar := instance.calendar:
         for side in ("old", "new"):
             pairs = zip(frame[f"{side}_time"], frame.what == "delivery", strict=True)
             dates = [calendar.moment(time, closing) if time == time else None for time, closing in pairs]
-            frame[f"{side}_date"] = pd.Series(dates, dtype=object)
+            frame[f"{side}_date"] = pd.Series(dates, dtype="datetime64[s]")
     return frame

@@ -15,24 +15,25 @@ from ..problem.plan import Plan
 
 def workbook(instance: Instance, plan: Plan) -> bytes:
     from ..charts.frames import tables
-    from ..files.sheets import stored_plan, xlsx
+    from ..files.sheets import stored_plan
+    from ..files.sheets.writing import Book
+    from .lateness import explain
+    from .listing import for_people, rows_of, work_lists
 
-    book, views = xlsx.new_book(), tables(instance, plan)
+    book, views = Book(), tables(instance, plan)
 
     def add(name: str, frame: Any, title: str) -> None:
-        xlsx.add_table(
-            book, name, [list(frame.columns), *frame.astype(object).to_numpy().tolist()], title, "#,##0.00"
-        )
+        book.add_table(name, rows_of(frame), title, "#,##0.00", widest=55)
 
     add("summary", views["summary"], f"Plan for {instance.name}")
-    add("deliveries", views["deliveries"], "Deliveries")
+    add("deliveries", for_people(views["deliveries"]), "Deliveries")
     add("overtime", views["load"], "Load and overtime")
-    for number, machine in enumerate(instance.machines, 1):
-        rows = views["work"][views["work"].machine == machine.name].drop(columns="machine")
-        name = re.sub(r"[^\w .-]|_", " ", f"{number} {machine.name}")[:31].strip()
-        add(name, rows, f"Work list for {machine.name}")
-    stored_plan.add_plan(book, plan)
-    return xlsx.to_bytes(book)
+    for number, (machine, lots) in enumerate(work_lists(instance, plan, views["work"]).items(), 1):
+        add(re.sub(r"[^\w .-]|_", " ", f"{number} {machine}")[:31].strip(), lots, f"Work list for {machine}")
+    if len(late := explain(instance, plan, views)):
+        add("late orders", for_people(late).drop(columns="period"), "Late orders, dearest first")
+    book.add_hidden(stored_plan.STORE, stored_plan.packed(plan))
+    return book.to_bytes()
 
 
 def write(record: Instance | Plan, path: files.Source, instance: Instance | None = None) -> None:

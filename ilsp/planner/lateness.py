@@ -26,7 +26,10 @@ class _Explainer:
         self.lots = {(lot.job, lot.step, lot.period): lot for lot in plan.lots}
         self.jobs = {job.name: job for job in instance.jobs}
         self.loads = {
-            (row.machine, row.period): (row.load, min(row.capacity + row.max_overtime, instance.lengths[row.period - 1]))
+            (row.machine, row.period): (
+                row.load,
+                min(row.capacity + row.max_overtime, instance.lengths[row.period - 1]),
+            )
             for row in load.itertuples()
         }
         self.queues = defaultdict(list)
@@ -58,9 +61,13 @@ class _Explainer:
         if share >= FULL:
             state = f"full ({self.time(load)} of {self.time(limit)})" if limit else "closed"
             more = "more time" if limit < self.instance.lengths[wanted - 1] else "a second machine"
-            return f"{start}: {machine} is {state} in period {wanted}.", f"Find {more} for {machine} in period {wanted}."
+            return (
+                f"{start}: {machine} is {state} in period {wanted}.",
+                f"Find {more} for {machine} in period {wanted}.",
+            )
         return (
-            f"{start}: in period {wanted}, its steps do not fit one after another, or cost more than the delay.",
+            f"{start}: in period {wanted}, its steps do not fit one after "
+            "another, or cost more than the delay.",
             "Let its steps overlap (--flow stream), split the order, or raise its tardiness cost.",
         )
 
@@ -80,26 +87,41 @@ class _Explainer:
         removable = max(shared, waiting, released)
         if removable <= self.slack or shared + waiting + released < late / 2:
             room = max(demand.due - self.instance.borders[last.period - 1], 0)
-            overlap = "let its steps overlap (--flow stream), " * (len(waits) > 1 and self.plan.flow != "stream")
+            overlap = "let its steps overlap (--flow stream), " * (
+                len(waits) > 1 and self.plan.flow != "stream"
+            )
             return (
-                f"Its own work takes {self.time(own)}, and it is due {self.time(room)} into period {last.period}.",
+                f"Its own work takes {self.time(own)}, and it is due "
+                f"{self.time(room)} into period {last.period}.",
                 f"Agree a later date, {overlap}or split the order.",
             )
         if removable == shared:
             return (
-                f"It shares a lot with other units, which adds {self.time(shared)}: a step makes one lot in a "
+                "It shares a lot with other units, which adds "
+                f"{self.time(shared)}: a step makes one lot in a "
                 "period, and the order waits for all of it.",
                 "Use shorter periods, such as days, so that this order gets a lot of its own.",
             )
         if removable == released:
-            return f"The job is released {self.time(released)} into period {last.period}.", "Release it earlier."
+            return (
+                f"The job is released {self.time(released)} into period {last.period}.",
+                "Release it earlier.",
+            )
         machine = self.way(held).machine
-        ahead = [o for o in self.queues[machine, held.period] if held.start - waits[held] < o.finish <= held.start + self.slack]
+        ahead = [
+            o
+            for o in self.queues[machine, held.period]
+            if held.start - waits[held] < o.finish <= held.start + self.slack
+        ]
         names = list(dict.fromkeys(o.job for o in sorted(ahead, key=lambda o: o.start - o.finish)))
         if not names:
-            return f"Step {held.step} starts {self.time(waits[held])} later than it could.", "Re-plan with a lower --change-cost."
+            return (
+                f"Step {held.step} starts {self.time(waits[held])} later than it could.",
+                "Re-plan with a lower --change-cost.",
+            )
         return (
-            f"It waits {self.time(waits[held])} for {machine}, behind {', '.join(names[:3])}{' and others' * (len(names) > 3)}.",
+            f"It waits {self.time(waits[held])} for {machine}, behind "
+            f"{', '.join(names[:3])}{' and others' * (len(names) > 3)}.",
             f"Give step {held.step} a second machine, or raise this order's tardiness cost to put it first.",
         )
 
@@ -110,13 +132,21 @@ class _Explainer:
         opens = borders[max(demand.period - 1, self.plan.done)]
         if opens - demand.due >= (leaves - demand.due) / 2:
             if opens == borders[self.plan.done]:
-                return f"It was {self.time(opens - demand.due)} overdue when the plan began.", "Agree a new date."
-            return f"It is due before its period {demand.period} starts, and may not leave earlier.", "Enter an earlier period for it."
+                return (
+                    f"It was {self.time(opens - demand.due)} overdue when the plan began.",
+                    "Agree a new date.",
+                )
+            return (
+                f"It is due before its period {demand.period} starts, and may not leave earlier.",
+                "Enter an earlier period for it.",
+            )
         lots = (self.lots.get((job.name, last, t)) for t in range(self.instance.periods, self.plan.done, -1))
         lot = next((lot for lot in lots if lot and lot.finish <= leaves + self.slack), None)
         if lot is None or lot.finish < leaves - self.slack:
             return "Its units are ready before the plan lets it leave.", "Ship it as soon as they are."
-        wanted = next(t for t in range(demand.period, lot.period + 1) if t == lot.period or demand.due <= borders[t])
+        wanted = next(
+            t for t in range(demand.period, lot.period + 1) if t == lot.period or demand.due <= borders[t]
+        )
         if wanted < lot.period:
             return self.put_off(job, wanted, lot.period)
         return self.within_period(job, demand, lot, leaves - demand.due)
@@ -125,13 +155,18 @@ class _Explainer:
 def explain(instance: Instance, plan: Plan, views: dict[str, pd.DataFrame]) -> pd.DataFrame:
     instance, frame = instance.extended(plan.extra_periods), views["deliveries"]
     late = frame[(frame.lateness > time_slack(instance)) & (frame.cost > 0)]
-    late, explainer = late.sort_values("cost", ascending=False, kind="stable"), _Explainer(instance, plan, views["load"])
+    late, explainer = (
+        late.sort_values("cost", ascending=False, kind="stable"),
+        _Explainer(instance, plan, views["load"]),
+    )
     whys = [
         explainer.why(job, job.demands[row.demand - 1], row.leaves)
         for row in late.itertuples()
         for job in [explainer.jobs[row.job]]
     ]
-    return late.assign(reason=[why[0] for why in whys], advice=[why[1] for why in whys]).reset_index(drop=True)
+    return late.assign(reason=[why[0] for why in whys], advice=[why[1] for why in whys]).reset_index(
+        drop=True
+    )
 
 
 def late_orders(instance: Instance, plan: Plan) -> pd.DataFrame:

@@ -32,8 +32,8 @@ if TYPE_CHECKING:
 
 __all__ = ["renumbered", "replan"]
 
-SHARE = 0.25
-"""By default, a change must save as much as a typical order costs if it is late by this share of a typical lot."""
+SHARE = 0.5
+"""By default, a change must save what a typical order costs if late by this share of a typical lot's time."""
 
 
 def _remaining(instance: Instance, past: Plan) -> ShopArrays:
@@ -46,12 +46,16 @@ def _remaining(instance: Instance, past: Plan) -> ShopArrays:
         passed[lot.period - 1, first + lot.step - 1] += lot.quantity
         passed[lot.period - 1, first : first + lot.step - 1] -= lot.scrap
     gone = {(number[d.job], d.demand) for d in past.deliveries}
-    return whole.after(passed, np.array([key in gone for key in zip(whole.d_job, whole.d_number, strict=True)], bool))
+    return whole.after(
+        passed, np.array([key in gone for key in zip(whole.d_job, whole.d_number, strict=True)], bool)
+    )
 
 
 def _default_cost(instance: Instance, plan: Plan) -> float:
     late = [d.tardiness_cost for job in instance.jobs for d in job.demands]
-    rates = list(filter(None, late)) or list(filter(None, (m.overtime_cost for m in instance.machines))) or [1.0]
+    rates = (
+        list(filter(None, late)) or list(filter(None, (m.overtime_cost for m in instance.machines))) or [1.0]
+    )
     times = [lot.finish - lot.start for lot in plan.lots if lot.finish > lot.start] or [1.0]
     return float(f"{SHARE * median(rates) * median(times):.2g}")
 
@@ -63,10 +67,16 @@ def _anchors(arrays: ShopArrays, old: Plan) -> Anchors:
     anchors = Anchors(np.zeros(arrays.unit.shape), arrays.own_ways.copy(), np.zeros(arrays.unit.shape))
     for lot in old.lots:
         j, t = jobs.get(lot.job), lot.period - 1 - arrays.done
-        if j is not None and 0 <= t < arrays.periods and (o := arrays.first[j] + lot.step - 1) < arrays.first[j + 1]:
+        if (
+            j is not None
+            and 0 <= t < arrays.periods
+            and (o := arrays.first[j] + lot.step - 1) < arrays.first[j + 1]
+        ):
             ways = range(arrays.w_first[o], arrays.w_first[o + 1])
             anchors.lots[t, o], anchors.starts[t, o] = lot.quantity, lot.start - arrays.opens[t]
-            anchors.ways[t, o] = next((w for w in ways if lot.machine in (None, machines[arrays.w_machine[w]].name)), -1)
+            anchors.ways[t, o] = next(
+                (w for w in ways if lot.machine in (None, machines[arrays.w_machine[w]].name)), -1
+            )
     return anchors
 
 
@@ -117,12 +127,16 @@ class _Replan:
             best = stage(self.price, 0.5)
         assert best is not None
         stake = best.cost - simple_bound(arrays) + self.price * best.changes
-        if not calm.stop.is_set() and (not self.by_changes or stake > self.price * np.count_nonzero(anchors.lots) / 3):
+        if not calm.stop.is_set() and (
+            not self.by_changes or stake > self.price * np.count_nonzero(anchors.lots) / 3
+        ):
             run.propose(fresh := dispatch(arrays, run.clock))
             if not self.by_changes and run.plan is None:
                 require_feasible(run, arrays.scope)
             limit, run.clock.limit = run.clock.limit, run.clock.limit - 0.4 * run.clock.left
-            interrupted = improve(run, [best.choices, fresh], iterations=iterations and iterations // 2 + 1, warm=True)
+            interrupted = improve(
+                run, [best.choices, fresh], iterations=iterations and iterations // 2 + 1, warm=True
+            )
             run.clock.limit = limit
             if run.choices is not None:
                 self.consider(unchecked_plan(arrays, run.choices))
@@ -135,12 +149,16 @@ class _Replan:
         """The same plan, but an order leaves when it used to wherever that costs nothing."""
         instance = self.run.arrays.instance
         before = {(d.job, d.demand): d.time for d in self.old.deliveries}
-        due = {job.name: [d.due if d.tardiness_cost else math.inf for d in job.demands] for job in instance.jobs}
+        due = {
+            job.name: [d.due if d.tardiness_cost else math.inf for d in job.demands] for job in instance.jobs
+        }
         deliveries = list(self.past.deliveries)
         for d in plan.deliveries[len(deliveries) :]:
             was = before.get((d.job, d.demand), d.time)
             free = d.time < was <= due[d.job][d.demand - 1]
-            free = free and bisect_left(instance.borders, was) <= max(bisect_left(instance.borders, d.time), d.demand_period or 1)
+            free = free and bisect_left(instance.borders, was) <= max(
+                bisect_left(instance.borders, d.time), d.demand_period or 1
+            )
             deliveries.append(replace(d, time=was) if free else d)
         calmer = checked(self.run.arrays, replace(plan, deliveries=deliveries))
         return calmer if calmer and (calmer.cost or 0) <= (plan.cost or 0) * (1 + 1e-9) else plan
@@ -151,7 +169,8 @@ class _Replan:
         if count > fewest:
             return (
                 f"The fewest changes found are {fewest}, at a cost of {self.by_changes[fewest][0]:,.2f}; "
-                f"the other {count - fewest} save {saving:,.2f}, against a change cost of {self.price:,g} each."
+                f"the other {count - fewest} save {saving:,.2f}, against "
+                f"a change cost of {self.price:,g} each."
             )
         return f"No further change was found that saves its change cost of {self.price:,g}."
 
@@ -178,7 +197,8 @@ def replan(
     """Keep the first `done` periods of `plan`, and plan the rest of the changed `instance` by `search`.
 
     `change_cost` is charged, in the search only, for each lot that is added, removed, resized or moved.
-    With 0, anything may change. The flow rule, whole units and, by default, the extra periods are the old plan's.
+    With 0, anything may change. The flow rule, whole units and, by default, the extra periods are the
+    old plan's.
     """
     from .. import search
 
@@ -190,7 +210,9 @@ def replan(
     price = _default_cost(instance, plan) if change_cost is None else change_cost
     require_number("change_cost", price)
     require_number("iterations", 1 if iterations is None else iterations, 1, 1e12, whole=True)
-    past = replace(history(instance, plan, int(done)), status="feasible", bound=None, proven_for="", history=())
+    past = replace(
+        history(instance, plan, int(done)), status="feasible", bound=None, proven_for="", history=()
+    )
     arrays, gone = _remaining(instance, past), {(d.job, d.demand) for d in past.deliveries}
     waiting = [d for d in renumbered(instance, plan) if d and (d.job, d.demand) not in gone]
     old = replace(plan, lots=[lot for lot in plan.lots if lot.period > done], deliveries=waiting)
@@ -201,7 +223,9 @@ def replan(
     with run.clock.bar("replan", progress), advising(run):
         if price:
             calm = _Replan(run, old, past, price)
-            needed = (arrays.total - arrays.made + 100 * arrays.noise >= _anchors(arrays, old).lots.sum(axis=0)).all()
+            needed = (
+                arrays.total - arrays.made + 100 * arrays.noise >= _anchors(arrays, old).lots.sum(axis=0)
+            ).all()
             if needed and all(d.time >= arrays.opens[0] for d in waiting):
                 calm.consider(old)
             calm.search(iterations and int(iterations))

@@ -229,7 +229,9 @@ class _Replay:
                 if job.operations[-1].holding_cost:
                     period = max(bisect_left(self.borders, time - slack), demand.period)
                     self.gone[job.name, period] += demand.quantity
-                history = self.plan.done > 0 and time < self.borders[min(self.plan.done, self.instance.periods)]
+                history = (
+                    self.plan.done > 0 and time < self.borders[min(self.plan.done, self.instance.periods)]
+                )
                 if time < self.borders[demand.period - 1] - slack and not history:
                     detail = f"leaves at {time:g}, before its period starts"
                 elif ready < demand.quantity - self.crumb[job.name]:

@@ -36,7 +36,7 @@ class Instance:
 
     def __post_init__(self) -> None:
         freeze(self, "machines", "jobs", "actuals")
-        if isinstance(self.period_length, list) or getattr(self.period_length, "ndim", 0):
+        if isinstance(self.period_length, list) or getattr(self.period_length, "ndim", False):
             freeze(self, "period_length")
         if problems := validation.problems(self):
             raise FieldErrors(problems)

@@ -104,7 +104,9 @@ class Plan:
 
         frames = {}
         for name, kind, rows in (("lots", Lot, self.lots), ("deliveries", Delivery, self.deliveries)):
-            unused = [key for key in ("machine", "scrap", "id") if not any(vars(row).get(key) for row in rows)]
+            unused = [
+                key for key in ("machine", "scrap", "id") if not any(vars(row).get(key) for row in rows)
+            ]
             columns = [f.name for f in fields(kind) if f.name not in unused]
             frames[name] = pd.DataFrame(map(vars, rows), columns=columns)
         return frames

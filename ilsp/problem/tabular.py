@@ -33,11 +33,14 @@ def _dated(instance: Instance, hours: float | None, closing: bool) -> Any:
 
 
 def _settings(instance: Instance, length: Any, every_field: bool) -> list[list[Any]]:
-    rows = [["setting", "value"], ["name", instance.name], ["periods", instance.periods]]
+    rows: list[list[Any]] = [["setting", "value"], ["name", instance.name], ["periods", instance.periods]]
     rows += [["period_length", length], *[["experience", instance.experience]] * (instance.experience > 0)]
     if calendar := instance.calendar:
         start = datetime.fromisoformat(calendar.start) if len(calendar.start) > 10 else calendar.first_day
-        rows += [["start", start], *([day, hours or None] for day, hours in zip(WEEKDAYS, calendar.hours, strict=True))]
+        rows += [
+            ["start", start],
+            *([day, hours or None] for day, hours in zip(WEEKDAYS, calendar.hours, strict=True)),
+        ]
         rows += [["time_zone", calendar.time_zone]] * bool(calendar.time_zone)
         return rows + [["closed", date.fromisoformat(day)] for day in calendar.closed]
     return rows + [[key, None] for key in ("start", *WEEKDAYS, "closed", "time_zone") if every_field]
@@ -69,7 +72,12 @@ def tables(instance: Instance, every_field: bool = False) -> dict[str, list[list
             for d in job.demands
         ],
         "capacity": [["machine", "period", "capacity", "max_overtime"]]
-        + [[name, t, *pair] for name in pairs for t, pair in enumerate(pairs[name], 1) if pair != common[name]],
+        + [
+            [name, t, *pair]
+            for name in pairs
+            for t, pair in enumerate(pairs[name], 1)
+            if pair != common[name]
+        ],
     }
     optional: dict[str, list[list[Any]]] = {
         "alternatives": [["job", "step", *way]]

@@ -55,7 +55,8 @@ def _names(kind: str, items: Sequence[Any]) -> Problems:
 def _operation(at: Field, op: Operation, machines: set[str]) -> Problems:
     used = []
     others = (((*at, "alternatives", a), other) for a, other in enumerate(op.alternatives))
-    for here, way in ((at, op), *others):
+    ways: list[tuple[Field, Any]] = [(at, op), *others]
+    for here, way in ways:
         if cause := _name_problem(way.machine):
             yield (*here, "machine"), cause
         elif way.machine not in machines:
@@ -130,7 +131,12 @@ def _actuals(instance: Instance) -> Problems:
 
 
 def _findings(instance: Instance) -> Problems:
-    horizon, length, machines, jobs = instance.periods, instance.period_length, instance.machines, instance.jobs
+    horizon, length, machines, jobs = (
+        instance.periods,
+        instance.period_length,
+        instance.machines,
+        instance.jobs,
+    )
     yield ("name",), _name_problem(instance.name)
     yield ("experience",), number_problem(instance.experience, 0, 1e6, whole=True)
     if isinstance(instance.calendar, Calendar):

@@ -56,7 +56,13 @@ class CalmSearch:
         self.arrays, self.anchors, self.rng = arrays, anchors, np.random.default_rng(seed)
         settings = Settings.of(arrays)
         mix = settings.mix._replace(
-            reinsertions=0.08, shifts=0.2, patterns=0.01, deliveries=0.02, exact=0.5, shift_heat=0.7, whole_route=0.5
+            reinsertions=0.08,
+            shifts=0.2,
+            patterns=0.01,
+            deliveries=0.02,
+            exact=0.5,
+            shift_heat=0.7,
+            whole_route=0.5,
         )
         self.settings = replace(settings, mix=mix._replace(reroutes=min(mix.reroutes, 0.15), retrace=25))
         self.play, self.stop = 50 * time_slack(arrays.instance), threading.Event()
@@ -65,7 +71,9 @@ class CalmSearch:
     def judge(self, choices: Choices) -> Found:
         old = self.anchors
         moved = (choices.ways != old.ways) | (abs(starts(self.arrays, choices) - old.starts) > self.play)
-        changed = (abs(choices.lots - old.lots) > 1e-6 * old.lots + self.arrays.noise) | (moved & (old.lots > 0))
+        changed = (abs(choices.lots - old.lots) > 1e-6 * old.lots + self.arrays.noise) | (
+            moved & (old.lots > 0)
+        )
         return Found(choices, *score(self.arrays, choices), int(changed.sum()))
 
     def _anneal(self, start: Choices, price: float, ends: float, rng: np.random.Generator) -> list[Found]:
@@ -73,7 +81,10 @@ class CalmSearch:
         s, size = state.new_state(arrays, settings, int(rng.integers(2**62))), arrays.unit.size
         s.g["change_cost"], s.g["play"] = price, self.play
         s.old["units"][:size], s.old["way"][:size] = old.lots.ravel(), old.ways.ravel()
-        s.old["start"][:size], s.old["play"][:size] = old.starts.ravel(), (1e-6 * old.lots + arrays.noise).ravel()
+        s.old["start"][:size], s.old["play"][:size] = (
+            old.starts.ravel(),
+            (1e-6 * old.lots + arrays.noise).ravel(),
+        )
         state.load(arrays, s, start)
         scale = settings.rate * settings.lot_time
         heats = np.geomspace(price * math.exp(rng.uniform(-2.5, 0)), 0.02 * min(price, scale), 20)
@@ -85,7 +96,12 @@ class CalmSearch:
         return [self.judge(state.unload(arrays, s, best=bool(s.g["best"][0] < np.inf)))]
 
     def run(
-        self, tries: Sequence[Choices], price: float, ends: float, moves: float, offer: Callable[[Found], object]
+        self,
+        tries: Sequence[Choices],
+        price: float,
+        ends: float,
+        moves: float,
+        offer: Callable[[Found], object],
     ) -> Found:
         """Search at `price` for each change, and offer each valid schedule that is the best so far."""
 
@@ -106,10 +122,18 @@ class CalmSearch:
                         if worth(found) < worth(best) * (1 - 1e-9):
                             best, idle = found, idle * (worth(best) - worth(found) < 0.02 * price)
                     patience = PATIENCE * (1 if valid < math.inf else 3)
-                    if valid <= 0 or idle >= patience or time.monotonic() > ends or turn * 2 * self.moves >= moves:
+                    if (
+                        valid <= 0
+                        or idle >= patience
+                        or time.monotonic() > ends
+                        or turn * 2 * self.moves >= moves
+                    ):
                         return best
                     both = [best.choices, pool[turn % len(pool)].choices]
-                    jobs = [threads.submit(self._anneal, c, price, ends, r) for c, r in zip(both, self.rng.spawn(2), strict=True)]
+                    jobs = [
+                        threads.submit(self._anneal, c, price, ends, r)
+                        for c, r in zip(both, self.rng.spawn(2), strict=True)
+                    ]
                     new, idle, turn = [found for job in jobs for found in job.result()], idle + 1, turn + 1
             except KeyboardInterrupt:
                 self.stop.set()

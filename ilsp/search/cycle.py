@@ -15,7 +15,6 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 
-
 import numpy as np
 
 from ..general.arrays import ShopArrays
@@ -151,7 +150,9 @@ class Annealer:
         for heat, price in zip(heats, np.geomspace(*recipe.prices, steps), strict=True):
             if self.stop.is_set() or time.monotonic() > ends:
                 break
-            self._run(s, recipe.moves // steps + 1, heat * boost, price, recipe.window, recipe.move_deliveries)
+            self._run(
+                s, recipe.moves // steps + 1, heat * boost, price, recipe.window, recipe.move_deliveries
+            )
             if recipe.fair:
                 late = _lateness(s)[1] / self.lot_time
                 grudge += 0.1 * (late - grudge)
@@ -178,7 +179,9 @@ def _effort(s: state.State) -> np.ndarray:
 def _share_out(effort: np.ndarray, count: int, rng: np.random.Generator) -> list[Window]:
     """Windows of about equal effort. The cuts wander, so that lots can cross every border in time."""
     periods = len(effort)
-    even = np.interp(np.arange(1, count) / count, np.append(0, effort.cumsum()) / effort.sum(), range(periods + 1))
+    even = np.interp(
+        np.arange(1, count) / count, np.append(0, effort.cumsum()) / effort.sum(), range(periods + 1)
+    )
     cuts = (even + rng.uniform(-1, 1, count - 1)).round().astype(int)
     edges = sorted({0, *cuts.clip(1, periods - 1).tolist(), periods})
     return [(low, end - 1) for low, end in pairwise(edges)]

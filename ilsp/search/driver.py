@@ -132,7 +132,8 @@ class _Search:
         """One long cooling, and then mild ones that remove what is left of overruns.
 
         It begins with no delivery put off, however much that overruns. The threads share its periods if
-        there are enough, and else the best of their coolings counts. A short one comes first, for an interrupt.
+        there are enough, and else the best of their coolings counts. A short one comes first,
+        so that an early interrupt has a good plan.
         """
         self.clock.stage, start = "cooling", first.choices
         team = self.threads if self.arrays.periods >= 2 * self.threads else 1

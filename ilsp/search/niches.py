@@ -104,6 +104,8 @@ class Niches:
         bonus = 7 * float(np.median(self.losses)) * left
         # A cheap schedule that still overruns a little is often the best way to a cheap valid one.
         lenient = self._between(10 * urgency, self.price)
+        if all(c.overrun for c in self.best.values()) and rng.random() < 0.6:  # but first, any valid one
+            self.price = lenient = price = 10 * max(self.price, 100)
 
         def promise(key: tuple[int, bytes]) -> float:
             tired = 0.5 * (0.2 + left) * self.scale * math.sqrt(self.idle[key])
@@ -114,10 +116,16 @@ class Niches:
         self.idle[key] += 1
         parent = self.best[key]
         price *= urgency if parent.overrun else 1
-        # Valid plans exist, but the pool has none: its deliveries are probably too ambitious.
-        stuck = not self.tight and all(c.overrun for c in self.best.values())
+        # The pool has no valid plan: its deliveries are probably too ambitious.
+        stuck = all(c.overrun for c in self.best.values()) and (not self.tight or rng.random() < 0.3)
         if stuck and (kicked := self._kicked(parent.choices, relieve=True)):
-            recipe = Recipe(150 * periods * operations, 0.5, (10, 1000), (0, periods - 1), True)
+            recipe = Recipe(
+                (150 + 850 * self.tight) * periods * operations,
+                0.5 + 5 * self.tight,
+                (10, 1000),
+                (0, periods - 1),
+                True,
+            )
             return Trial(key[0], parent, kicked, recipe, math.inf)
         if periods == 1 and parent.cost < 8 * self.scale and rng.random() < 0.2:  # nearly all is on time
             moves = int(self._between(3000, 25_000) * operations)

@@ -27,7 +27,7 @@ class Mix(NamedTuple):
     retrace: float  # timed moves in a period, after which its critical paths are traced again
 
 
-SPARSE = Mix(0.006, 0.17, 0.01, 0.01, 0, 0.4, 0.0, 2.0, 0.1, 0.7, 0, 7)
+SPARSE = Mix(0.012, 0.17, 0.01, 0.01, 0, 0.4, 0.0, 2.0, 0.1, 0.7, 0, 7)
 CROWDED = Mix(0.0005, 0.1, 0.001, 0.001, 0, 0.6, 0.3, 2.0, 0.05, 0.1, 0, 25)
 
 
@@ -52,9 +52,9 @@ class Settings:
         priced = arrays.d_cost > 0
         urgent = arrays.d_due < (arrays.opens + arrays.lengths)[arrays.d_period]
         lateness = float((arrays.d_cost * urgent)[priced].mean()) if priced.any() else 0.0
-        lots = 0.3 * float(
-            (arrays.least(arrays.w_setup_cost) + units * abs(arrays.added_holding)).mean()
-        )
+        lots = 0.3 * float((arrays.least(arrays.w_setup_cost) + units * abs(arrays.added_holding)).mean())
+        if lateness and not lots:
+            lateness = float(arrays.d_cost[priced].mean())
         others = (
             float(rates[rates > 0].mean()) for rates in (arrays.overtime_cost, arrays.d_cost) if rates.any()
         )
@@ -67,6 +67,8 @@ class Settings:
         mix = mix._replace(
             reroutes=0.35 * flexible**0.5, thrift=0.5 / lot_time, retrace=max(mix.retrace, operations / 40)
         )
+        if arrays.rules == "model2":  # no order leaves from stock, so working a period ahead seldom pays
+            mix = mix._replace(patterns=0.0, exact=0.0)
         if arrays.has_setups:
             calm = max(1 - urgency, 0.15)
             mix = mix._replace(

@@ -8,7 +8,7 @@ into a ring. These finish at time 0. Border b lies between periods b - 1 and b.
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,9 +40,10 @@ SLOT = _record("load capacity max_load overtime_cost")
 # A move is timed from position `first`, and has rewritten the order from `low` to `high`.
 PERIOD = _record("opens length price excess least effort", "", "base first low high stale changes recount")
 GLOBAL = _record(
-    "rate lot_time tiny overload_price cost excess best change overload overrun change_cost play " + " ".join(Mix._fields),
+    "rate lot_time tiny overload_price cost excess best change overload overrun change_cost play "
+    + " ".join(Mix._fields),
     "",
-    "operations periods machines size stream whole model2 sparse halt low high held loose "
+    "operations periods machines size stream whole model2 sparse halt low high held loose yields "
     "first_period last_period first_step last_step saved soiled timed levels loads moved",
 )
 
@@ -76,7 +77,7 @@ class State(NamedTuple):
 LOG = _record("level load", "saved soiled level_at slot", "demand when")
 
 
-def _table(kind: np.dtype, rows: int, /, **columns: object) -> np.ndarray:
+def _table(kind: np.dtype, rows: int, /, **columns: Any) -> np.ndarray:
     table = np.zeros(rows, kind)
     for name, values in columns.items():
         table[name][: np.size(values) if np.ndim(values) else rows] = values
@@ -161,7 +162,12 @@ def new_state(arrays: ShopArrays, settings: Settings, seed: int) -> State:
             overtime_cost=each(arrays.overtime_cost),
         ),
         period=_table(
-            PERIOD, periods, effort=1, opens=arrays.opens, length=arrays.lengths, base=stride * np.arange(periods)
+            PERIOD,
+            periods,
+            effort=1,
+            opens=arrays.opens,
+            length=arrays.lengths,
+            base=stride * np.arange(periods),
         ),
         unit=arrays.w_unit.ravel(),
         level=np.tile(arrays.top, periods + 2),

@@ -13,7 +13,7 @@ from .headings import columns_in, nearest_field
 from .layout import COLUMNS
 from .table import Table
 
-_TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt)\b.*|.* totals?:?")
+_TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt)\b.*|.* (sub-?)?totals?:?")
 
 
 def _sums_up(table: Table, row: int, filled: list[int]) -> bool:
@@ -41,7 +41,9 @@ def _aside(table: Table, row: int, key: str, real: Collection[str]) -> str:
         name is not None or len(cells) < len(table.columns) - 1 or "machine" not in table.columns
     ):
         return "a total"
-    if name is None and (computed or (len(cells) < 4 and row == table.rows[-1] and _sums_up(table, row, filled))):
+    if name is None and (
+        computed or (len(cells) < 4 and row == table.rows[-1] and _sums_up(table, row, filled))
+    ):
         return "a total"
     return "a note" if len(cells) == 1 and isinstance(cells[0], str) and not cells[0][0].isdigit() else ""
 

@@ -29,7 +29,9 @@ def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
         if name in CORE and (near := misspelt(name, others)) is not None:
             findings.errors[others[near].label] = f"unknown table (did you mean {name!r}?)"
         elif name in NEEDED:
-            findings.errors[f"table {name!r}"] = f"is missing; it needs the columns {', '.join(COLUMNS[name][0])}"
+            findings.errors[f"table {name!r}"] = (
+                f"is missing; it needs the columns {', '.join(COLUMNS[name][0])}"
+            )
         tables[name] = Table(name, Grid(name, f"table {name!r}", {}), Findings())
     real = asides.names_in_use(tables["routes"])
     for table in tables.values():
@@ -39,5 +41,7 @@ def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
     for grid in others.values():
         if (grid.rows or grid.unread) and text.heading(grid.name) != text.heading(GUIDE_SHEET):
             findings.unused.append(asides.describe_sheet(grid))
-    findings.unused += [f"{grid.label}, beyond its first columns" for grid in grids if grid.rows and grid.unread]
+    findings.unused += [
+        f"{grid.label}, beyond its first columns" for grid in grids if grid.rows and grid.unread
+    ]
     return tables

@@ -54,11 +54,11 @@ def read(cell: Any, first: set[str]) -> date:
         bare = f"{year}-{month:02}-{day:02}{match[5]}"
     try:
         # Two defaults show which parts the text leaves out.
-        early, late = (
-            parser.parse(bare, default=d) for d in (datetime(2000, 1, 1), datetime(2004, 3, 3, 3))
-        )
+        early, late = (parser.parse(bare, default=d) for d in (datetime(2000, 1, 1), datetime(2004, 3, 3, 3)))
     except (ValueError, OverflowError):
-        raise ValueError(f"{str(cell)[:40]!r} is no date; write it like 2027-01-31 or 2027-01-31 14:30") from None
+        raise ValueError(
+            f"{str(cell)[:40]!r} is no date; write it like 2027-01-31 or 2027-01-31 14:30"
+        ) from None
     if early.date() != late.date():
         raise ValueError(f"{cell!r} needs a day, a month and a year; write it like 2027-01-31")
     return early if early.hour == late.hour and early.time() != time() else early.date()

@@ -12,7 +12,7 @@ from ...problem.calendar import PERIODS
 from ...problem.instance import Instance
 from .. import text
 from .grids import too_many_rows
-from .layout import NAME_COLUMNS, NOTES, SHEET_NOTES, GUIDE_SHEET
+from .layout import GUIDE_SHEET, NAME_COLUMNS, NOTES, SHEET_NOTES
 from .writing import Book
 
 _LISTS = {"job": "routes", "machine": "machines"}
@@ -29,7 +29,9 @@ def _tables(instance: Instance, every_field: bool = False) -> dict[str, list[lis
 
 def _offer(sheet: Any, first: int, last: int, column: int, source: Any) -> None:
     """A drop-down that also lets other values in."""
-    sheet.data_validation(first, column, last, column, {"validate": "list", "source": source, "show_error": False})
+    sheet.data_validation(
+        first, column, last, column, {"validate": "list", "source": source, "show_error": False}
+    )
 
 
 def workbook(instance: Instance) -> bytes:
@@ -40,10 +42,16 @@ def workbook(instance: Instance) -> bytes:
         return repr(float(value)) if isinstance(value, float) and float(f"{value:.16g}") != value else value
 
     book, tables = Book(), _tables(instance, every_field=True)
-    guide = [["sheet", "column", "meaning"], ["any", "any", "Point at a heading to see what it means."], *SHEET_NOTES]
+    guide = [
+        ["sheet", "column", "meaning"],
+        ["any", "any", "Point at a heading to see what it means."],
+        *SHEET_NOTES,
+    ]
     book.add_table(GUIDE_SHEET, guide, "How to fill in this workbook")
     for name, rows in tables.items():
-        as_text = {c: "@" for c, column in enumerate(rows[0]) if column in NAME_COLUMNS}  # so that 007 survives
+        as_text = {
+            c: "@" for c, column in enumerate(rows[0]) if column in NAME_COLUMNS
+        }  # so that 007 survives
         sheet = book.add_table(name, [[exact(value) for value in row] for row in rows], formats=as_text)
         for c, column in enumerate(rows[0]):
             sheet.write_comment(0, c, NOTES[column], {"x_scale": 2, "author": "ilsp"})
@@ -56,7 +64,7 @@ def workbook(instance: Instance) -> bytes:
 
 
 def csv_files(instance: Instance, folder: Path) -> dict[Path, str]:
-    """With a byte-order mark, without which Excel assumes a code page. Tables of an earlier instance are emptied."""
+    """With a byte-order mark, without which Excel assumes a code page. Leftover tables are emptied."""
     files, used = {}, _tables(instance)
     unused = {name: rows[:1] for name, rows in _tables(instance, True).items()}
     earlier = {name: rows for name, rows in unused.items() if (folder / f"{name}.csv").exists()}

@@ -68,7 +68,9 @@ NOTES = {
     "max_overtime": "The most overtime in a period. Empty in 'machines' means none.",
     "job": "A product or a project. An empty cell means the one above.",
     "step": "1, 2, 3 and so on along the job's route. A route may return to a machine.",
-    "unit_time": "The time for one unit in period 1. For minutes, write 'unit_time (min)' and 'capacity (h)'.",
+    "unit_time": (
+        "The time for one unit in period 1. For minutes, write 'unit_time (min)' and 'capacity (h)'."
+    ),
     "learning_index": "0 or less; empty means none. If period 2 takes 80% of period 1: log2(0.8) = -0.322.",
     "setup_time": "The time before the first unit of each lot.",
     "setup_cost": "Paid for each lot.",

@@ -18,7 +18,12 @@ from .times import Times
 
 class Orders:
     def __init__(
-        self, table: Table, times: Times, lengths: Any, cells: dict[Field, tuple[Table, int, str]], periods: int
+        self,
+        table: Table,
+        times: Times,
+        lengths: Any,
+        cells: dict[Field, tuple[Table, int, str]],
+        periods: int,
     ) -> None:
         self.table, self.times, self.cells = table, times, cells
         lengths = lengths if isinstance(lengths, list) else [lengths] * periods
@@ -78,7 +83,11 @@ class Orders:
         return self.ids.get((job, typed or ""), typed)
 
     def by_job(self, names: Names, jobs: list[str]) -> dict[str, list[Demand]]:
-        table, found, number = self.table, defaultdict[str, list[Demand]](list), {n: j for j, n in enumerate(jobs)}
+        table, found, number = (
+            self.table,
+            defaultdict[str, list[Demand]](list),
+            {n: j for j, n in enumerate(jobs)},
+        )
         owners = {row: names.find(table, row) for row in table.rows}
         ids = self._own_ids(owners)
         for row, job in owners.items():
@@ -87,7 +96,10 @@ class Orders:
                 for key, value in values.items():
                     if job is not None:
                         at = ("jobs", number[job], "demands", len(found[job]))
-                        self.cells[*at, key], self.cells[*at, "id"] = (table, row, columns.get(key, key)), (table, row, "id")
+                        self.cells[*at, key], self.cells[*at, "id"] = (
+                            (table, row, columns.get(key, key)),
+                            (table, row, "id"),
+                        )
                     elif cause := number_problem(value, -LARGEST if key == "due" else 0):
                         table.fail(row, columns.get(key, key), cause)
                 if job is not None:

@@ -25,7 +25,10 @@ def _mark_ods(grid: Grid, table: ElementTree.Element) -> None:
     for line in table.iter(f"{_TABLE}table-row"):
         column, repeats = 0, _count(line, "rows-repeated")
         for cell in line:
-            width, kinds = _count(cell, "columns-repeated"), {v for k, v in cell.items() if k.endswith("value-type")}
+            width, kinds = (
+                _count(cell, "columns-repeated"),
+                {v for k, v in cell.items() if k.endswith("value-type")},
+            )
             for r in range(row, row + min(repeats, limits.ROWS)) if kinds else ():
                 for c in range(column, min(column + width, limits.COLUMNS)):
                     if "error" in kinds:
@@ -71,4 +74,6 @@ def read_sheets(content: bytes) -> list[Grid]:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"not a readable workbook; is it damaged or locked by a password? ({error})") from None
+        raise InputError(
+            f"not a readable workbook; is it damaged or locked by a password? ({error})"
+        ) from None

@@ -41,7 +41,12 @@ class Settings:
         self._find_rows()
         length = self.rows.get("period_length", 0)
         unit = unit_of(table.raw(length, "setting") or "")
-        self.times = Times(tables, table.findings, unit, dated="start" in self.rows and bool(self.rows.keys() & set(WEEKDAYS)))
+        self.times = Times(
+            tables,
+            table.findings,
+            unit,
+            dated="start" in self.rows and bool(self.rows.keys() & set(WEEKDAYS)),
+        )
         for key in KEYS[:4]:
             absent = f"{table.grid.label}, setting {key}" if table.usable else ""
             places[key,] = table.place(self.rows[key], "value") if key in self.rows else absent
@@ -49,13 +54,17 @@ class Settings:
         self.periods = table.number(self.rows.get("periods", 0), "value")
         self.experience = table.number(self.rows.get("experience", 0), "value", 0)
         self.count = 0 if number_problem(self.periods, 1, limits.PERIODS, whole=True) else int(self.periods)
-        word = re.sub(r"^(1|one|a) |s$|ly$", "", text.fold(str(table.raw(length, "value")))).replace("dai", "day")
+        word = re.sub(r"^(1|one|a) |s$|ly$", "", text.fold(str(table.raw(length, "value")))).replace(
+            "dai", "day"
+        )
         self.calendar = self.times.calendar = self._calendar(word if word in PERIODS else "")
         self.lengths: Any = 1  # until the calendar's errors are mended
         if word not in PERIODS:
             self.lengths = self.times.duration(table, length, "value", unit=unit)
         elif not self.times.dated:
-            table.fail(length, "value", f"a {word} needs a calendar: add start, and open hours for the weekdays")
+            table.fail(
+                length, "value", f"a {word} needs a calendar: add start, and open hours for the weekdays"
+            )
         elif self.calendar and self.count:
             try:
                 self.lengths = list(self.calendar.lengths(self.count))
@@ -89,7 +98,10 @@ class Settings:
         for row in self.holidays:
             cell = self.table.raw(row, "value")
             for entry in dates.listed(cell) if isinstance(cell, str) else [cell]:
-                ends = [self._date(row, e) for e in (re.split(_RANGE, entry) if isinstance(entry, str) else [entry])]
+                ends = [
+                    self._date(row, e)
+                    for e in (re.split(_RANGE, entry) if isinstance(entry, str) else [entry])
+                ]
                 if any(isinstance(end, datetime.datetime) for end in ends):
                     self.table.fail(row, "value", "a closed day is closed all day; leave out the time")
                 elif ends[0] and ends[-1]:

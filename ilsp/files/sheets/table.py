@@ -168,7 +168,9 @@ class Table:
             share = self.from_text(row, column, cell[:-1]) if isinstance(cell, str) else 100 * cell
             if share is not None and column == "learning_index":
                 return float(cell) if isinstance(cell, Percent) else share / 100
-            self.fail(row, column, f"is {share or 0:g}%, but of what? Give the number itself, not a percentage")
+            self.fail(
+                row, column, f"is {share or 0:g}%, but of what? Give the number itself, not a percentage"
+            )
         elif isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
             self.fail(row, column, "is a date or a clock time, and must be a plain number; check its format")
         elif hasattr(cell, "cause"):

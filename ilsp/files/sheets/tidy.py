@@ -40,8 +40,16 @@ class _Reader:
         if column in _DURATIONS:
             return self.times.duration(table, row, column, default)
         if column in ("release", "time"):
-            return default if table.raw(row, column) is None else self.times.moment(table, row, column, column == "time")
-        return self.times.rate(table, row, column) if column == "overtime_cost" else table.number(row, column, default)
+            return (
+                default
+                if table.raw(row, column) is None
+                else self.times.moment(table, row, column, column == "time")
+            )
+        return (
+            self.times.rate(table, row, column)
+            if column == "overtime_cost"
+            else table.number(row, column, default)
+        )
 
     def period(self, table: Table, row: int, seen: dict[Any, int], name: str | None = "") -> int | None:
         """The row's period from 0, unless it is wrong or has been given before."""
@@ -73,7 +81,10 @@ class _Reader:
         for m, row in enumerate(table.rows):
             at = ("machines", m)
             self.cells[*at, "name"] = table, row, "machine"
-            record = {key: [self.value(table, row, key, at, d)] * span for key, d in (("capacity", None), ("max_overtime", 0))}
+            record = {
+                key: [self.value(table, row, key, at, d)] * span
+                for key, d in (("capacity", None), ("max_overtime", 0))
+            }
             if self.times.dated and table.raw(row, "capacity") is None:
                 record["capacity"] = (self.orders.lengths or [0] * span)[:span]
             cost = self.value(table, row, "overtime_cost", at)
@@ -93,7 +104,8 @@ class _Reader:
                     changes.remark(
                         row,
                         "max_overtime",
-                        f"{name!r} has no capacity in period {t + 1}, but may still work its usual overtime of "
+                        f"{name!r} has no capacity in period {t + 1}, but may "
+                        "still work its usual overtime of "
                         f"{overtime}. To close it altogether, enter 0 as max_overtime too",
                     )
         return [Machine(**record) for record in records]
@@ -153,7 +165,9 @@ class _Reader:
             if cause := number_problem(units):
                 stock.fail(line, "opening_stock", cause)
             elif routes.raw(row, "opening_stock") not in (None, 0, "0") and units:
-                stock.fail(line, "opening_stock", f"{routes.place(row, 'opening_stock')} gives this stock too")
+                stock.fail(
+                    line, "opening_stock", f"{routes.place(row, 'opening_stock')} gives this stock too"
+                )
             else:
                 values["opening_stock"] = (values["opening_stock"] or 0) + units
         ways = [
@@ -184,7 +198,9 @@ class _Reader:
                 for h, row in enumerate(steps.values())
             ]
             release = self.value(releases, released.get(name, 0), "release", ("jobs", j), 0)
-            if self.times.calendar and isinstance(release, int | float):  # a date that is past holds nothing up
+            if self.times.calendar and isinstance(
+                release, int | float
+            ):  # a date that is past holds nothing up
                 release = max(release, 0)
             jobs.append(Job(name, operations, demands[name], release))
         return jobs
@@ -200,7 +216,9 @@ class _Reader:
             typed = table.number(row, "step", [*self.steps[job]][0] if len(self.steps[job]) == 1 else None)
             worked = values["made"] is not None or values["scrap"] is not None
             h = self.step(table, row, job, typed) if worked else None
-            order = self.orders.id_of(job, table.name(row, "id")) if table.raw(row, "id") is not None else None
+            order = (
+                self.orders.id_of(job, table.name(row, "id")) if table.raw(row, "id") is not None else None
+            )
             step = None if h is None else h + 1
             found.append(Actual(job, self.orders.period(table, row), step, id=order, **values))
         return found

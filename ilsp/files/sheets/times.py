@@ -32,7 +32,9 @@ def _span(cell: Any) -> float | None:
         cell = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
     if isinstance(cell, datetime.timedelta):
         return round(cell.total_seconds(), 3)
-    if isinstance(cell, str) and (m := re.fullmatch(r"(-?)(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", cell, re.ASCII)):
+    if isinstance(cell, str) and (
+        m := re.fullmatch(r"(-?)(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", cell, re.ASCII)
+    ):
         return (-1 if m[1] else 1) * (3600 * int(m[2]) + 60 * int(m[3]) + int(m[4] or 0))
     return None
 
@@ -40,7 +42,9 @@ def _span(cell: Any) -> float | None:
 class Times:
     """Everything is converted to `unit`. Where nothing states one, numbers stay as they are."""
 
-    def __init__(self, tables: Mapping[str, Table], findings: Findings, length_unit: str, dated: bool) -> None:
+    def __init__(
+        self, tables: Mapping[str, Table], findings: Findings, length_unit: str, dated: bool
+    ) -> None:
         self.findings, self.dated, self.said = findings, dated, set[str]()
         self.calendar: Calendar | None = None
         self.horizon = 0.0
@@ -67,12 +71,16 @@ class Times:
             self.said.add(kind)
             table.remark(row, column, message)
 
-    def _converted(self, value: Any, unit: str, table: Table, row: int, column: str, rate: bool = False) -> Any:
+    def _converted(
+        self, value: Any, unit: str, table: Table, row: int, column: str, rate: bool = False
+    ) -> Any:
         base = self.unit or "hours"
         if not unit or unit == base or not isinstance(value, int | float):
             return value
         if unit not in SECONDS or base not in SECONDS:
-            cause = f"is in {unit}, but other times are in {base}, and working days differ in length; use {base}"
+            cause = (
+                f"is in {unit}, but other times are in {base}, and working days differ in length; use {base}"
+            )
             table.fail(row, column, cause)
             return 0
         up, down = (SECONDS[base], SECONDS[unit]) if rate else (SECONDS[unit], SECONDS[base])
@@ -116,10 +124,16 @@ class Times:
         cell = table.raw(row, column) if cell is None else cell
         if type(cell) in (int, float) or _span(cell) is not None or not dates.looks_like_one(cell):
             value = self.duration(table, row, column)
-            serial = isinstance(value, int | float) and (_SERIALS[0] <= value < _SERIALS[1] or 2e7 < value < 21e6)
+            serial = isinstance(value, int | float) and (
+                _SERIALS[0] <= value < _SERIALS[1] or 2e7 < value < 21e6
+            )
             if serial and value > 2 * self.horizon > 0:
-                cure = "Format the column as dates" + ("" if self.dated else ", and add a calendar to 'settings'")
-                message = f"{value:,g} lies far beyond the horizon of {self.horizon:,g}, and looks like a date"
+                cure = "Format the column as dates" + (
+                    "" if self.dated else ", and add a calendar to 'settings'"
+                )
+                message = (
+                    f"{value:,g} lies far beyond the horizon of {self.horizon:,g}, and looks like a date"
+                )
                 self._once(f"serial {column}", table, row, column, f"{message}. {cure}")
             return value
         if not self.dated:

@@ -40,20 +40,24 @@ class Book:
         widest: int = 110,
         formats: Mapping[int, str] | None = None,
     ) -> Any:
-        """A sheet with a frozen header, which prints on A4. `formats` are for cells that are typed in later."""
+        """A sheet with a frozen header, which prints on A4. `formats` are for cells typed in later."""
         sheet, top, (header, *body) = self._book.add_worksheet(name), 2 if title else 0, rows
         if title:
             sheet.write_string(0, 0, text.protect(title), self.style(bold=True, font_size=13))
         number, day, moment = (
-            self.style(num_format=shown, valign="top", **({"align": "left"} if "y" in shown else {}))
+            self.style(
+                num_format=shown, valign="top", **({"align": "left", "indent": 1} if "y" in shown else {})
+            )
             for shown in (number_format, "ddd yyyy-mm-dd", "ddd yyyy-mm-dd hh:mm")
         )
         whole, total = self.style(valign="top"), 0
         for c, heading in enumerate(header):
             cells = [row[c] for row in body]
             spelt = {cell: text.protect(cell) for cell in set(cells) if isinstance(cell, str)}
-            width = max(len(heading), 8, *map(len, spelt.values()), 20 * any(isinstance(v, date) for v in cells))
-            words = self.style(num_format="@", valign="top", text_wrap=width > widest)
+            width = max(
+                len(heading), 8, *map(len, spelt.values()), 20 * any(isinstance(v, date) for v in cells)
+            )
+            words = self.style(num_format="@", valign="top", indent=int(c > 0), text_wrap=width > widest)
             if name == "settings":  # a cell formatted as text would turn a date that is typed in into text
                 words = whole
             for r, cell in enumerate(cells, top + 1):
@@ -64,7 +68,12 @@ class Book:
                 elif cell is not None and cell == cell:
                     sheet.write_number(r, c, cell, number if isinstance(cell, float) else whole)
             side = "right" if cells and not isinstance(cells[0], str | date | None) else "left"
-            sheet.write_string(top, c, heading, self.style(bold=True, bg_color="#DDE6F0", align=side))
+            sheet.write_string(
+                top,
+                c,
+                heading,
+                self.style(bold=True, bg_color="#DDE6F0", align=side, indent=int(c > 0 and side == "left")),
+            )
             later = self.style(num_format=formats[c]) if formats and c in formats else None
             sheet.set_column(c, c, min(width, widest) + 3, later)
             total += min(width, widest) + 3

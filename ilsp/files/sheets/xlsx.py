@@ -66,7 +66,7 @@ def _grid(sheet: Any, xml: bytes, stale: bool) -> Grid:
 
 
 def _repacked(content: bytes) -> bytes:
-    """The workbook in the usual dialect rather than the strict one, and without rows that only have a format."""
+    """The workbook in the usual dialect, not the strict one, and without rows that only have a format."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
             raise InputError(

@@ -15,7 +15,8 @@ def count_changes(s: State, t: int) -> int:
     for index in range(np.uint64(t * g.operations), np.uint64((t + 1) * g.operations)):
         node, old = s.node[index], s.old[index]
         count += (abs(s.level[index + np.uint64(g.operations)] - s.level[index] - old.units) > old.play) | (
-            (old.units > 0) & ((node.way != old.way) | (abs(node.finish - node.duration - old.start) > g.play))
+            (old.units > 0)
+            & ((node.way != old.way) | (abs(node.finish - node.duration - old.start) > g.play))
         )
     return count
 

@@ -10,7 +10,7 @@ from ..state import State
 from .jit import allowance, below, compiled, uniform
 from .journal import close
 from .loading import keep_if_best, measure_overruns, rebuild
-from .lot_moves import change_pattern, move_delivery, serve, shift_units
+from .lot_moves import change_pattern, move_delivery, serve, shift_boldly, shift_units
 from .order_moves import OFF_PATH, swap
 from .paths import trace
 from .placing import duration, fit_job
@@ -47,8 +47,13 @@ def move_job(s: State, node: int, kind: float, temperature: float, move_deliveri
         rest = kind - g.reroutes - g.reinsertions
         if rest < 0:
             anew = True
-            g.first_period = g.last_period = lot.period
+            if g.low < g.high and uniform(s) < 0.5:
+                g.yields = move_deliveries and uniform(s) < 0.3
+                shift_boldly(s, job, lot.period)
+            else:
+                g.first_period = g.last_period = lot.period
         elif rest < g.shifts:
+            g.yields = move_deliveries and uniform(s) < 0.2
             shift_units(s, node)
             allowed *= g.shift_heat
         elif rest < g.shifts + g.patterns:
@@ -100,6 +105,7 @@ def try_moves(s: State, moves: int, temperature: float, low: int, high: int, mov
             allowed = swap(s, node, temperature)  # type: ignore[arg-type]
         else:
             allowed = move_job(s, node, kind, temperature, move_deliveries)  # type: ignore[arg-type]
+            g.yields = 0
         if g.last_period >= 0:
             close(s, allowed >= 0 and acceptable(s, allowed))
             if g.size <= SMALL:

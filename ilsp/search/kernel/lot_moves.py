@@ -40,7 +40,11 @@ def advance(s: State, job: int, border: int, low: int, high: int, units: float) 
 @compiled
 def postpone(s: State, job: int, border: int, low: int, high: int, units: float, in_stock: bool) -> None:
     """Make `units` fewer of operations low..high before the border, and of what needs them."""
-    row, floor, most = border * s.g[0].operations, needed(s, job, border, in_stock), np.inf
+    row, floor, most = (
+        border * s.g[0].operations,
+        needed(s, job, border, in_stock) * (not s.g[0].yields),
+        np.inf,
+    )
     for o in range(low, s.job[job].last + 1):
         level = s.level[np.uint32(row + o)]
         if o > high and level <= most:
@@ -80,6 +84,7 @@ def drop(s: State, job: int, border: int, low: int, value: float) -> None:
 def serve(s: State, job: int, low: int, high: int) -> bool:
     """At borders low..high, let orders wait whose stock is gone, and serve those that are now covered.
 
+    An order waits for a later period than its own only if the move `yields`.
     Returns whether every delivery has its units.
     """
     g, j = s.g[0], s.job[job]
@@ -94,7 +99,11 @@ def serve(s: State, job: int, low: int, high: int) -> bool:
             if k == g.held:
                 continue
             if i < offset + count:
-                if spare < 0 and d.when < border == d.period:
+                if (
+                    spare < 0
+                    and d.when < border
+                    and (border == d.period or (g.yields and d.when == border - 1))
+                ):
                     when, spare = border, spare + d.quantity
             elif d.earliest < border == d.when and d.quantity <= spare:
                 when, spare, served = border - 1, spare - d.quantity, True
@@ -161,6 +170,19 @@ def shift_units(s: State, node: int) -> None:
             advance(s, job, last_border - b, low, high, units)
         else:
             postpone(s, job, border + b, low, high, units, in_stock)
+
+
+@compiled
+def shift_boldly(s: State, job: int, period: int) -> None:
+    """Shift all, or much, of the start of a route to before a border, or of its end to after it."""
+    g, first, last = s.g[0], s.job[job].first, s.job[job].last
+    border, cut, whole = near(s, period, g.high), first + below(s, last - first + 1), uniform(s) < 0.5
+    units = 2 * s.level[(g.periods + 1) * g.operations + last] / g.periods * uniform(s)
+    units = 1e30 if uniform(s) < 0.5 else np.ceil(units) if g.whole else units
+    if uniform(s) < 0.5:
+        advance(s, job, border, first, last if whole else cut, units)
+    else:
+        postpone(s, job, border, first if whole else cut, last, units, True)
 
 
 @compiled

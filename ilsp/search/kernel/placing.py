@@ -123,7 +123,7 @@ def best_spot(
             or s.position[before] <= behind
             or (s.node[before].finish <= earliest and rival < 0)
         ):
-            return best, best_before, best_start
+            return best, best_before, best_start  # type: ignore[return-value]
         after = before
 
 
@@ -155,10 +155,9 @@ def place(s: State, index: int, only: int, haste: float, rival: int) -> None:
     if before != g.size:
         link(s, index, before)
     shift(s, index, max(behind, np.int64(s.position[before]) if before < g.size else behind))
-    if index + 1 < (lot.period + 1) * g.operations and s.node[index + 1].present:
-        if not s.lot[index + 1].is_first:
-            soil(s, index + 1)
-            s.node[index + 1].previous = index
+    if index < lot.period * g.operations + s.job[lot.job].last and s.node[index + 1].present:
+        soil(s, index + 1)
+        s.node[index + 1].previous = index
 
 
 @compiled
