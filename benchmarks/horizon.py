@@ -31,7 +31,8 @@ if __name__ == "__main__":
     )
     rows = []
     for (size, seed), shop in shops.items():
-        worst, best = (ilsp.solve(shop, method, time_limit=20).cost or 0 for method in ("dispatch", "search"))
+        worst = ilsp.solve(shop, "dispatch").cost or 0
+        best = ilsp.solve(shop, "search", time_limit=20, rules="model2").cost or 0
         arrays = Arrays.of(shop)
         costs = {"start": score(arrays, dispatch(arrays, by_due_dates=True))[0]}
         costs |= runs[(runs["size"] == size) & (runs.seed == seed)].set_index("method").cost[::-1].to_dict()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import os
 import subprocess
 import sys
 import time
@@ -16,11 +17,19 @@ import psutil
 import ilsp
 
 
-def measure(instance: Path, method: str, limit: float, seed: int, options: dict[str, Any]) -> dict[str, Any]:
-    """Time includes starting Python. Memory is the largest sum over the process and its solvers."""
+def measure(
+    instance: Path, method: str, limit: float, seed: int, options: dict[str, Any], release: Path | None = None
+) -> dict[str, Any]:
+    """Time includes starting Python. Memory is the largest sum over the process and its solvers.
+
+    `release` is a folder with another version of ilsp, which then runs instead.
+    """
     request = json.dumps([str(instance), method, limit, seed, options])
+    environment = os.environ | ({"PYTHONPATH": str(release)} if release else {})
     began, peak = time.monotonic(), 0
-    with subprocess.Popen([sys.executable, __file__, request], stdout=subprocess.PIPE, text=True) as child:
+    with subprocess.Popen(
+        [sys.executable, __file__, request], stdout=subprocess.PIPE, text=True, env=environment
+    ) as child:
         process = psutil.Process(child.pid)
         while child.poll() is None:
             with contextlib.suppress(psutil.Error):
@@ -41,13 +50,24 @@ def _solve(path: str, method: str, limit: float, seed: int, options: dict[str, A
             import cpsat
 
             plan = cpsat.solve(instance, limit, seed)
+        elif method in ("pyjobshop", "textbook"):
+            import peers
+
+            plan = getattr(peers, method)(instance, limit, seed)
         else:
-            plan = ilsp.solve(instance, method, time_limit=limit, seed=seed, **options)
+            plan = ilsp.solve(
+                instance, method.removeprefix("earlier "), time_limit=limit, seed=seed, **options
+            )
     except ilsp.NoPlanError:
         return {"status": "no-plan"}
     cost = ilsp.check(instance, plan).require().cost
     bound = None if plan.bound is None else round(plan.bound, 2)
-    return {"status": plan.status, "cost": round(cost, 2), "bound": bound, "floor": round(instance.floor, 2)}
+    return {
+        "status": plan.status,
+        "cost": round(cost, 2),
+        "bound": bound,
+        "makespan": max(lot.finish for lot in plan.lots),
+    }
 
 
 if __name__ == "__main__":

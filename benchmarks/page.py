@@ -14,60 +14,51 @@ from ilsp.files.atomic import write_file
 ROOT = Path(__file__).parent.parent
 CASES, RESULTS = ROOT / "tests" / "cases", ROOT / "benchmarks" / "results.csv"
 PAGE = ROOT / "docs" / "benchmarks.md"
-BEST_JOB_SHOPS = {"la01": 2299, "la02": 1762, "la16": 1169, "la17": 899, "la18": 929}  # credited on the page
+BEST = {  # credited on the page
+    "flexible": {"mk01": 40, "mk02": 26, "mk04": 60, "mk06": 57, "mk09": 307},
+    "lot-sizing": {"G30": 37809, "G53": 74634, "G62": 61746},
+    "job-shops": {"la01": 2299, "la02": 1762, "la16": 1169, "la17": 899, "la18": 929},
+}
 
 
 def _name(method: str, options: str) -> str:
-    settings = [
-        f"{key} {value}" if value is not True else key for key, value in json.loads(options).items() if value
-    ]
-    return ", ".join([method, *settings]).replace("_", " ").replace("solver ", "")
+    return method + ", whole units" * bool(json.loads(options).get("whole_units"))
 
 
-def _peers(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    costs = rows.pivot(index="instance", columns="name", values="cost").reindex(rows.instance.unique())
-    ours = rows[rows.method == "search"].set_index("instance")
-    ratios = (
-        costs.drop(columns="search").div(costs.search, axis=0).map("{:.3f}".format).replace("nan", "no plan")
+def _table(suite: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """A run that found no plan counts as endlessly dear."""
+    rows = rows.assign(value=rows["makespan" if suite == "flexible" else "cost"].fillna(float("inf")))
+    table = (
+        rows.groupby(["instance", "method", "limit"], sort=False)
+        .agg(
+            seeds=("value", "size"),
+            median=("value", "median"),
+            worst=("value", "max"),
+            seconds=("seconds", "median"),
+            megabytes=("megabytes", "max"),
+        )
+        .reset_index()
     )
-    gaps = {
-        "search": ours.cost,
-        "gap %": (100 * (ours.cost / ours.bound - 1)).round(1),
-        "floor %": (100 * ours.floor / ours.cost).round(),
-        "gap without floor %": (100 * (ours.cost - ours.bound) / (ours.bound - ours.floor)).round(),
-    }
-    use = rows.groupby("name")[["seconds", "megabytes"]].max().rename_axis("method")
-    use["memory / search's"] = (use.megabytes / use.megabytes["search"]).round(2)
-    return {"peers": ratios.reset_index(), "gaps": pd.DataFrame(gaps).reset_index(), "use": use.reset_index()}
-
-
-def _against(rows: pd.DataFrame, reference: pd.Series, name: str) -> pd.DataFrame:
-    table = rows.groupby("instance", sort=False).cost.agg(["min", "median", "max"])
-    table[name] = reference
-    table[f"median / {name}"] = (table["median"] / table[name]).fillna(1).map("{:.4f}".format)
-    return table.drop(columns=["min", "max"] if len(rows) == len(table) else []).reset_index()
+    expected = pd.read_csv(CASES / "expected.csv", index_col="instance")
+    rival = table[table.method == ("search" if suite == "peers" else "earlier search")]
+    references = BEST | {"small": expected.model2_optimum, "large": expected.best_known}
+    reference = table.instance.map(references.get(suite, rival.set_index("instance")["median"]))
+    if reference.notna().any():
+        table.insert(4, "reference", reference)
+        for column in ("median", "worst"):
+            table[column] = (table[column] / reference).fillna(1).map("{:.4f}".format)
+    return table.drop(columns=[] if suite == "speed" else "megabytes")
 
 
 def write_page() -> None:
+    """A suite that has no place on the page is printed."""
     results = pd.read_csv(RESULTS)
-    results["name"] = list(map(_name, results.method, results.options))
-    expected = pd.read_csv(CASES / "expected.csv", index_col="instance")
-    tables: dict[str, pd.DataFrame] = {}
-    for suite, rows in results.groupby("suite"):
-        if suite == "peers":
-            tables |= _peers(rows) if (rows.method == "search").any() else {}
-        elif suite in ("small", "large"):
-            reference = ("model2_optimum", "optimum") if suite == "small" else ("best_known", "prototype")
-            tables[suite] = _against(rows, expected[reference[0]], reference[1])
-        elif suite == "job-shops":
-            tables[suite] = _against(rows, pd.Series(BEST_JOB_SHOPS), "best known")
-        else:
-            columns = ["instance", "name", "limit", "seed", "status", "cost", "seconds", "megabytes"]
-            tables[suite] = rows.sort_values(["instance", "name", "seed"])[columns].rename(
-                columns={"name": "method"}
-            )
+    results["method"] = list(map(_name, results.method, results.options))
+    tables = {str(suite): _table(str(suite), rows) for suite, rows in results.groupby("suite")}
     text = PAGE.read_text(encoding="utf-8")
     for name, table in tables.items():
+        if f"<!-- {name} -->" not in text:
+            print(markdown(table))
         text = re.sub(
             rf"(<!-- {name} -->\n).*?(<!-- end -->)", rf"\1\n{markdown(table)}\n\n\2", text, flags=re.DOTALL
         )

@@ -14,7 +14,6 @@ from .problem.records import Actual, Alternative, Demand, Job, Machine, Operatio
 if TYPE_CHECKING:
     from . import charts, datasets, models, solvers
     from .charts import gantt
-    from .charts.frames import tables
     from .files import read
     from .methods.postprocess import stream
     from .planner.differences import changes
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from .planner.rolling_on import roll
     from .planner.solving import bound, solve
     from .problem.generator import generate
+    from .problem.views import tables
 
 _released.install()
 
@@ -46,7 +46,7 @@ _HOMES = {
     "roll": "planner.rolling_on",
     "late_orders": "planner.lateness",
     "gantt": "charts",
-    "tables": "charts.frames",
+    "tables": "problem.views",
     "changes": "planner.differences",
 }
 

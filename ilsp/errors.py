@@ -74,6 +74,8 @@ def require_choice(what: str, value: object, choices: Sequence[str]) -> None:
 
 def number_problem(value: Any, low: float = 0, high: float = LARGEST, whole: bool = False) -> str:
     """Say what is wrong with a number, or return an empty string."""
+    if type(value) in (int, float) and low <= value <= high and not (whole and value % 1):
+        return ""
     if value is None:
         return "is missing"
     if isinstance(value, bool) or not isinstance(value, Real):

@@ -21,6 +21,12 @@ def _no_gaps(m, k, t, r):
     ]
 
 
+def _silver_meal(demand, setup, holding):
+    weeks = np.arange(len(demand))
+    average = (setup + holding * np.cumsum(weeks * demand)) / (weeks + 1)
+    return int(np.argmax(np.diff(average, append=np.inf) > 0)) + 1
+
+
 def _fair(m):
     m.top = pyo.Var()
     m.rows = pyo.ConstraintList()
@@ -168,6 +174,14 @@ OTHER_WAYS = {
     "10.2": lambda m, j, d: m.Tr[j, d] <= 0,
     "10.3": lambda rows: max(set(rows.job), key=lambda job: rows.cost[rows.job == job].sum()),
     "10.4": _quicker,
+    "11.1": lambda lots, demand, setup, holding: (
+        setup * np.count_nonzero(lots) + holding * np.subtract(lots, demand).cumsum().sum()
+    ),
+    "11.2": _silver_meal,
+    "11.3": lambda m, t, most: sum(1 - m.y[j, t] for j in m.JOBS) >= len(m.JOBS) - most,
+    "11.4": lambda m, j, t, weeks: (
+        sum(m.x[j, u] for u in range(1, t + 1)) <= sum(m.D.get((j, u), 0) for u in range(t + weeks + 1))
+    ),
 }
 
 SLIPS = {
@@ -230,4 +244,8 @@ SLIPS = {
     "10.2": [("<= m.due[j, d]", "<= m.L * m.T"), ("<= m.due[j, d]", "<= m.L * m.period[j, d]")],
     "10.3": [(".cost.sum()", ".cost.max()"), (".cost.sum()", ".lateness.sum()")],
     "10.4": [("*= 1 - share", "*= share"), ("routes.machine == machine", ":")],
+    "11.1": [("setup * (lot > 0)", "setup"), ("stock += lot - units", "stock = max(lot - units, 0)")],
+    "11.2": [("holding * weeks * ", "holding * "), ("longer / (weeks + 1) > cost / weeks", "longer > cost")],
+    "11.3": [("<= most", "== most"), ("<= most", "<= most + 1")],
+    "11.4": [("t < u <= t + weeks", "t <= u <= t + weeks"), ("t < u <= t + weeks", "t < u < t + weeks")],
 }

@@ -110,6 +110,17 @@ def test_lesson_09s_annealer_prices_plans_as_the_checker_does(seed):
     assert ilsp.check(lesson["shop"], lesson["to_plan"](state)).require().cost == near(trace[-1])
 
 
+@pytest.mark.parametrize("options", [{}, {"hours": 50}, {"hours": 30, "rate": 0.8, "overtime": 30}])
+def test_lesson_11_builds_the_exact_model_of_one_machine(options):
+    lesson = built_in("11")
+    shop = lesson["press_shop"](lesson["orders"], **options)
+    weak, strong = (lesson["add_capacity"](lesson["lot_sizing"](shop)) for _ in range(2))
+    best = ilsp.solve(shop, "exact", solver="highs", time_limit=AMPLE).cost
+    assert optimum(weak) == near(best) == optimum(lesson["add_shares"](strong))
+    alone = sum(lesson["wagner_whitin"](demand, 100, 1)[0] for demand in lesson["orders"].values())
+    assert options or alone == near(best)
+
+
 def test_the_docs_name_the_cell_of_every_equation():
     text, found = (ROOT / "docs" / "equations.md").read_text(encoding="utf-8"), set()
     for numbers, lesson, name in re.findall(r"^\| (\(\d.*?) \| \[(\d\d)\]\S+ \| `(\w+)`", text, re.MULTILINE):

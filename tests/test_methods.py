@@ -159,7 +159,10 @@ def one_job(times, quantity, capacity=100, periods=2, learning=0):
 def test_no_plan_says_why(method, instance, words):
     with pytest.raises(ilsp.NoPlanError) as caught:
         ilsp.solve(instance, method, time_limit=AMPLE)
-    assert caught.value.proven and all(word in str(caught.value) for word in ["Model-II has no plan", *words])
+    # Only a solver can rule out that the first and the last of three steps overlap.
+    proven = method != "dispatch" or len(instance.machines) < 3
+    claim = "Model-II has no plan" if method in ("model2", "rh1") else "no valid batch plan" * proven
+    assert caught.value.proven == proven and all(word in str(caught.value) for word in [claim, *words])
 
 
 def test_the_advice_works():

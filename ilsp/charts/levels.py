@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..problem.instance import Instance
 from ..problem.plan import Plan
-from .frames import Views, tables
+from ..problem.views import Views, tables
 from .plans import LATE, Chart, time_axis
 
 

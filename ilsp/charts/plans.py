@@ -14,7 +14,7 @@ from ..errors import require_number
 from ..problem.calendar import Calendar
 from ..problem.instance import Instance
 from ..problem.plan import Plan
-from .frames import Views, tables
+from ..problem.views import Views, tables
 
 Chart = Any
 LATE = "#c0182b"

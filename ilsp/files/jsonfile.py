@@ -181,8 +181,7 @@ def to_data(record: Instance | Plan) -> dict[str, Any]:
 def dumps(record: Instance | Plan) -> str:
     """One line for each machine, job, lot and delivery."""
 
-    def line(value: Any) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False, default=lambda number: number.item())
+    line = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=lambda number: number.item()).encode
 
     def block(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):

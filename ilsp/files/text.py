@@ -8,6 +8,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 
 from ..errors import InputError, InputWarning
@@ -59,6 +60,7 @@ def trim(value: str) -> str:
     return value.strip().strip("\u200b\ufeff").strip()
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """A name without the differences that people do not mean: case, spacing and Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -201,11 +201,14 @@ def _extra_periods(arrays: ShopArrays) -> str:
 
 @contextmanager
 def advising(run: Run) -> Iterator[None]:
-    """Add to a `NoPlanError` whether a longer horizon would help."""
+    """Add to a `NoPlanError` the routes that are too long, and whether a longer horizon would help."""
     try:
         yield
     except NoPlanError as error:
-        raise NoPlanError(f"{error}\n{_extra_periods(_arrays(run))}".rstrip(), error.proven) from None
+        arrays = _arrays(run)
+        routes = _long_routes(arrays, True) if arrays.flow == "batch" and "Job " not in str(error) else []
+        lines = [str(error), *routes[:MOST_NAMED], _extra_periods(arrays)]
+        raise NoPlanError("\n".join(lines).rstrip(), error.proven) from None
 
 
 def none_found(run: Run, method: str) -> NoPlanError:

@@ -14,9 +14,9 @@ from ..problem.plan import Plan
 
 
 def workbook(instance: Instance, plan: Plan) -> bytes:
-    from ..charts.frames import tables
     from ..files.sheets import stored_plan
     from ..files.sheets.writing import Book
+    from ..problem.views import tables
     from .lateness import explain
     from .listing import for_people, rows_of, work_lists
 

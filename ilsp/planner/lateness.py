@@ -6,11 +6,11 @@ from collections import defaultdict
 
 import pandas as pd
 
-from ..charts.frames import tables
 from ..problem.checker import time_slack
 from ..problem.instance import Instance
 from ..problem.plan import Lot, Plan
 from ..problem.records import Demand, Job, Operation
+from ..problem.views import tables
 
 Why = tuple[str, str]
 FULL = 0.85

@@ -30,4 +30,4 @@ def work_lists(instance: Instance, plan: Plan, work: pd.DataFrame) -> dict[str, 
 
 
 def rows_of(frame: pd.DataFrame) -> list[list[Any]]:
-    return [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
+    return [list(frame.columns), *frame.to_numpy(object, na_value=None).tolist()]

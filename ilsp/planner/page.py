@@ -10,11 +10,11 @@ import jinja2
 import pandas as pd
 
 from ..charts.display import embed, vega_script
-from ..charts.frames import period_dates, tables
 from ..charts.levels import load_chart, stock_chart
 from ..charts.plans import gantt_chart
 from ..problem.instance import Instance
 from ..problem.plan import Plan
+from ..problem.views import period_dates, tables
 from .lateness import explain
 from .listing import for_people, rows_of, work_lists
 

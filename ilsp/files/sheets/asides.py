@@ -66,9 +66,8 @@ def tidy_rows(table: Table, real: Collection[str]) -> None:
     kept, rows, above, c = [], dict(table.grid.rows), None, table.columns[key]
     for row in table.rows:
         what = _aside(table, row, key, real)
-        complete = all(table.raw(row, column) is not None for column in table.columns)
-        if table.kind == "machines" and what and complete and row != table.rows[-1]:
-            what = ""
+        if what and table.kind == "machines" and row != table.rows[-1]:  # a spare machine, whatever its name
+            what = "" if all(table.raw(row, column) is not None for column in table.columns) else what
         if what not in ("", "nothing"):
             first = next(cell for cell in rows[row] if cell is not None)
             table.findings.skipped.append(f"{table.grid.label}, row {row} ({what}: {str(first)[:30]!r})")

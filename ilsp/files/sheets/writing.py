@@ -55,13 +55,18 @@ class Book:
             cells = [row[c] for row in body]
             spelt = {cell: text.protect(cell) for cell in set(cells) if isinstance(cell, str)}
             width = max(
-                len(heading), 8, *map(len, spelt.values()), 20 * any(isinstance(v, date) for v in cells)
+                len(heading),
+                8,
+                *map(len, spelt.values()),
+                20 * any(issubclass(kind, date) for kind in set(map(type, cells))),
             )
             words = self.style(num_format="@", valign="top", indent=int(c > 0), text_wrap=width > widest)
             if name == "settings":  # a cell formatted as text would turn a date that is typed in into text
                 words = whole
             for r, cell in enumerate(cells, top + 1):
-                if isinstance(cell, str):
+                if type(cell) is float and cell == cell:
+                    sheet.write_number(r, c, cell, number)
+                elif isinstance(cell, str):
                     sheet.write_string(r, c, spelt[cell], words)
                 elif isinstance(cell, date):
                     sheet.write_datetime(r, c, cell, moment if isinstance(cell, datetime) else day)

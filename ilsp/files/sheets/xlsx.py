@@ -22,7 +22,7 @@ _STRICT = {
     b"http://purl.oclc.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
 }
 _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^>]*)><f[^<]*(?:</f>)?(?:<v ?/>|<v>([^<]*)</v>)?</c>')
-_EMPTY_ROW = re.compile(rb"<row [^>]*[^/]>(?:<c [^>]*/>)*</row>|<row [^>]*/>")
+_EMPTY_ROW = re.compile(rb"<row [^>]*[^/]>(?:<c [^>]*/>)*</row>")
 _UNCALCULATED = Unusable(
     "holds a formula that was never calculated; open the workbook in a spreadsheet, recalculate and save it"
 )
@@ -77,7 +77,7 @@ def _repacked(content: bytes) -> bytes:
                 part = archive.read(name)
                 for strict, usual in _STRICT.items():
                     part = part.replace(strict, usual)
-                numbered = "worksheets/" in name and part.count(b"<row") == part.count(b'<row r="')
+                numbered = b"/></row>" in part and part.count(b"<row") == part.count(b'<row r="')
                 plain.writestr(name, _EMPTY_ROW.sub(b"", part) if numbered else part)
     return stream.getvalue()
 

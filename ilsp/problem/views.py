@@ -10,10 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..problem.calendar import Calendar
-from ..problem.checker import Verdict, check, time_slack, unit_slack
-from ..problem.instance import Instance
-from ..problem.plan import Lot, Plan
+from .calendar import Calendar
+from .checker import Verdict, check, time_slack, unit_slack
+from .instance import Instance
+from .plan import Lot, Plan
 
 Views = dict[str, pd.DataFrame]
 

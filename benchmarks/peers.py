@@ -1,0 +1,70 @@
+"""Two peers: PyJobShop for flexible job shops, and the textbook MILP for lot-sizing with set-up times."""
+
+from __future__ import annotations
+
+import time
+
+from ilsp import Delivery, Instance, Lot, NoPlanError, Plan
+
+
+def pyjobshop(instance: Instance, time_limit: float, seed: int) -> Plan:
+    """CP-SAT with two workers. It minimises the makespan, and like `search` stops at the due time."""
+    from pyjobshop import Model
+
+    model, steps = Model(), []
+    machines = {machine.name: model.add_machine() for machine in instance.machines}
+    for job in instance.jobs:
+        own, before = model.add_job(due_date=int(job.demands[0].due)), None
+        for h, step in enumerate(job.operations, 1):
+            task = model.add_task(job=own)
+            steps.append((job, h))
+            for way in step.ways:
+                model.add_mode(task, machines[way.machine], int(way.unit_time))
+            if before is not None:
+                model.add_end_before_start(before, task)
+            before = task
+    model.set_objective(weight_max_tardiness=1)
+    tasks = model.solve(time_limit=time_limit, display=False, num_workers=2, random_seed=seed).best.tasks
+    if not tasks:
+        raise NoPlanError("PyJobShop found no plan")
+    timed = list(zip(steps, tasks, strict=True))
+    lots = [Lot(job.name, h, 1, 1, t.start, t.end, list(machines)[t.resources[0]]) for (job, h), t in timed]
+    return Plan(lots, [Delivery(job.name, 1, t.end) for (job, h), t in timed if h == len(job.operations)])
+
+
+def textbook(instance: Instance, time_limit: float, seed: int) -> Plan:
+    """The facility location formulation on HiGHS: one machine, no backlog, and no overtime."""
+    import pyomo.environ as pyo
+
+    from ilsp import solvers
+
+    began, m, periods = time.monotonic(), pyo.ConcreteModel(), range(1, instance.periods + 1)
+    step = {job.name: job.operations[0] for job in instance.jobs}
+    orders = {(job.name, n): d for job in instance.jobs for n, d in enumerate(job.demands, 1) if d.quantity}
+    m.y = pyo.Var(list(step), periods, domain=pyo.Binary)
+    m.w = pyo.Var([(*key, t) for key, d in orders.items() for t in range(1, d.period + 1)], bounds=(0, 1))
+    x = {
+        (j, t): sum(d.quantity * m.w[i, n, t] for (i, n), d in orders.items() if i == j and t <= d.period)
+        for j, t in m.y
+    }
+    m.rows = pyo.ConstraintList()
+    for key, d in orders.items():
+        m.rows.add(sum(m.w[*key, t] for t in range(1, d.period + 1)) == 1)
+    for j, n, t in m.w:
+        m.rows.add(m.w[j, n, t] <= m.y[j, t])
+    for t in periods:
+        work = sum(op.setup_time * m.y[j, t] + op.time_in(t) * x[j, t] for j, op in step.items())
+        m.rows.add(work <= instance.machines[0].capacity[t - 1])
+    holding = (
+        step[j].holding_cost * (orders[j, n].period - t) * orders[j, n].quantity * m.w[j, n, t]
+        for j, n, t in m.w
+    )
+    m.cost = pyo.Objective(expr=sum(holding) + sum(step[j].setup_cost * m.y[j, t] for j, t in m.y))
+    if not solvers.solve(m, "highs", time_limit - (time.monotonic() - began), seed=seed).found:
+        raise NoPlanError("the textbook model found no plan")
+    lots, free = [], dict(enumerate(instance.borders, 1))
+    for (j, t), lot in x.items():
+        if (units := pyo.value(lot)) > 1e-6:
+            start, free[t] = free[t], free[t] + step[j].setup_time + units * step[j].time_in(t)
+            lots.append(Lot(j, 1, t, units, start, free[t]))
+    return Plan(lots, [Delivery(j, n, instance.borders[d.period]) for (j, n), d in orders.items()])

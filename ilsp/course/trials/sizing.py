@@ -1,0 +1,65 @@
+"""The exercises of lesson 11."""
+
+from __future__ import annotations
+
+import pyomo.environ as pyo
+
+from ...models.common import Model
+from .judging import Exercise, cases, rule
+
+_ORDERS = {"pins": [5, 8, 4, 30, 6], "rings": [0, 12, 9, 25, 7], "caps": [6, 0, 5, 40, 9]}
+
+
+def _three_items() -> Model:
+    """A model with the names of the lesson's `lot_sizing`."""
+    m = pyo.ConcreteModel()
+    m.JOBS, m.PERIODS = list(_ORDERS), [1, 2, 3, 4, 5]
+    m.D = {(j, t): _ORDERS[j][t - 1] for j in m.JOBS for t in m.PERIODS}
+    m.x, m.I = (pyo.Var(m.JOBS, m.PERIODS, domain=pyo.NonNegativeReals) for _ in range(2))
+    m.y = pyo.Var(m.JOBS, m.PERIODS, domain=pyo.Binary)
+    m.rows = pyo.ConstraintList()
+    for j, t in m.D:
+        m.rows.add(m.I[j, t] == sum(m.x[j, u] - m.D[j, u] for u in range(1, t + 1)))
+        m.rows.add(m.x[j, t] <= sum(_ORDERS[j][t - 1 :]) * m.y[j, t])
+    m.cost = pyo.Objective(expr=sum(60 * m.y[key] + m.I[key] for key in m.D))
+    return m
+
+
+EXERCISES = {
+    "11.1": Exercise(
+        cases(
+            (([20, 45, 10], [20, 45, 10], 100, 1), 300, "Nothing is held here."),
+            (
+                ([75, 0, 0], [20, 45, 10], 100, 1),
+                165,
+                "An empty lot needs no set-up, and stock is paid each week.",
+            ),
+            (([30, 0, 9], [10, 15, 14], 7, 2), 64, "The stocks are 20, 5 and 0."),
+        ),
+        ("Keep a running stock.", "Each week, add the lot, take off the demand, and then pay."),
+    ),
+    "11.2": Exercise(
+        cases(
+            (([20, 45, 10, 50], 100, 1), 3, "A week costs 100, 72.5, 55 and then 78.75."),
+            (([20, 150, 1], 100, 1), 1, "It stops at the first rise."),
+            (([20, 10, 30, 5], 100, 1), 2, "The third week's units wait for two weeks."),
+            (([5, 1, 1], 100, 2), 3, "The lot may cover all weeks."),
+        ),
+        ("Units for week n + 1 wait n weeks.", "Compare (set-up + holding) / n for n and n + 1 weeks."),
+    ),
+    "11.3": Exercise(
+        rule([_three_items], lambda m: m.PERIODS, lambda m, t, most: sum(m.y[:, t]) <= most, [(2,)]),
+        ("Which variable counts set-ups?", "Add up m.y[j, t] over m.JOBS."),
+        changes_model=True,
+    ),
+    "11.4": Exercise(
+        rule(
+            [_three_items],
+            lambda m: m.D,
+            lambda m, j, t, weeks: m.I[j, t] <= sum(_ORDERS[j][t : t + weeks]),
+            [(1,), (2,)],
+        ),
+        ("The stock is m.I[j, t].", "Add up m.D[j, u] from week t + 1 on, and mind the end of the horizon."),
+        changes_model=True,
+    ),
+}
