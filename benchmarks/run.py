@@ -71,7 +71,7 @@ def trials(outside: Path | None, release: Path | None) -> Iterator[Trial]:
             yield from _repeated("case", "scal", ilsp.datasets.scal(), "search", 10, whole_units=whole)
     else:
         print("The laboratory case is left out: set ILSP_SCAL_WORKBOOK.")
-    for size, earlier_limit, earlier_runs in (("40:400:20:5", 100, 10), ("500:5000:100:5", 300, 1)):
+    for size, earlier_limit, earlier_runs in (("40:400:20:5", 100, 3), ("500:5000:100:5", 300, 1)):
         instance = ilsp.generate(size, seed=1001, due_rule="in-period")
         yield from _repeated("speed", size, instance, "search", 20)
         yield from _repeated("speed", size, instance, "earlier search", earlier_limit)[
@@ -84,7 +84,7 @@ def trials(outside: Path | None, release: Path | None) -> Iterator[Trial]:
             instance = ilsp.read(CASES / f"{row['instance']}.json")
             yield from _repeated(
                 suite, row["instance"], instance, "search", limit, rules="model2", prove=False
-            )[:3]
+            )[:1]
     for size in TABLE_6.split():
         instance = ilsp.generate(size, seed=1)
         yield Trial("peers", size, instance, "search", 20, options={"rules": "model2"})

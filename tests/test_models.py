@@ -8,8 +8,8 @@ import ilsp
 from conftest import AMPLE, EXPECTED, SMALL, case, near, tiny_instances
 from ilsp import models, solvers
 from ilsp.course import paper_table
+from ilsp.general.arrays import ShopArrays
 from ilsp.models import bounds
-from ilsp.problem.arrays import Arrays
 from ilsp.search.proving import simple_bound
 
 
@@ -79,7 +79,10 @@ def test_the_optima_are_in_order(instance):
 def test_the_bounds_of_the_search_hold(instance):
     relaxed = models.no_conflicts(instance)
     bounds.add_first_period_queues(relaxed)
-    assert max(optimum(relaxed), simple_bound(Arrays.of(instance))) <= optimum(models.model2(instance)) + 1e-4
+    assert (
+        max(optimum(relaxed), simple_bound(ShopArrays.of(instance, rules="model2")))
+        <= optimum(models.model2(instance)) + 1e-4
+    )
 
 
 def test_queue_cuts_tighten_the_bound():

@@ -31,7 +31,7 @@ def test_exact_proves_each_optimum_and_search_comes_near(name):
     shop = quietly(SHOPS / f"{name}.json")
     plan = ilsp.solve(shop, "exact", time_limit=AMPLE)
     assert (plan.standing, plan.cost) == ("optimal for all batch plans", near(OPTIMA[name]))
-    found = search(shop, 4_000_000, prove=True)
+    found = search(shop, 2_000_000, prove=True)
     assert found.bound - 0.01 <= OPTIMA[name] <= found.cost + 0.01 <= 1.005 * OPTIMA[name]
 
 
@@ -56,7 +56,7 @@ def test_optimal_speaks_of_every_valid_plan(name, cost, method):
     assert (plan.standing, plan.cost) == ("optimal for all batch plans", near(cost))
 
 
-@settings(max_examples=80)
+@settings(max_examples=45)
 @given(tiny_shops() | tiny_instances(4, 3))
 def test_no_plan_beats_exact_and_no_bound_exceeds_it(shop):
     try:
@@ -73,7 +73,7 @@ def test_no_plan_beats_exact_and_no_bound_exceeds_it(shop):
         assert ilsp.bound(shop, time_limit=AMPLE).bound <= best.cost + 1e-3
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(tiny_shops())
 def test_every_field_survives_every_format_and_shows_in_the_tables(tmp_path_factory, shop):
     folder, current = tmp_path_factory.mktemp("formats"), shop

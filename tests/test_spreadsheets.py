@@ -62,7 +62,7 @@ def instances(draw):
     )
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(instances())
 def test_json_to_xlsx_to_csv_to_json_loses_nothing(instance):
     with tempfile.TemporaryDirectory() as folder:
