@@ -60,9 +60,10 @@ def _published(outside: Path) -> Iterator[Trial]:
     ):
         for name in BEST[suite]:
             for method in ("search", peer):
-                yield from _repeated(suite, name, ilsp.read(outside / folder / f"{name}.json"), method, limit)
+                runs = _repeated(suite, name, ilsp.read(outside / folder / f"{name}.json"), method, limit)
+                yield from runs[:3] if method == "textbook" else runs
     for name in BEST["job-shops"]:
-        yield from _repeated("job-shops", name, ilsp.read(outside / "jsplib" / name), "search", 2)
+        yield from _repeated("job-shops", name, ilsp.read(outside / "jsplib" / name), "search", 2)[:3]
 
 
 def trials(outside: Path | None, release: Path | None) -> Iterator[Trial]:
@@ -74,6 +75,7 @@ def trials(outside: Path | None, release: Path | None) -> Iterator[Trial]:
     for size, earlier_limit, earlier_runs in (("40:400:20:5", 100, 3), ("500:5000:100:5", 300, 1)):
         instance = ilsp.generate(size, seed=1001, due_rule="in-period")
         yield from _repeated("speed", size, instance, "search", 20)
+        yield from _repeated("speed", size, instance, "search", 60)[: 2 * (earlier_limit == 300)]
         yield from _repeated("speed", size, instance, "earlier search", earlier_limit)[
             : earlier_runs * bool(release)
         ]

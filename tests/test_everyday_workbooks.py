@@ -211,3 +211,16 @@ def test_the_template_explains_itself():
     assert all(cell.comment for sheet in book.worksheets[1:] for cell in sheet[1])
     lists = {v.formula1.partition("!")[0] for v in book["alternatives"].data_validations.dataValidation}
     assert lists == {"routes", "machines"}
+
+
+def test_what_only_looks_like_a_field_is_mentioned_and_not_misread(tmp_path):
+    tables = small() | {"stock": [["item", "qty"], ["A", 3], ["steel bar", 90]]}
+    tables["routes"] = [
+        [*row, cell] for row, cell in zip(tables["routes"], ["Setup", "jig 4", None], strict=True)
+    ]
+    tables["machines"][0][2], tables["routes"][0][3] = "capacity (h per week)", "unit_time (min)"
+    shop, said = read(save_xlsx(tmp_path, tables))
+    assert shop.jobs[0].operations == (ilsp.Operation("saw", 0.5 / 60, opening_stock=3),)
+    assert all(
+        words in message for words, message in zip(["each period", "'Setup'", "steel bar"], said, strict=True)
+    )

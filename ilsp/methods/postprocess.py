@@ -58,5 +58,7 @@ def stream(
     require_number("transfer_size", transfer_size)
     check_request(instance, solver, time_limit)
     instance.require_papers_fields("stream", "the method search with --flow stream")
+    if any(lot.scrap for lot in plan.lots):
+        raise InputError("stream cannot honour scrap; use the method search with --flow stream")
     run = Run(Arrays.of(instance.extended(plan.extra_periods)), Clock(time_limit), solver)
     return replace(stream_within(run, instance, plan, transfer_size), seconds=run.clock.elapsed)

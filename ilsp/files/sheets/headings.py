@@ -31,17 +31,21 @@ def _spellings(heading: Any) -> list[str]:
     return [text.heading(form) for form in (folded, _LEADING_UNIT.sub("", _TRAILING_UNIT.sub("", folded)))]
 
 
+_PER_UNIT = re.compile(rf"(?:/|(?<![a-z])per[\s_])\s*({'|'.join(UNITS)})(?![a-z])")
+
+
 def unit_of(heading: Any) -> str:
-    """The unit in 'unit_time (min)', 'due in hours' or 'cost per day', or an empty string."""
-    folded = text.fold(str(heading))
+    """The unit in 'unit_time (min)', 'due in hours' or 'capacity (h/week)', or an empty string."""
+    folded = _PER_UNIT.sub("", text.fold(str(heading))).strip(" _")
     words = re.findall(r"[a-z]+", "".join(re.findall(r"[(\[].*", folded)))
     words += [found[1] for pattern in (_TRAILING_UNIT, _LEADING_UNIT) if (found := pattern.search(folded))]
     return next((UNITS[word] for word in words if word in UNITS), "")
 
 
-def is_rate(heading: Any) -> bool:
-    """Is something counted for each unit of time, as in 'EUR/h'?"""
-    return bool(re.search(rf"(/|per[\s_])\s*({'|'.join(UNITS)})\b", text.fold(str(heading))))
+def per_unit(heading: Any) -> str:
+    """The unit for each of which something is counted, as in 'EUR/h', or an empty string."""
+    found = _PER_UNIT.search(text.fold(str(heading)))
+    return UNITS[found[1]] if found else ""
 
 
 def _match(wanted: Iterable[str], others: Mapping[str, str], found: Sequence[Any]) -> dict[int, str]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...errors import suggestion
+from ...problem.records import STEP_FIELDS
 from .. import text
 from . import dates
 from .grids import Grid, Percent, column_letter
@@ -43,6 +44,8 @@ class Table:
         for c, column in columns_in(name, self.header).items():
             if self.columns.setdefault(column, c) != c:
                 self.errors[self.cell(self.top, c)] = f"a second column named {column}"
+        for column in [column for column in STEP_FIELDS if name == "routes" and self._holds_words(column)]:
+            del self.columns[column]  # the user's own, such as "setup: jig 4"
         if name == "demands" and self.columns and not {"quantity", "period"} & self.columns.keys():
             self._find_periods()
         self._require_columns()
@@ -72,6 +75,11 @@ class Table:
             if sum(isinstance(cell, str) for cell in cells) > most:
                 best, most = (row, n) if (n := len(columns_in(self.kind, cells))) > most else (best, most)
         return best
+
+    def _holds_words(self, column: str) -> bool:
+        cells = [self.raw(row, column) for row in self.grid.rows if row > self.top and column in self.columns]
+        filled = [cell for cell in cells if cell is not None and cell != self.heading(column)]
+        return bool(filled) and all(isinstance(cell, str) and cell[0].isalpha() for cell in filled)
 
     def _find_periods(self) -> None:
         for c, cell in enumerate(self.header):

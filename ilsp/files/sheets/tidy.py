@@ -139,7 +139,10 @@ class _Reader:
         """(job, step from 0) -> the rows of another table. In the stock, no step means the last."""
         table, found = self.tables[name], defaultdict(list)
         for row in table.rows:
-            if (job := self.job_names.find(table, row)) is not None:
+            item = table.name(row, "job") if name == "stock" else None
+            if item and text.fold(item) not in self.job_names.folded:  # a stock list has raw materials too
+                self.findings.skipped.append(f"{table.grid.label}, row {row} ({item!r} has no route)")
+            elif (job := self.job_names.find(table, row)) is not None:
                 typed = table.number(row, "step", [*self.steps[job]][-1] if name == "stock" else None)
                 if (h := self.step(table, row, job, typed)) is not None:
                     found[job, h].append(row)

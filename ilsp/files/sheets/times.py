@@ -10,7 +10,7 @@ from typing import Any
 from ...errors import InputError
 from ...problem.calendar import Calendar
 from . import dates
-from .headings import UNITS, is_rate, unit_of
+from .headings import UNITS, per_unit, unit_of
 from .table import Findings, Table
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
@@ -53,6 +53,11 @@ class Times:
             for table in tables.values()
             for column in table.columns
         }
+        self.per = {
+            (table.kind, column): per_unit(table.heading(column))
+            for table in tables.values()
+            for column in table.columns
+        }
         scales, work = (
             [unit for key in keys for (_, column), unit in self.stated.items() if column == key and unit]
             for keys in (_SCALES, _WORK)
@@ -90,9 +95,14 @@ class Times:
         cell, stated = table.raw(row, column), self.stated.get((table.kind, column), "")
         if cell is None:
             return default
-        heading = str(table.heading(column)) if stated and column in _WORK else ""
-        if heading and (re.search(r"\d\d", heading) or is_rate(heading)):
-            table.fail(table.top, column, f"{heading!r} is not the time for one unit; convert the column")
+        if (per := self.per.get((table.kind, column))) or stated:
+            heading = str(table.heading(column))
+            if column in _WORK and (per or re.search(r"\d\d", heading)):
+                table.fail(table.top, column, f"{heading!r} is not the time for one unit; convert the column")
+            elif per and not (self.calendar and per == f"{self.calendar.period}s"):
+                self._once(
+                    f"per {column}", table, table.top, column, f"{heading!r} is taken as for each period"
+                )
         if type(cell) not in (int, float):
             typed = re.fullmatch(r"(.*\d)\s*([a-z]+)\.?", cell.lower()) if isinstance(cell, str) else None
             value, own = _span(cell), "seconds"
@@ -109,8 +119,8 @@ class Times:
 
     def rate(self, table: Table, row: int, column: str) -> Any:
         """Money for each unit of time."""
-        value, unit = table.number(row, column), self.stated.get((table.kind, column), "")
-        if not unit or not is_rate(table.heading(column)):
+        value, unit = table.number(row, column), self.per.get((table.kind, column), "")
+        if not unit:
             return value
         if not self.unit:
             if unit != "hours":
