@@ -64,6 +64,8 @@ def _published(outside: Path) -> Iterator[Trial]:
                 yield from runs[:3] if method == "textbook" else runs
     for name in BEST["job-shops"]:
         yield from _repeated("job-shops", name, ilsp.read(outside / "jsplib" / name), "search", 2)[:3]
+    for name in ("la16", "la18"):  # the two that can need longer
+        yield from _repeated("job-shops", name, ilsp.read(outside / "jsplib" / name), "search", 20)[:2]
 
 
 def trials(outside: Path | None, release: Path | None) -> Iterator[Trial]:
