@@ -76,17 +76,21 @@ class ShopRun(Run):
 
     arrays: ShopArrays
     choices: Choices | None = None
+    past: Plan | None = None  # in a re-plan, the periods that are done
 
     def clutter(self, choices: Choices) -> tuple[int, float]:
         return int(np.count_nonzero(choices.lots)), float(stock_levels(self.arrays, choices).sum())
 
-    def propose(self, choices: Choices) -> bool:
-        """Keep a schedule if the checker accepts it and it is better."""
-        plan = unchecked_plan(self.arrays, choices)
+    def checked(self, plan: Plan) -> Plan | None:
+        """The plan behind its past, with the checker's cost, or None if the checker refuses it."""
         if past := self.past:
             lots, deliveries = [*past.lots, *plan.lots], [*past.deliveries, *plan.deliveries]
             plan = replace(past, lots=lots, deliveries=deliveries)
-        checked = decisions.checked(self.arrays, plan)
+        return decisions.checked(self.arrays, plan)
+
+    def propose(self, choices: Choices) -> bool:
+        """Keep a schedule if the checker accepts it and it is better."""
+        checked = self.checked(unchecked_plan(self.arrays, choices))
         if checked is None or checked.cost is None:
             return False
         with self.lock:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..errors import SOLVERS, InputError, require_choice, require_number
@@ -26,7 +26,6 @@ class Run:
     clock: Clock
     solver: str = "cbc"
     seed: int = 0
-    past: Plan | None = None  # in a re-plan, the periods that are done
     plan: Plan | None = None
     decisions: Decisions | None = None
     lock: threading.Lock = field(default_factory=threading.Lock)  # the search and its prover both offer plans
@@ -38,11 +37,6 @@ class Run:
     def offer(self, decisions: Decisions) -> bool:
         """Keep a schedule if the checker accepts it and it is cheaper."""
         plan = unchecked_plan(self.arrays, decisions)
-        if past := self.past:
-            lots, deliveries = [*past.lots, *plan.lots], [*past.deliveries, *plan.deliveries]
-            plan = replace(
-                plan, lots=lots, deliveries=deliveries, flow=past.flow, transfer_size=past.transfer_size
-            )
         if better := self.offer_plan(checked(self.arrays, plan)):
             self.decisions = decisions
         return better

@@ -85,15 +85,11 @@ class _Replan:
 
     def __init__(self, run: ShopRun, old: Plan, past: Plan, price: float) -> None:
         self.run, self.old, self.past, self.price = run, old, past, price
+        self.anchors = _anchors(run.arrays, old)
         self.by_changes: dict[int, tuple[float, Plan]] = {}
 
     def consider(self, future: Plan) -> None:
-        plan = replace(
-            self.past,
-            lots=[*self.past.lots, *future.lots],
-            deliveries=[*self.past.deliveries, *future.deliveries],
-        )
-        if (valid := checked(self.run.arrays, plan)) and (cost := valid.cost) is not None:
+        if (valid := self.run.checked(future)) and (cost := valid.cost) is not None:
             count = sum(lot_changes(self.run.arrays.instance, self.old, valid, self.past.done).values())
             if cost < self.by_changes.get(count, (math.inf,))[0] * (1 - 1e-9):
                 self.by_changes[count] = cost, valid
@@ -108,7 +104,7 @@ class _Replan:
         from ..search.calm import CalmSearch, Found, first_tries
         from ..search.driver import improve
 
-        run, arrays, anchors = self.run, self.run.arrays, _anchors(self.run.arrays, self.old)
+        run, arrays, anchors = self.run, self.run.arrays, self.anchors
         calm, found = CalmSearch(arrays, anchors, run.seed), list[Found]()
         tries = first_tries(arrays, anchors, from_plan(arrays, self.old))
         reserve = 0.05 + 1e-4 * arrays.unit.size
@@ -223,9 +219,7 @@ def replan(
     with run.clock.bar("replan", progress), advising(run):
         if price:
             calm = _Replan(run, old, past, price)
-            needed = (
-                arrays.total - arrays.made + 100 * arrays.noise >= _anchors(arrays, old).lots.sum(axis=0)
-            ).all()
+            needed = (arrays.total - arrays.made + 100 * arrays.noise >= calm.anchors.lots.sum(axis=0)).all()
             if needed and all(d.time >= arrays.opens[0] for d in waiting):
                 calm.consider(old)
             calm.search(iterations and int(iterations))

@@ -76,7 +76,7 @@ class CalmSearch:
         )
         return Found(choices, *score(self.arrays, choices), int(changed.sum()))
 
-    def _anneal(self, start: Choices, price: float, ends: float, rng: np.random.Generator) -> list[Found]:
+    def _anneal(self, start: Choices, price: float, ends: float, rng: np.random.Generator) -> Found:
         arrays, old, settings = self.arrays, self.anchors, self.settings
         s, size = state.new_state(arrays, settings, int(rng.integers(2**62))), arrays.unit.size
         s.g["change_cost"], s.g["play"] = price, self.play
@@ -93,7 +93,7 @@ class CalmSearch:
             if not self.stop.is_set() and time.monotonic() < ends:
                 s.period["price"] = s.g["overload_price"] = overrun
                 kernel.anneal(s, self.moves // 20, heat, 0, arrays.periods - 1, True)
-        return [self.judge(state.unload(arrays, s, best=bool(s.g["best"][0] < np.inf)))]
+        return self.judge(state.unload(arrays, s, best=bool(s.g["best"][0] < np.inf)))
 
     def run(
         self,
@@ -134,7 +134,7 @@ class CalmSearch:
                         threads.submit(self._anneal, c, price, ends, r)
                         for c, r in zip(both, self.rng.spawn(2), strict=True)
                     ]
-                    new, idle, turn = [found for job in jobs for found in job.result()], idle + 1, turn + 1
+                    new, idle, turn = [job.result() for job in jobs], idle + 1, turn + 1
             except KeyboardInterrupt:
                 self.stop.set()
                 return best
