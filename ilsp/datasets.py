@@ -40,8 +40,8 @@ def example(name: str) -> Instance:
         return read(paths[name])
 
 
-def _cached_workbook() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ilsp" / "scal-case-study.xlsx"
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ilsp"
 
 
 def scal_workbook(path: str | os.PathLike[str] | None = None, *, download: bool = False) -> Path | None:
@@ -51,7 +51,7 @@ def scal_workbook(path: str | os.PathLike[str] | None = None, *, download: bool 
     """
     if chosen := path or os.environ.get("ILSP_SCAL_WORKBOOK"):
         return Path(chosen)
-    cached = _cached_workbook()
+    cached = cache_folder() / "scal-case-study.xlsx"
     if cached.is_file() and hashlib.sha256(cached.read_bytes()).hexdigest() == _SCAL_SHA256:
         return cached
     if not download:

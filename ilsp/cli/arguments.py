@@ -167,6 +167,13 @@ def parser() -> argparse.ArgumentParser:
         help="a folder written by ilsp reports (default: reports, or out/reports)",
     )
     add("--notebooks", type=Path, metavar="DIR", help="executed notebooks to use instead of the bundled ones")
+    add("--live", action="store_true", help="add DIR/live, where the notebooks run in the browser")
+    add(
+        "--pyodide",
+        type=Path,
+        metavar="DIR",
+        help="with --live: a local copy of Pyodide, in place of the download",
+    )
 
     command("doctor")
     command("init")("folder", type=Path)

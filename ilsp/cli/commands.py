@@ -231,9 +231,16 @@ def reports(args: Namespace) -> int:
 
 def site(args: Namespace) -> None:
     """Build the lessons and the report into a static site."""
+    from ..classroom import live, wheels
     from ..experiments.site import build
 
-    print(f"wrote {build(args.out, args.reports, args.notebooks)}")
+    if args.pyodide and not args.live:
+        raise InputError("--pyodide: needs --live")
+    files = live.prepare(args.out, args.notebooks, args.pyodide) if args.live else {}
+    front = build(args.out, args.reports, args.notebooks, wheels.NAME if args.live else "")
+    if args.live:
+        live.publish(args.out, files)
+    print(f"wrote {front}")
 
 
 def doctor(args: Namespace) -> int:

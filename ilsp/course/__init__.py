@@ -3,13 +3,13 @@
 from . import pictures
 from .exercises import hint, mark
 from .paper import paper_table
-from .showing import follow, say, source
+from .showing import follow, has_search, say, source
 from .timelines import lot_sizes, timeline
 from .watching import flip, show
 
 __all__ = [
-    "flip", "follow", "hint", "lot_sizes", "mark", "paper_table", "pictures", "say", "show", "source",
-    "timeline",
+    "flip", "follow", "has_search", "hint", "lot_sizes", "mark", "paper_table", "pictures", "say", "show",
+    "source", "timeline",
 ]  # fmt: skip
 
 pictures.large_type()

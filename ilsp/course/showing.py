@@ -12,15 +12,25 @@ from types import ModuleType
 from IPython.display import Markdown, display
 
 from ..errors import InputError
+from ..methods.clock import THREADS
 from ..problem.arrays import Arrays
 from ..problem.checker import check
 from ..problem.decisions import from_plan, unchecked_plan
 from ..problem.instance import Instance
 from ..problem.plan import Plan
+from ..search import obstacle
 
 
 def say(text: str) -> None:
     display(Markdown(text))
+
+
+def has_search(otherwise: str = "this cell is skipped") -> bool:
+    """Can `search` run here? If not, tell the reader, and what happens instead."""
+    if missing := bool(obstacle()):
+        place = "this computer" if THREADS else "a browser"
+        say(f"*The compiled `search` needs Numba, which {place} lacks, so {otherwise}.*")
+    return not missing
 
 
 def source(module: ModuleType, *names: str) -> None:

@@ -27,6 +27,11 @@ class Lesson:
         return [cell for cell in self.notebook.cells if set(tags) & set(cell.metadata.get("tags", ()))]
 
     @property
+    def title(self) -> str:
+        lines = [line for cell in self.notebook.cells[:1] for line in cell.source.splitlines()]
+        return lines[0].lstrip("# ") if lines else self.name
+
+    @property
     def writes(self) -> list[str]:
         return self.notebook.metadata.get("ilsp", {}).get("writes", [])
 
@@ -57,6 +62,12 @@ def lessons(folder: Path | None) -> list[Lesson]:
     if not found:
         raise InputError(f"{folder}: holds no numbered notebooks")
     return found
+
+
+def course(folder: Path | None) -> list[Lesson]:
+    """The numbered lessons, and the primer after the first."""
+    found, primer = lessons(folder), (folder or bundled("notebooks")) / "primer.ipynb"
+    return [found[0], *([read_lesson(primer)] if primer.exists() else []), *found[1:]]
 
 
 def _check_value(where: str, key: str, value: Any, default: Any) -> None:

@@ -6,6 +6,7 @@ import copy
 import re
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import jinja2
 from nbconvert import HTMLExporter
@@ -26,14 +27,25 @@ _WELCOME = """# Lot-sizing and scheduling with learning
 A course on deciding how much to make in each period, and in what order, when the work gets faster
 with experience. It follows the paper of Rohaninejad, Vahedi-Nouri, Tavakkoli-Moghaddam and Hanzálek.
 
-These pages show the notebooks as they ran, and their sliders work here. To do the exercises, run
-`ilsp init course` and open the notebooks in JupyterLab.
+These pages show the notebooks as they ran, and their sliders work here. """
+_STATIC = "To do the exercises, run `ilsp init course` and open the notebooks in JupyterLab.\n\n"
+_LIVE = """To change the code and do the exercises,
+**[run the course in your browser](live/lab/index.html?path=notebooks/{first}.ipynb)**.
+It needs no install and no account. Your work stays in this browser; *File, Download* saves a copy.
 
+"""
+_ELSEWHERE = """
+## On your own computer, or on a hosted service
+
+These also have CBC and the compiled `search`. Copy the link to [the course's wheel]({wheel}). Then run
+`uvx --from LINK ilsp init course --lab`, or upload a notebook to a service such as Colab,
+where its first cell asks for that link.
 """
 
 
 def _lesson_html(notebook: Any) -> str:
     notebook = copy.deepcopy(notebook)
+    notebook.cells = [cell for cell in notebook.cells if "install" not in cell.metadata.get("tags", ())]
     for cell in notebook.cells:
         for output in cell.get("outputs", ()):
             if MIME in output.get("data", ()):
@@ -61,8 +73,27 @@ def _assets(out: Path) -> dict[Path, str | bytes]:
     }
 
 
-def build(out: Path, reports: Path | None, notebooks: Path | None) -> Path:
-    """Write the site, and return its front page."""
+def _front_page(titles: dict[str, str], wheel: str) -> str:
+    contents = "".join(f"- [{title}]({name}.html)\n" for name, title in titles.items())
+    if not wheel:
+        return markdown2html(_WELCOME + _STATIC + contents)
+    start = _LIVE.format(first=quote(next(iter(titles))))
+    return markdown2html(_WELCOME + start + contents + _ELSEWHERE.format(wheel=wheel))
+
+
+def _other_forms(out: Path, lesson: str, live: bool) -> dict[str, str]:
+    """Links to a lesson's notebook, and to its deck if `ilsp slides` has written to the folder `slides`."""
+    links, name = {}, quote(lesson)
+    if live:
+        links["Run in your browser"] = f"live/lab/index.html?path=notebooks/{name}.ipynb"
+        links["Download"] = f"live/files/notebooks/{name}.ipynb"
+    return links | (
+        {"Slides": f"slides/{name}.html"} if (out / "slides" / f"{lesson}.html").is_file() else {}
+    )
+
+
+def build(out: Path, reports: Path | None, notebooks: Path | None, wheel: str = "") -> Path:
+    """Write the site, and return its front page. A site with `live` has a `wheel` to link to."""
     front = out / "index.html"
     if front.exists() and _MARK.encode() not in front.read_bytes():
         raise InputError(
@@ -77,10 +108,9 @@ def build(out: Path, reports: Path | None, notebooks: Path | None) -> Path:
     if reports and not report:
         raise InputError(f"{reports}: holds no report; run ilsp reports --out {reports}")
 
-    lessons = profiles.lessons(notebooks)
-    if (primer := (notebooks or bundled("notebooks")) / "primer.ipynb").exists():
-        lessons.insert(1, profiles.read_lesson(primer))
-    titles = {lesson.name: lesson.notebook.cells[0].source.splitlines()[0].lstrip("# ") for lesson in lessons}
+    lessons = profiles.course(notebooks)
+    titles = {lesson.name: lesson.title for lesson in lessons}
+    forms = {name: _other_forms(out, name, bool(wheel)) for name in titles}
     bodies = {lesson.name: _lesson_html(lesson.notebook) for lesson in lessons}
     files = _assets(out / "assets")
     titles["report"] = "The paper's tables, run again"
@@ -94,16 +124,19 @@ def build(out: Path, reports: Path | None, notebooks: Path | None) -> Path:
                 out / path.relative_to(report.parent): path.read_bytes()
                 for path in report.parent.glob(pattern)
             }
-    bodies = {
-        "index": markdown2html(_WELCOME + "".join(f"- [{t}]({n}.html)\n" for n, t in titles.items()))
-    } | bodies
+    bodies = {"index": _front_page(titles, wheel)} | bodies
     order = dict(zip(bodies, titles, strict=False))
     for path in sorted(bundled("docs").glob("*.md")):
         bodies[path.stem] = _linked(typeset(markdown2html(path.read_text(encoding="utf-8"))))
     titles |= {"glossary": "Glossary", "reading": "Reading list"}
     for name, body in bodies.items():
         files[out / f"{name}.html"] = _TEMPLATES.get_template("site.html").render(
-            mark=_MARK, title=titles.get(name, "ilsp"), pages=titles, body=body, following=order.get(name)
+            mark=_MARK,
+            title=titles.get(name, "ilsp"),
+            pages=titles,
+            body=body,
+            following=order.get(name),
+            forms=forms.get(name),
         )
     write_files(files)
     return front

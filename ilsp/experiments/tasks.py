@@ -19,7 +19,7 @@ from ..problem.instance import Instance
 from ..problem.plan import Plan
 
 Json = dict[str, Any]
-_PRESENTATION = {"_bundled", "charts", "course", "experiments", "cli"}
+_PRESENTATION = {"_bundled", "charts", "classroom", "course", "experiments", "cli"}
 
 
 def digest(data: Any) -> str:

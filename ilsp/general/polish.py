@@ -6,19 +6,34 @@ search solves hundreds of them and Pyomo would take longer to build each than Hi
 
 from __future__ import annotations
 
-from typing import Any
+import time
+from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from .arrays import ShopArrays
 from .choices import Choices, lags, paces, present, with_lots
 
+try:
+    import highspy
+except ImportError:  # as in a browser
+    highspy = None
+
 Terms = list[tuple[np.ndarray, Any]]  # (columns, coefficients), one entry of each for every row
 
 
-def _programme(arrays: ShopArrays, choices: Choices, penalty: float) -> highspy.HighsLp:
+class Programme(NamedTuple):
+    """Minimise cost @ x, with matrix @ x <= limit and low <= x <= high."""
+
+    cost: np.ndarray
+    matrix: Any
+    limit: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+def _programme(arrays: ShopArrays, choices: Choices, penalty: float) -> Programme:
     periods, operations = arrays.unit.shape
     shapes = [(periods + 1, operations), arrays.unit.shape, arrays.capacity.shape, arrays.capacity.shape]
     shapes += [arrays.unit.shape, arrays.d_job.shape]
@@ -108,25 +123,44 @@ def _programme(arrays: ShopArrays, choices: Choices, penalty: float) -> highspy.
     rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
     limit = np.concatenate(limits)
     matrix = sparse.csc_array((values, (rows, columns)), shape=(len(limit), len(cost)))
-    lp = highspy.HighsLp()
+    return Programme(cost, matrix, limit, low, high)
+
+
+def _by_highspy(programme: Programme, seconds: float, method: str) -> Any:
+    lp, (cost, matrix, limit, low, high) = highspy.HighsLp(), programme
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, low, high
     lp.row_lower_, lp.row_upper_ = np.full(len(limit), -np.inf), limit
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
-    return lp
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("time_limit", max(seconds, 1e-3))
+    highs.setOptionValue("solver", method)
+    highs.passModel(lp)
+    highs.run()
+    return (
+        highs.getSolution().col_value if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+    )
+
+
+def _by_solvers(programme: Programme, seconds: float) -> Any:
+    from ..solvers.compiled import solve_matrix
+    from ..solvers.matrix import Matrix
+    from ..solvers.request import Request
+
+    cost, rows, limit, low, high = programme
+    rows.eliminate_zeros()
+    matrix = Matrix(
+        cost, 0, rows.tocsr(), np.full(len(limit), -np.inf), limit, low, high, np.zeros(len(cost), bool)
+    )
+    return solve_matrix("highs", Request(matrix, time.monotonic() + seconds, None, 1, quick=True)).values
 
 
 def polish(arrays: ShopArrays, choices: Choices, penalty: float, seconds: float) -> Choices:
     """Overruns are allowed at `penalty` a unit. If time runs out, the schedule comes back as it was."""
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("time_limit", max(seconds, 1e-3))
-    highs.setOptionValue("solver", "ipm" if arrays.unit.size > 500 else "simplex")
-    highs.passModel(_programme(arrays, choices, penalty))
-    highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    programme, method = _programme(arrays, choices, penalty), "ipm" if arrays.unit.size > 500 else "simplex"
+    values = _by_highspy(programme, seconds, method) if highspy else _by_solvers(programme, seconds)
+    if values is None:
         return choices
-    level = np.reshape(
-        highs.getSolution().col_value[: arrays.unit.size + len(arrays.job)], (arrays.periods + 1, -1)
-    )
+    level = np.reshape(values[: arrays.unit.size + len(arrays.job)], (arrays.periods + 1, -1))
     return with_lots(arrays, choices, np.diff(level, axis=0) * present(arrays, choices), choices.when)

@@ -9,6 +9,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+THREADS = sys.platform != "emscripten"
+"""A web browser gives Python neither threads nor processes."""
+
 
 class Clock:
     def __init__(self, limit: float) -> None:
@@ -32,7 +35,7 @@ class Clock:
     @contextmanager
     def bar(self, title: str, show: bool | None) -> Iterator[None]:
         """Draw a progress bar twice a second. By default: in a terminal or a live notebook only."""
-        if not (watched() if show is None else show):
+        if not THREADS or not (watched() if show is None else show):
             yield
             return
         from tqdm import tqdm
@@ -71,6 +74,8 @@ def ticking(action: Callable[[], None]) -> Iterator[None]:
 
 def watched() -> bool:
     """Is a person watching? Batch runners such as papermill and nbval tell the kernel they take no input."""
+    if not THREADS:
+        return True
     if "ipykernel" in sys.modules:
         from IPython import get_ipython
 

@@ -46,7 +46,7 @@ def values(variable: Model, arrays: Arrays) -> np.ndarray:
 def _delivery_periods(m: Model) -> np.ndarray:
     """The period from 0 by which at least half of each demand has left: rho may be relaxed."""
     shares = [[m.rho[j, d, t].value if t >= m.period[j, d] else 0 for t in m.PERIODS] for j, d in m.DEMANDS]
-    return (np.reshape(shares, (-1, m.T)).cumsum(axis=1) < 0.5).sum(axis=1).clip(max=m.T - 1).astype(np.int64)
+    return (np.reshape(shares, (-1, m.T)).cumsum(axis=1) < 0.5).sum(axis=1).clip(max=m.T - 1).astype(np.intp)
 
 
 def to_decisions(m: Model, arrays: Arrays) -> Decisions:

@@ -50,7 +50,7 @@ class Arrays:
             ],
             dtype=float,
         ).reshape(-1, 6)
-        d_job, d_number, d_period = demands[:, :3].T.astype(np.int64, order="C")
+        d_job, d_number, d_period = demands[:, :3].T.astype(np.intp, order="C")
         d_quantity, d_due, d_cost = demands[:, 3:].T.copy()
         learnt = range(instance.experience + 1, instance.experience + instance.periods + 1)
         capacity = np.array([m.capacity for m in instance.machines], dtype=float).T.copy()

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import warnings
-from functools import cache, partial
+from functools import cache
 
 from ..errors import SOLVERS, SolverError, require_choice
-from . import cbc, highs, licensed
+from . import browser, cbc, highs, licensed
 from .request import Answer, Request
+
+_FREE = {"cbc": cbc, "highs": browser if browser.ACTIVE else highs}
 
 
 @cache
@@ -20,6 +22,8 @@ def usable(solver: str) -> str:
     require_choice("solver", solver, SOLVERS)
     if solver in licensed.PACKAGES and not licensed.is_installed(solver):
         raise SolverError(f"solver: {solver} is not installed; pip install {licensed.PACKAGES[solver]}")
+    if browser.ACTIVE:
+        return "highs"
     if solver == "cbc":
         program, source = cbc.locate()
         if not program:
@@ -33,8 +37,8 @@ def usable(solver: str) -> str:
 def version(solver: str) -> str:
     """The name and version of what `solve` would run."""
     solver = usable(solver)
-    return {"cbc": cbc.version, "highs": highs.version}.get(solver, partial(licensed.version, solver))()
+    return _FREE[solver].version() if solver in _FREE else licensed.version(solver)
 
 
 def run(solver: str, request: Request) -> Answer:
-    return {"cbc": cbc.run, "highs": highs.run}.get(solver, partial(licensed.run, solver))(request)
+    return _FREE[solver].run(request) if solver in _FREE else licensed.run(solver, request)

@@ -11,6 +11,19 @@ from collections.abc import Sequence
 from pathlib import Path
 
 
+def options(seconds: float, seed: int, quick: bool, is_mip: bool) -> dict[str, float | str]:
+    chosen: dict[str, float | str] = {
+        "mip_rel_gap": 1e-6 if quick else 0.0,
+        "mip_abs_gap": 1e-7,
+        "mip_feasibility_tolerance": 1e-7,
+        "random_seed": seed,
+        "time_limit": max(seconds, 0.01),
+    }
+    return (
+        chosen if is_mip else chosen | {"solver": "ipm"}
+    )  # several times faster than simplex on large plans
+
+
 def main() -> None:
     began = time.monotonic()
     import highspy
@@ -30,19 +43,11 @@ def main() -> None:
         Path("answer.tmp").write_text(json.dumps(answer))
         os.replace("answer.tmp", "answer.json")
 
-    options = {
+    seconds = request["seconds"] - (time.monotonic() - began)
+    for option, value in {
         "threads": 1,
-        "mip_rel_gap": 0.0,
-        "mip_abs_gap": 1e-7,
-        "mip_feasibility_tolerance": 1e-7,
-        "random_seed": request["seed"],
-    }
-    options["time_limit"] = max(request["seconds"] - (time.monotonic() - began), 0.01)
-    if request["quick"]:
-        options |= {"mip_rel_gap": 1e-6}
-    if not is_mip:
-        options["solver"] = "ipm"  # several times faster than simplex on large plans
-    for option, value in options.items():
+        **options(seconds, request["seed"], request["quick"], is_mip),
+    }.items():
         highs.setOptionValue(option, value)
     if is_mip and (start := request["start"]):
         highs.setSolution(len(start), *map(list, zip(*start, strict=True)))

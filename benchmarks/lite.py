@@ -1,0 +1,131 @@
+"""Drive the live site in headless Chromium. `live.py` measures with this, and the tests use it too."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+from scipy import sparse
+
+from ilsp.solvers.compiled import solve_matrix
+from ilsp.solvers.matrix import Matrix
+from ilsp.solvers.request import Request
+
+_PANEL = "window.jupyterapp.shell.currentWidget"
+_RECORDER = """
+def _record():
+    from ilsp.solvers import compiled
+    solve, proofs = compiled.solve_matrix, []
+
+    def recording(solver, request):
+        answer, m = solve(solver, request), request.matrix
+        if answer.status in ("optimal", "infeasible"):
+            arrays = [m.cost, m.row_low, m.row_high, m.low, m.high, m.integer, m.A.data, m.A.indices, m.A.indptr]
+            cost = None if answer.values is None else float(m.cost @ answer.values + m.constant)
+            proofs.append([cost, m.constant, *(array.tolist() for array in arrays)])
+        return answer
+
+    compiled.solve_matrix = recording
+    return proofs
+
+_proofs = _record()
+"""
+
+
+@dataclass
+class Visit:
+    """One student's browser. `sent` has the size of each file served, and `strays` any other request."""
+
+    page: Any
+    site: str
+    sent: dict[str, int]
+    strays: list[str] = field(default_factory=list)
+
+    def open(self, lesson: str) -> None:
+        self.page.goto(f"{self.site}/live/lab/index.html?path=notebooks/{lesson}.ipynb")
+        self.wait_for_notebook(lesson)
+
+    def wait_for_notebook(self, lesson: str) -> None:
+        shown = f"window.jupyterapp && {_PANEL}?.context?.path.endsWith('{lesson}.ipynb')"
+        self.page.wait_for_function(f"() => {shown} && !!{_PANEL}.sessionContext.session?.kernel")
+
+    def command(self, name: str) -> None:
+        self.page.evaluate("async name => { await window.jupyterapp.commands.execute(name) }", name)
+
+    def cells(self) -> list[dict[str, Any]]:
+        return self.page.evaluate(f"{_PANEL}.content.model.toJSON().cells")
+
+    def select(self, index: int) -> None:
+        self.page.evaluate(f"index => {{ {_PANEL}.content.activeCellIndex = index }}", index)
+
+    def run_all(self) -> list[dict[str, Any]]:
+        """The code cells, once they have run. Saved outputs are cleared first."""
+        self.command("notebook:clear-all-cell-outputs")
+        self.command("notebook:run-all-cells")
+        return [cell for cell in self.cells() if cell["cell_type"] == "code"]
+
+    def execute(self, code: str) -> str:
+        """What some code prints in the notebook's kernel."""
+        script = f"""async code => {{
+            const parts = [], future = {_PANEL}.sessionContext.session.kernel.requestExecute({{code}});
+            future.onIOPub = message => parts.push(message.content.text ?? message.content.evalue ?? "");
+            await future.done;
+            return parts.join("");
+        }}"""
+        return self.page.evaluate(script, code)
+
+    def record_proofs(self) -> None:
+        self.execute(_RECORDER)
+
+    def proofs_beside_cbc(self) -> list[tuple[float | None, float | None]]:
+        """Each optimum that the browser proved, and CBC's on the same model. None means infeasible."""
+        pairs = []
+        for cost, constant, *lists in json.loads(self.execute("import json; print(json.dumps(_proofs))")):
+            prices, row_low, row_high, low, high, integer, *entries = map(np.array, lists)
+            rows = sparse.csr_array(tuple(entries), shape=(len(row_low), len(prices)))
+            matrix = Matrix(prices, constant, rows, row_low, row_high, low, high, integer)
+            answer = solve_matrix("cbc", Request(matrix, time.monotonic() + 900, None, 1))
+            assert answer.status in ("optimal", "infeasible"), "CBC proved nothing"
+            pairs.append((cost, None if answer.values is None else float(prices @ answer.values + constant)))
+        return pairs
+
+
+@contextmanager
+def visiting(site: Path) -> Iterator[Visit]:
+    """Serve the site's parent, so that the site has a sub-path. The browser can reach no other host."""
+    sent: dict[str, int] = {}
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_message(self, *_: Any) -> None:
+            if (path := Path(self.translate_path(self.path))).is_file():
+                sent[self.path.partition("?")[0]] = path.stat().st_size
+
+    program = os.environ.get("ILSP_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    with (
+        ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=str(site.parent))) as server,
+        sync_playwright() as playwright,
+    ):
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        cut_off = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        context = playwright.chromium.launch(executable_path=program, args=[cut_off]).new_context()
+        context.set_default_timeout(600_000)
+        visit = Visit(context.new_page(), f"http://127.0.0.1:{server.server_port}/{site.name}", sent)
+        own = (visit.site.removesuffix(site.name), "blob:", "data:")
+        context.on("request", lambda request: request.url.startswith(own) or visit.strays.append(request.url))
+        visit.page.on("dialog", lambda dialog: dialog.accept())
+        try:
+            yield visit
+        finally:
+            server.shutdown()

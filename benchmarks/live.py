@@ -1,0 +1,62 @@
+"""The live site in Chromium: python benchmarks/live.py SITE [LESSON ...]
+
+SITE is a folder from `ilsp site --live`. Each lesson gets a browser with an empty cache.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from pathlib import Path
+
+from lite import visiting
+
+FIRST_SOLVE = """import ilsp
+print(ilsp.solve(ilsp.datasets.example("two-jobs"), "model2").status)"""
+
+
+def first_solve(site: Path) -> str:
+    """From asking for lesson 01 to a proven optimum, after that lesson's own imports."""
+    with visiting(site) as visit:
+        began = time.monotonic()
+        visit.open("01-learning-effect")
+        imports = next(cell["source"] for cell in visit.cells() if "import ilsp" in cell["source"])
+        assert visit.execute(f"{imports}\n{FIRST_SOLVE}").strip() == "optimal"
+        return (
+            f"first solve after {time.monotonic() - began:.1f} s and {sum(visit.sent.values()) / 1e6:.0f} MB"
+        )
+
+
+def whole_lesson(site: Path, lesson: str) -> str:
+    with visiting(site) as visit:
+        began = time.monotonic()
+        visit.open(lesson)
+        visit.record_proofs()
+        cells = visit.run_all()
+        seconds, pairs = time.monotonic() - began, visit.proofs_beside_cbc()
+        outputs = [output for cell in cells for output in cell["outputs"]]
+        faults = [o.get("evalue") or o["text"] for o in outputs if "ename" in o or o.get("name") == "stderr"]
+        differ = [
+            (ours, cbc)
+            for ours, cbc in pairs
+            if (
+                ours != cbc
+                if ours is None or cbc is None
+                else not math.isclose(ours, cbc, rel_tol=1e-6, abs_tol=1e-4)
+            )
+        ]
+        ran = sum(cell["execution_count"] is not None for cell in cells)
+        return (
+            f"{lesson}: {ran} of {len(cells)} cells in {seconds:.0f} s, {len(pairs)} proofs; "
+            f"unlike CBC: {differ}; faults: {[text for text in faults if 'solves' not in text and text.strip()]}; other hosts: {visit.strays}"
+        )
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]).resolve()
+    for _ in range(0 if sys.argv[2:] else 5):
+        print(first_solve(folder), flush=True)
+    for path in sorted((folder / "live/files/notebooks").glob("*.ipynb")):
+        if path.name.startswith(tuple(sys.argv[2:]) or ""):
+            print(whole_lesson(folder, path.stem), flush=True)
