@@ -10,12 +10,13 @@ import signal
 import threading
 import time
 from collections.abc import Generator
+from multiprocessing.connection import wait
 from typing import Any
 
+import psutil
 from tqdm import tqdm
 
 from ..errors import InputError
-from ..methods.clock import THREADS
 from .tasks import Json, execute, failure
 
 Outcomes = Generator[tuple[str, Json], None, None]
@@ -23,17 +24,12 @@ Outcomes = Generator[tuple[str, Json], None, None]
 PATIENCE = 20
 """Seconds to wait for a Dask worker."""
 
-if not THREADS:
-    tqdm.monitor_interval = 0
-
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _kill_tree(pid: int | None) -> None:
-    import psutil
-
     with contextlib.suppress(psutil.Error):
         process = psutil.Process(pid)
         for victim in [*process.children(recursive=True), process]:
@@ -61,11 +57,6 @@ def _serve(pipe: Any) -> None:
 
 def local(requests: dict[str, str], workers: int) -> Outcomes:
     """A crash fails only its own request. The standard pool would fail all that are waiting."""
-    if not THREADS:
-        yield from ((key, json.loads(execute(text))) for key, text in requests.items())
-        return
-    from multiprocessing.connection import wait
-
     context, waiting = multiprocessing.get_context("spawn"), list(requests)[::-1]
     processes: dict[Any, Any] = {}
     busy: dict[Any, str] = {}
