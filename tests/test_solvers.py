@@ -57,6 +57,14 @@ def test_each_solver_plans_from_a_start(any_solver, two):
         assert ilsp.solve(two, method, solver=any_solver, time_limit=AMPLE).cost == near(82)
 
 
+def test_an_lp_whose_limits_on_one_variable_clash_is_infeasible(any_solver):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(domain=pyo.NonNegativeReals)
+    model.cost = pyo.Objective(expr=-model.x)
+    model.least, model.most = pyo.Constraint(expr=model.x >= 16), pyo.Constraint(expr=model.x <= 15.5)
+    assert solvers.solve(model, any_solver, AMPLE).status == "infeasible"
+
+
 def test_unbounded_is_not_infeasible(any_solver):
     for need in (5, 10):
         model = knapsack(need)

@@ -138,6 +138,8 @@ def _apply(folder: Path, request: Request) -> Answer:
             raise SolverError(f"CBC wrote no solution file: {log.strip()[-200:]}")
         return Answer(bound=bound, log=log)
     headline, *lines = solution.read_text().splitlines()
+    if "Bound tightening: infeasibility proved" in log:  # of an LP, the file then says "Status unknown"
+        return Answer("infeasible", log=log)
     status = read_status(headline, bool(integers), left - request.left >= limit)
     if status not in ("optimal", "feasible"):
         return Answer(status, bound if status == "no-solution" else None, log=log)
