@@ -153,6 +153,40 @@ def cli(capsys):
     return run
 
 
+class Installed:
+    """ilsp as pip installs it into a folder outside the checkout. Calling this runs Python there."""
+
+    def __init__(self, folder, source, cache):
+        self.folder, self.site = folder, folder / "site-packages"
+        self.environment = os.environ | {"PYTHONPATH": str(self.site), "XDG_CACHE_HOME": str(cache)}
+        self.environment.pop("ILSP_SCAL_WORKBOOK", None)
+        self(
+            "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "-t", self.site, source
+        )
+        assert self("-c", "import ilsp; print(ilsp.datasets.bundled('data'))").startswith(
+            str(folder.resolve())
+        )
+
+    def __call__(self, *arguments, cwd=None):
+        command = [sys.executable, *map(str, arguments)]
+        done = subprocess.run(
+            command, cwd=cwd or self.folder, env=self.environment, text=True, capture_output=True
+        )
+        if done.returncode and "the download failed" in done.stderr and not os.environ.get("CI"):
+            pytest.skip(f"needs a download: {done.stderr}")
+        assert not done.returncode, done.stderr
+        return done.stdout
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory, pytestconfig):
+    """From a wheel that is built from the source archive. Downloads are kept from one run to the next."""
+    folder = tmp_path_factory.mktemp("installed")
+    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    return Installed(folder, next(folder.glob("*.whl")), pytestconfig.cache.mkdir("downloads"))
+
+
 @pytest.fixture
 def two():
     return ilsp.datasets.example("two-jobs")
@@ -163,17 +197,22 @@ def workshop():
     return ilsp.datasets.example("workshop")
 
 
-@pytest.fixture
-def browser():
-    """A page in offline Chromium. `page.problems` collects console errors and requests for the network."""
+@pytest.fixture(scope="session")
+def chromium():
     program = os.environ.get("ILSP_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
     if not program:
         assert not os.environ.get("CI"), "CI must install Chromium"
         pytest.skip("needs Chromium")
+    return program
+
+
+@pytest.fixture
+def browser(chromium):
+    """A page in offline Chromium. `page.problems` collects console errors and requests for the network."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=program).new_context(offline=True).new_page()
+        page = playwright.chromium.launch(executable_path=chromium).new_context(offline=True).new_page()
         page.set_default_timeout(120_000)
         page.problems = problems = []
         page.on(

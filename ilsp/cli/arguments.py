@@ -175,6 +175,16 @@ def parser() -> argparse.ArgumentParser:
         help="with --live: a local copy of Pyodide, in place of the download",
     )
 
+    add = command("slides")
+    add("--out", type=Path, default=Path("slides"), metavar="DIR", help="default: slides")
+    add("--notebooks", type=Path, metavar="DIR", help="executed notebooks to use instead of the bundled ones")
+
+    add = command("homework")
+    add("folder", type=Path)
+    add("--seed", type=int, metavar="N", help="draws the instances; keep it secret (default: a random one)")
+
     command("doctor")
-    command("init")("folder", type=Path)
+    add = command("init")
+    add("folder", type=Path)
+    add("--lab", action="store_true", help="then open the folder in JupyterLab")
     return top

@@ -243,6 +243,23 @@ def site(args: Namespace) -> None:
     print(f"wrote {front}")
 
 
+def slides(args: Namespace) -> None:
+    """Make a reveal.js deck of each lesson, which works offline."""
+    from ..classroom.slides import build
+
+    print(f"wrote {len(build(args.out, args.notebooks))} deck(s) to {args.out}")
+
+
+def homework(args: Namespace) -> None:
+    """Write an nbgrader course: three assignments and a capstone, with solutions and hidden tests."""
+    from ..classroom.homework import build
+
+    seed = build(args.folder, args.seed)
+    print(
+        f"wrote the course of seed {seed}; {args.folder / 'README.md'} has the steps from here to the marks"
+    )
+
+
 def doctor(args: Namespace) -> int:
     """Show what is installed, try each solver, and name the cure for what is missing."""
     from .checkup import examine
@@ -266,7 +283,9 @@ def init(args: Namespace) -> None:
                 copied += 1
             elif not target.is_file() or target.read_bytes() != source.read_bytes():
                 print(f"kept your own {target}")
-    print(
-        f"copied {copied} file(s); start with: "
-        f"jupyter lab {args.folder / 'notebooks' / '00-quickstart.ipynb'}"
-    )
+    first = args.folder / "notebooks" / "00-quickstart.ipynb"
+    print(f"copied {copied} file(s)" + ("" if args.lab else f"; start with: jupyter lab {first}"), flush=True)
+    if args.lab:
+        from jupyterlab.labapp import main
+
+        main([str(first.absolute()), f"--ServerApp.root_dir={args.folder.absolute()}"])
