@@ -45,5 +45,5 @@ install: .venv/installed
 	touch $@
 
 .venv/tools: .venv/installed
-	$(INSTALL) ".[test,dask]"
+	$(INSTALL) ".[test,dask,classroom]"
 	touch $@

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import shutil
 import threading
@@ -32,7 +33,8 @@ def _record():
     def recording(solver, request):
         answer, m = solve(solver, request), request.matrix
         if answer.status in ("optimal", "infeasible"):
-            arrays = [m.cost, m.row_low, m.row_high, m.low, m.high, m.integer, m.A.data, m.A.indices, m.A.indptr]
+            arrays = [m.cost, m.row_low, m.row_high, m.low, m.high, m.integer]
+            arrays += [m.A.data, m.A.indices, m.A.indptr]
             cost = None if answer.values is None else float(m.cost @ answer.values + m.constant)
             proofs.append([cost, m.constant, *(array.tolist() for array in arrays)])
         return answer
@@ -67,8 +69,15 @@ class Visit:
     def cells(self) -> list[dict[str, Any]]:
         return self.page.evaluate(f"{_PANEL}.content.model.toJSON().cells")
 
-    def select(self, index: int) -> None:
-        self.page.evaluate(f"index => {{ {_PANEL}.content.activeCellIndex = index }}", index)
+    def type_into(self, index: int, text: str) -> None:
+        """Replace a cell's text, through the keyboard."""
+        self.page.evaluate(f"n => {_PANEL}.content.scrollToItem({_PANEL}.content.activeCellIndex = n)", index)
+        self.page.locator(".jp-Cell.jp-mod-active .cm-content").click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.insert_text(text)
+
+    def is_saved(self) -> bool:
+        return not self.page.evaluate(f"{_PANEL}.context.model.dirty")
 
     def run_all(self) -> list[dict[str, Any]]:
         """The code cells, once they have run. Saved outputs are cleared first."""
@@ -97,7 +106,7 @@ class Visit:
             rows = sparse.csr_array(tuple(entries), shape=(len(row_low), len(prices)))
             matrix = Matrix(prices, constant, rows, row_low, row_high, low, high, integer)
             answer = solve_matrix("cbc", Request(matrix, time.monotonic() + 900, None, 1))
-            assert answer.status in ("optimal", "infeasible"), "CBC proved nothing"
+            assert answer.status in ("optimal", "infeasible"), f"CBC proved nothing: {answer}"
             pairs.append((cost, None if answer.values is None else float(prices @ answer.values + constant)))
         return pairs
 
@@ -120,12 +129,28 @@ def visiting(site: Path) -> Iterator[Visit]:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         cut_off = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         context = playwright.chromium.launch(executable_path=program, args=[cut_off]).new_context()
-        context.set_default_timeout(600_000)
+        context.set_default_timeout(120_000)
         visit = Visit(context.new_page(), f"http://127.0.0.1:{server.server_port}/{site.name}", sent)
         own = (visit.site.removesuffix(site.name), "blob:", "data:")
-        context.on("request", lambda request: request.url.startswith(own) or visit.strays.append(request.url))
+        context.on(
+            "request", lambda sent: None if sent.url.startswith(own) else visit.strays.append(sent.url)
+        )
         visit.page.on("dialog", lambda dialog: dialog.accept())
         try:
             yield visit
         finally:
             server.shutdown()
+
+
+def agree(one: float | None, other: float | None) -> bool:
+    if one is None or other is None:
+        return one is other
+    return math.isclose(one, other, rel_tol=1e-6, abs_tol=1e-4)
+
+
+def faults(cells: list[dict[str, Any]]) -> list[str]:
+    """Errors and warnings among the outputs. A batch's progress bar is neither."""
+    outputs = [output for cell in cells for output in cell["outputs"]]
+    texts = [o.get("ename", "") + o.get("evalue", "") for o in outputs]
+    lines = [line for o in outputs if o.get("name") == "stderr" for line in o["text"].splitlines()]
+    return [text for text in texts + lines if text.strip() and not text.startswith("solves")]

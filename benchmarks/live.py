@@ -5,15 +5,30 @@ SITE is a folder from `ilsp site --live`. Each lesson gets a browser with an emp
 
 from __future__ import annotations
 
-import math
 import sys
 import time
 from pathlib import Path
 
-from lite import visiting
+from lite import agree, faults, visiting
 
 FIRST_SOLVE = """import ilsp
 print(ilsp.solve(ilsp.datasets.example("two-jobs"), "model2").status)"""
+
+
+EXERCISES = r"""import glob, re, runpy
+from ilsp.course import mark
+marks = []
+for lesson in glob.glob("*.ipynb"):
+    answers = runpy.run_path(f"solutions/{'primer' if lesson[0] == 'p' else 'lesson_' + lesson[:2]}.py")
+    asked = re.findall(r'mark\(\\"([\w.]+)\\", (\w+)', open(lesson).read())
+    marks += [mark(name, answers[function]) for name, function in asked]
+print(f"{sum(m.correct for m in marks)} of {len(marks)} solutions are marked correct")"""
+
+
+def exercises(site: Path) -> str:
+    with visiting(site) as visit:
+        visit.open("primer")
+        return visit.execute(EXERCISES).strip()
 
 
 def first_solve(site: Path) -> str:
@@ -35,21 +50,11 @@ def whole_lesson(site: Path, lesson: str) -> str:
         visit.record_proofs()
         cells = visit.run_all()
         seconds, pairs = time.monotonic() - began, visit.proofs_beside_cbc()
-        outputs = [output for cell in cells for output in cell["outputs"]]
-        faults = [o.get("evalue") or o["text"] for o in outputs if "ename" in o or o.get("name") == "stderr"]
-        differ = [
-            (ours, cbc)
-            for ours, cbc in pairs
-            if (
-                ours != cbc
-                if ours is None or cbc is None
-                else not math.isclose(ours, cbc, rel_tol=1e-6, abs_tol=1e-4)
-            )
-        ]
         ran = sum(cell["execution_count"] is not None for cell in cells)
         return (
             f"{lesson}: {ran} of {len(cells)} cells in {seconds:.0f} s, {len(pairs)} proofs; "
-            f"unlike CBC: {differ}; faults: {[text for text in faults if 'solves' not in text and text.strip()]}; other hosts: {visit.strays}"
+            f"unlike CBC: {[pair for pair in pairs if not agree(*pair)]}; "
+            f"faults: {faults(cells)}; other hosts: {visit.strays}"
         )
 
 
@@ -57,6 +62,7 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1]).resolve()
     for _ in range(0 if sys.argv[2:] else 5):
         print(first_solve(folder), flush=True)
+    print(exercises(folder), flush=True)
     for path in sorted((folder / "live/files/notebooks").glob("*.ipynb")):
         if path.name.startswith(tuple(sys.argv[2:]) or ""):
             print(whole_lesson(folder, path.stem), flush=True)

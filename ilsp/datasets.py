@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import sys
 import urllib.request
 import warnings
 from dataclasses import replace
@@ -56,6 +57,10 @@ def scal_workbook(path: str | os.PathLike[str] | None = None, *, download: bool 
         return cached
     if not download:
         return None
+    if sys.platform == "emscripten":
+        raise InputError(
+            f"download: Python in a browser cannot; get {_SCAL_URL}, upload it, and give its path"
+        )
     try:
         with urllib.request.urlopen(_SCAL_URL, timeout=30) as response:
             content = response.read(limits.FILE_BYTES)

@@ -1,14 +1,15 @@
-import os
 import re
-import subprocess
-import sys
 import tomllib
+from types import SimpleNamespace
 
+import nbformat
 import pytest
 import yaml
+from IPython.core.inputtransformer2 import TransformerManager
 
 import ilsp
-from conftest import ROOT
+from conftest import NOTEBOOKS, ROOT, Installed
+from ilsp.cli.arguments import parser
 
 
 def test_environment_yml_is_in_step_with_pyproject():
@@ -26,37 +27,75 @@ def test_the_docs_map_every_constraint_to_its_code():
     )
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_installed_outside_the_checkout(tmp_path, route):
-    def run(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-        return subprocess.check_output(
-            [sys.executable, *map(str, arguments)], cwd=tmp_path, env=environment, text=True
-        )
+def test_installed_from_a_wheel(installed):
+    installed("-m", "ilsp", "init", "course")
+    options = ["-p", "time_limit", 3, "-p", "plan_file", "plan.json"]
+    installed("-m", "papermill", "course/notebooks/00-quickstart.ipynb", "run.ipynb", *options)
+    assert installed("-m", "ilsp", "check", "course/data/lab.json", "plan.json").startswith("valid")
+    installed("-m", "ilsp", "reports", "--only", "table-03", "figure-01", "--out", "report")
+    assert (installed.folder / "report" / "figures" / "figure-01.svg").read_text().startswith("<svg")
 
-    if route == "wheel":
-        run("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
-        source = next(tmp_path.glob("*.whl"))
-    elif (ROOT / ".git").exists():
-        source = f"git+{ROOT.as_uri()}"
-    else:
-        pytest.skip("needs a git checkout")
-    run("-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "--target", "site", source)
-    assert run("-c", "import ilsp; print(ilsp.datasets.bundled('data'))").startswith(str(tmp_path.resolve()))
+
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
+def test_installed_from_git(tmp_path):
+    run = Installed(tmp_path, f"git+{ROOT.as_uri()}", tmp_path)
     run("-m", "ilsp", "init", "course")
+    assert {path.name for path in tmp_path.glob("course/notebooks/*.ipynb")} == {
+        path.name for path in NOTEBOOKS
+    }
     run(
         "-m",
-        "papermill",
-        "course/notebooks/00-quickstart.ipynb",
-        "run.ipynb",
-        "-p",
-        "time_limit",
-        3,
-        "-p",
-        "plan_file",
+        "ilsp",
+        "solve",
+        "course/data/lab.json",
+        "--method",
+        "dispatch",
+        "--extra-periods",
+        1,
+        "--out",
         "plan.json",
     )
     assert run("-m", "ilsp", "check", "course/data/lab.json", "plan.json").startswith("valid")
-    if route == "wheel":
-        run("-m", "ilsp", "reports", "--only", "table-03", "figure-01", "--out", "report")
-        assert (tmp_path / "report" / "figures" / "figure-01.svg").read_text().startswith("<svg")
+
+
+def test_the_first_cell_installs_an_uploaded_wheel_or_a_pasted_link(tmp_path, monkeypatch):
+    (source,) = {
+        next(c.source for c in nbformat.read(path, 4).cells if c.cell_type == "code") for path in NOTEBOOKS
+    }
+    code, calls = TransformerManager().transform_cell(source), []
+
+    def first_cell():
+        shell = SimpleNamespace(
+            run_line_magic=lambda name, line: calls.append(f"{name} {eval(f'f{line!r}', names)}")
+        )
+        exec(
+            code, names := {"get_ipython": lambda: shell, "input": lambda _: " https://example.org/ilsp.whl "}
+        )
+
+    monkeypatch.chdir(tmp_path)
+    first_cell()
+    assert calls == []
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    first_cell()
+    (tmp_path / "ilsp-0.1.0-py3-none-any.whl").touch()
+    first_cell()
+    assert calls == [
+        'pip install --quiet "https://example.org/ilsp.whl"',
+        'pip install --quiet "ilsp-0.1.0-py3-none-any.whl"',
+    ]
+
+
+def test_init_can_open_jupyterlab_on_the_whole_folder(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("jupyterlab.labapp.main", (started := []).extend)
+    assert cli("init", tmp_path, "--lab")[0] == 0
+    assert started == [
+        str(tmp_path / "notebooks" / "00-quickstart.ipynb"),
+        f"--ServerApp.root_dir={tmp_path}",
+    ]
+
+
+def test_the_workflows_call_commands_that_exist():
+    steps = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text())["jobs"]["build"]["steps"]
+    commands = [step["run"].split()[1:] for step in steps if step.get("run", "").startswith("ilsp ")]
+    slides, site = map(parser().parse_args, commands)
+    assert site.live and slides.out == site.out / "slides" and str(site.out) == steps[-1]["with"]["path"]

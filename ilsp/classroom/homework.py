@@ -15,6 +15,7 @@ import jinja2
 import nbformat
 import numpy as np
 
+from ..datasets import bundled
 from ..errors import InputError, SolverError, require_number
 from ..experiments.profiles import lessons
 from ..files.atomic import write_files
@@ -115,6 +116,11 @@ def _notebook(assignment: Assignment, seed: int) -> str:
     return nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})) + "\n"
 
 
+def _steps() -> str:
+    page = (bundled("docs") / "teaching.md").read_text(encoding="utf-8")
+    return page.partition("### From handing out to marks")[2].partition("\n#")[0].strip()
+
+
 def build(folder: Path, seed: int | None) -> int:
     """Write the course, and return its seed. No file with other content is replaced."""
     if not find_spec("ilsp.classroom.assignments"):
@@ -128,7 +134,8 @@ def build(folder: Path, seed: int | None) -> int:
     assignments = [module.ASSIGNMENT for module in (learning, scheduling, heuristics, capstone)]
     guide = jinja2.Template(Path(learning.__file__).with_name("README.md").read_text(encoding="utf-8"))
     files = {
-        folder / "README.md": guide.render(seed=seed, hidden=HIDDEN, assignments=assignments) + "\n",
+        folder / "README.md": guide.render(seed=seed, steps=_steps(), hidden=HIDDEN, assignments=assignments)
+        + "\n",
         folder / "nbgrader_config.py": _CONFIGURATION,
     }
     _refuse_to_replace(files)

@@ -17,7 +17,21 @@ from . import require_extra, runtime, wheels
 from .downloads import Files
 
 _MARK = "ilsp-live.txt"
-_SETTINGS = {"@jupyterlab/docmanager-extension:plugin": {"autosave": True, "autosaveInterval": 2}}
+_SETTINGS = {
+    "@jupyterlab/docmanager-extension:plugin": {
+        "autosave": True,
+        "autosaveInterval": 2,
+        "defaultViewers": {"markdown": "Markdown Preview"},
+    }
+}
+_KEEP_PLACE = b"""<script>
+// JupyterLite forgets what is open. With the file in the address, a reload comes back to it.
+setInterval(() => {
+  const path = window.jupyterapp?.shell.currentWidget?.context?.path;
+  const search = path && `?${new URLSearchParams({ path })}`;
+  if (search && search !== location.search) history.replaceState(null, "", search);
+}, 500);
+</script>"""
 _KERNEL = {
     "pyodideUrl": "./python/boot.js",
     "disablePyPIFallback": True,
@@ -71,7 +85,8 @@ def _application(contents: Files) -> Files:
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
         if done.returncode:
             raise InputError(f"JupyterLite cannot be built: {' '.join(done.stderr.split())[-400:]}")
-        return wheels.files_in(folder / "built")
+        files = wheels.files_in(folder / "built")
+    return files | {"lab/index.html": files["lab/index.html"].replace(b"</body>", _KEEP_PLACE + b"</body>")}
 
 
 def _contents(notebooks: Path | None) -> Files:

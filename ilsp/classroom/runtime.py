@@ -57,7 +57,7 @@ def _installed(archives: Files) -> Files:
 
 
 def _packages(core: Files, archives: Files) -> Files:
-    """The packages and the standard library, with bytecode if that can be made. This is slow, so it is cached."""
+    """The packages and the standard library, with bytecode if it can be made. That is slow, so cached."""
     recipe = [Path(file).read_bytes() for file in (__file__, bytecode.__file__)]
     key = hashlib.sha256(b"".join([*recipe, *core.values(), *archives.values()])).hexdigest()[:16]
     cached = {name: cache_folder() / "runtime" / key / name for name in ("packages.bin", "python_stdlib.zip")}

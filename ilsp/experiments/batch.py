@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -16,11 +16,11 @@ from tqdm import tqdm
 
 from ..files import jsonfile
 from ..files.atomic import write_file, write_files
-from ..methods.clock import watched
+from ..methods.clock import THREADS, watched
 from ..problem.checker import check
-from . import runners, store, verdicts
+from . import store, verdicts
 from .summaries import markdown, readable
-from .tasks import Json, Task, digest
+from .tasks import Json, Task, digest, execute
 from .verdicts import Claim
 
 COLUMNS = [
@@ -56,6 +56,17 @@ def _row(task: Task, outcome: Json) -> Json:
     return row
 
 
+def _outcomes(todo: dict[str, str]) -> Generator[tuple[str, Json], None, None]:
+    if not THREADS:
+        tqdm.monitor_interval = 0
+        return ((key, json.loads(execute(text))) for key, text in todo.items())
+    from . import runners
+
+    if todo and (address := os.environ.get("ILSP_SCHEDULER")):
+        return runners.on_dask(todo, address)
+    return runners.local(todo, int(os.environ.get("ILSP_WORKERS") or runners.cores()))
+
+
 def _svg(chart: Any) -> str:
     from ..charts.display import converter
 
@@ -83,11 +94,7 @@ class Batch:
             if key not in outcomes
         }
         _journal(reused=len(outcomes), planned=len(todo))
-        address = os.environ.get("ILSP_SCHEDULER")
-        workers = int(os.environ.get("ILSP_WORKERS") or runners.cores())
-        with closing(
-            runners.on_dask(todo, address) if address and todo else runners.local(todo, workers)
-        ) as arriving:
+        with closing(_outcomes(todo)) as arriving:
             for key, outcome in tqdm(arriving, "solves", len(todo), leave=False, disable=not watched()):
                 outcomes[key] = outcome
                 if self.out:

@@ -59,7 +59,7 @@ def gaps_by_index(runs: pd.DataFrame) -> Any:
         ),
         y=alt.Y("share:Q", title="bound, % of the optimum", scale=alt.Scale(domain=[0, 100])),
         color=alt.Color("bound:N", title=None),
-        strokeDash=alt.StrokeDash("bound:N", legend=None),
+        strokeDash=alt.StrokeDash("bound:N", title=None),
         column=alt.Column("source:N", title=None),
     ).properties(width=260, height=240)
 

@@ -97,16 +97,19 @@ def finding_2(batch: Batch, runs: pd.DataFrame, larger: pd.DataFrame) -> None:
         -excess.where(moved & (table["model2 status"] == "feasible")),
         above=0,
     )
-    whole, pieces = (
-        percent(rest[name] - rest.search, rest.search).median() for name in ("rh1-lo", f"rh1-lo{PIECES}")
-    )
     why = (
         f"On {sizes_of(runs)}, "
         f"RH1-LO in the paper's form is {means(near, digits=1)} above proven optima, and saves "
-        f"{means(cheaper)} on an unfinished Model-II. "
-        f"At the sizes of Table 6 it ends a median {whole:z.0f}% above "
-        f"`search`, and {pieces:z.0f}% if its subproblems are solved in pieces."
+        f"{means(cheaper)} on an unfinished Model-II."
     )
+    if "search" in rest:
+        whole, pieces = (
+            percent(rest[name] - rest.search, rest.search).median() for name in ("rh1-lo", f"rh1-lo{PIECES}")
+        )
+        why += (
+            f" At the sizes of Table 6 it ends a median {whole:z.0f}% above "
+            f"`search`, and {pieces:z.0f}% if its subproblems are solved in pieces."
+        )
     batch.finding(
         2,
         "Where Model-II struggles, the matheuristics give good plans.",
