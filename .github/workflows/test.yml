@@ -14,6 +14,8 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: .ci/run
+        env:
+          ILSP_DOWNLOAD_PYODIDE: "1"
   laptops:
     runs-on: ${{ matrix.system }}
     timeout-minutes: 45
@@ -28,6 +30,6 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
-      - run: python -m pip install -c constraints.txt -e ".[test,dask]"
+      - run: python -m pip install -c constraints.txt -e ".[test,dask,classroom]"
       - run: ilsp doctor
       - run: pytest -q -n 2

@@ -1,0 +1,40 @@
+# In the repository's settings, set the source of Pages to GitHub Actions.
+name: pages
+on:
+  push:
+    branches: [main]
+  workflow_dispatch:
+permissions:
+  contents: read
+concurrency: pages
+jobs:
+  build:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      - uses: actions/cache@v4
+        with:
+          path: ~/.cache/ilsp
+          key: classroom-${{ hashFiles('ilsp/classroom/pins.toml', 'ilsp/classroom/runtime.py', 'ilsp/classroom/bytecode.py') }}
+      - run: python -m pip install -c constraints.txt ".[classroom]"
+      - run: ilsp slides --out site/slides
+      - run: ilsp site --live --out site
+      - uses: actions/upload-pages-artifact@v4
+        with:
+          path: site
+  deploy:
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deployment.outputs.page_url }}
+    steps:
+      - id: deployment
+        uses: actions/deploy-pages@v4
