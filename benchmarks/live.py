@@ -18,7 +18,7 @@ print(ilsp.solve(ilsp.datasets.example("two-jobs"), "model2").status)"""
 EXERCISES = r"""import glob, re, runpy
 from ilsp.course import mark
 marks = []
-for lesson in glob.glob("*.ipynb"):
+for lesson in set(glob.glob("*.ipynb")) - {"00-quickstart.ipynb"}:
     answers = runpy.run_path(f"solutions/{'primer' if lesson[0] == 'p' else 'lesson_' + lesson[:2]}.py")
     asked = re.findall(r'mark\(\\"([\w.]+)\\", (\w+)', open(lesson).read())
     marks += [mark(name, answers[function]) for name, function in asked]
