@@ -3,6 +3,8 @@
 import ast
 import random
 import re
+import subprocess
+import sys
 from functools import cache
 
 import nbformat
@@ -129,6 +131,16 @@ def test_the_docs_name_the_cell_of_every_equation():
             assert re.search(rf"eq(\d+_)?{number}(_|\b)|\({number}\)", cell.source), (number, name)
             found.add(int(number))
     assert found == set(range(1, 54))
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name[:2])
+def test_the_cells_that_a_report_runs_need_no_others(path):
+    source = "\n".join(cell.source for cell in cells(path.name, "parameters", "budget", "report"))
+    options = ["check", "--isolated", "--select", "F821", "--config", "builtins=['display']", "-"]
+    done = subprocess.run(
+        [sys.executable, "-m", "ruff", *options], input=source, text=True, capture_output=True
+    )
+    assert done.returncode == 0, done.stdout
 
 
 def lines(some_cells):

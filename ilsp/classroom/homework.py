@@ -37,6 +37,8 @@ here."""
 
 def _drawn(attempt: Callable[[], T]) -> T:
     """The first attempt that passes its own assertions."""
+    if not __debug__:
+        raise InputError("homework: its cases are chosen by assertions, so run Python without -O")
     for _ in range(500):
         try:
             return attempt()
