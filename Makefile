@@ -19,9 +19,10 @@ quickstart: install
 	@echo "Open out/plan.html"
 
 # doctor compiles the search, so that no notebook cell waits for it.
+# Many cells run to a time limit, so a third worker pays even on two cores.
 test: .venv/tools
 	$(BIN)/ilsp doctor
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 3
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import time
 import warnings
 from dataclasses import replace
@@ -159,6 +160,8 @@ class Installed:
     def __init__(self, folder, source, cache):
         self.folder, self.site = folder, folder / "site-packages"
         self.environment = os.environ | {"PYTHONPATH": str(self.site), "XDG_CACHE_HOME": str(cache)}
+        # nbgrader starts alembic by its name.
+        self.environment["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
         self.environment.pop("ILSP_SCAL_WORKBOOK", None)
         self(
             "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "-t", self.site, source
