@@ -45,6 +45,14 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ilsp"
 
 
+def read_url(url: str, timeout: float, most_bytes: int, advice: str = "") -> bytes:
+    try:
+        with urllib.request.urlopen(url, timeout=timeout) as response:
+            return response.read(most_bytes)
+    except (OSError, HTTPException) as error:
+        raise InputError(f"{url}: the download failed: {error}" + (f"; {advice}" if advice else "")) from None
+
+
 def scal_workbook(path: str | os.PathLike[str] | None = None, *, download: bool = False) -> Path | None:
     """Find the authors' workbook: `path`, then ILSP_SCAL_WORKBOOK, then an earlier download.
 
@@ -61,11 +69,7 @@ def scal_workbook(path: str | os.PathLike[str] | None = None, *, download: bool 
         raise InputError(
             f"download: Python in a browser cannot; get {_SCAL_URL}, upload it, and give its path"
         )
-    try:
-        with urllib.request.urlopen(_SCAL_URL, timeout=30) as response:
-            content = response.read(limits.FILE_BYTES)
-    except (OSError, HTTPException) as error:
-        raise InputError(f"{_SCAL_URL}: the download failed: {error}") from None
+    content = read_url(_SCAL_URL, 30, limits.FILE_BYTES)
     if hashlib.sha256(content).hexdigest() != _SCAL_SHA256:
         raise InputError(f"{_SCAL_URL}: the download has the wrong SHA-256 hash, and was not kept")
     write_file(cached, content)

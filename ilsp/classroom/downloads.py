@@ -9,12 +9,10 @@ import sys
 import tarfile
 import tempfile
 import tomllib
-import urllib.request
 from collections.abc import Callable
-from http.client import HTTPException
 from pathlib import Path
 
-from ..datasets import cache_folder
+from ..datasets import cache_folder, read_url
 from ..errors import InputError
 from ..files.atomic import write_file
 
@@ -50,11 +48,7 @@ def _cached(group: str, fetch: Callable[[list[str]], Files]) -> Files:
 
 
 def _get(url: str, advice: str) -> bytes:
-    try:
-        with urllib.request.urlopen(url, timeout=60) as response:
-            return response.read(_LARGEST)
-    except (OSError, HTTPException) as error:
-        raise InputError(f"{url}: the download failed: {error}; {advice}") from None
+    return read_url(url, 60, _LARGEST, advice)
 
 
 def _run(tool: str, command: list[str], folder: str) -> None:

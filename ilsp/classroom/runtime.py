@@ -21,7 +21,7 @@ _LIBRARIES = {"openblas": [], "openssl": [], "sqlite3": [], "ssl": ["openssl"]} 
 def _bundle(files: Files) -> bytes:
     """A line of JSON with names and sizes, and then the contents.
 
-    `boot.js` unpacks this in under a second. Pyodide needs eight for the same files as wheels.
+    `boot.js` unpacks this in JavaScript. Pyodide unpacks wheels in Python, which slows each start by seconds.
     """
     index = json.dumps([(name, len(content)) for name, content in files.items()])
     return gzip.compress(b"".join([index.encode(), b"\n", *files.values()]), 6, mtime=0)

@@ -19,9 +19,9 @@ def options(seconds: float, seed: int, quick: bool, is_mip: bool) -> dict[str, f
         "random_seed": seed,
         "time_limit": max(seconds, 0.01),
     }
-    return (
-        chosen if is_mip else chosen | {"solver": "ipm"}
-    )  # several times faster than simplex on large plans
+    if not is_mip:
+        chosen["solver"] = "ipm"  # several times faster than simplex on large plans
+    return chosen
 
 
 def main() -> None:
