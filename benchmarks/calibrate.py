@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 import ilsp
+from ilsp import generator
 from ilsp.course import paper_table
 from ilsp.experiments import Batch, Task
-from ilsp.problem import generator
 
 FACTORS, FITTING_SEEDS, TEST_SEEDS = (0.6, 0.8, 1.0), (1001, 1002), (1, 2, 3)
 MOVES = 3_000_000

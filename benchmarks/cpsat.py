@@ -11,8 +11,8 @@ from ilsp import Instance, NoPlanError, Plan
 from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.run import Run
-from ilsp.problem.arrays import Arrays
-from ilsp.problem.decisions import Decisions, order_by, starts
+from ilsp.schedules.arrays import Arrays
+from ilsp.schedules.schedule import Schedule, order_by, starts
 
 TICKS = 1000  # per time unit; durations are rounded up, and the plan is timed again exactly
 
@@ -24,7 +24,7 @@ def solve(instance: Instance, time_limit: float, seed: int) -> Plan:
     first = dispatch(shop, run.clock)
     run.offer(first)
     pace, length = np.ceil(shop.unit * TICKS - 1e-9).astype(int), int(shop.length * TICKS)
-    begin = starts(replace(shop, unit=pace), first).round().astype(int)
+    begin = starts(replace(shop, w_unit=pace), first).round().astype(int)
     periods, operations = pace.shape
     model = cp_model.CpModel()
 
@@ -85,7 +85,7 @@ def solve(instance: Instance, time_limit: float, seed: int) -> Plan:
         for key in x:
             lots[key], middle[key] = solver.value(x[key]), solver.value(start[key] + end[key])
         when = np.array([t for (_, t), chosen in leaves.items() if solver.value(chosen)])
-        run.offer(Decisions(lots, order_by(shop, middle), when))
+        run.offer(Schedule(lots, shop.own_ways, order_by(shop, lots, middle), when))
     if run.plan is None:
         raise NoPlanError("CP-SAT found no plan")
     return replace(run.plan, method="cp-sat", seconds=run.clock.elapsed)

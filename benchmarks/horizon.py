@@ -13,8 +13,8 @@ import ilsp
 from ilsp.experiments import Batch, Task
 from ilsp.experiments.summaries import markdown
 from ilsp.methods.dispatch import dispatch
-from ilsp.problem.arrays import Arrays
-from ilsp.problem.decisions import score
+from ilsp.schedules.arrays import Arrays
+from ilsp.schedules.schedule import score
 
 SIZES = ("10:100:10:4", "30:300:18:5", "50:500:22:5")
 LIMITS = {"rh1-lo": 180, "rh1": 120}

@@ -20,7 +20,7 @@ from measure import measure
 from page import BEST, CASES, RESULTS, write_page
 
 import ilsp
-from ilsp import search
+from ilsp.engine import search
 from ilsp.files.atomic import write_file
 
 TABLE_6 = (

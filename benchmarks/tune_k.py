@@ -11,8 +11,8 @@ from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.rolling import Settings, roll
 from ilsp.methods.run import Run
-from ilsp.problem.arrays import Arrays
-from ilsp.problem.decisions import score
+from ilsp.schedules.arrays import Arrays
+from ilsp.schedules.schedule import score
 
 
 def overloaded(seed: int) -> ilsp.Instance:

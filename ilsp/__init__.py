@@ -15,15 +15,14 @@ if TYPE_CHECKING:
     from . import charts, datasets, models, solvers
     from .charts import gantt
     from .files import read
-    from .methods.postprocess import stream
+    from .generator import generate
     from .planner.differences import changes
     from .planner.handouts import write
     from .planner.lateness import late_orders
     from .planner.replanning import replan
     from .planner.rolling_on import roll
-    from .planner.solving import bound, solve
-    from .problem.generator import generate
     from .problem.views import tables
+    from .solving import bound, solve, stream
 
 _released.install()
 
@@ -38,10 +37,10 @@ __all__ = [
 _HOMES = {
     "read": "files",
     "write": "planner.handouts",
-    "generate": "problem.generator",
-    "solve": "planner.solving",
-    "stream": "methods.postprocess",
-    "bound": "planner.solving",
+    "generate": "generator",
+    "solve": "solving",
+    "stream": "solving",
+    "bound": "solving",
     "replan": "planner.replanning",
     "roll": "planner.rolling_on",
     "late_orders": "planner.lateness",

@@ -12,39 +12,61 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
+_SCHEDULES = "schedules.schedule schedules.plans"
 SUCCESSORS = {
     "instance": "problem.instance problem.records",
     "plan": "problem.plan",
     "checker": "problem.checker problem.tolerances",
-    "generator": "problem.generator",
     "validation": "problem.validation errors files.slips",
     "limits": "problem.limits",
-    "shop": "problem.arrays",
-    "schedule": "problem.decisions",
-    "sequencing": "problem.priority_rules",
+    "shop": "schedules.arrays",
+    "schedule": _SCHEDULES,
+    "sequencing": "schedules.filling",
     "clock": "methods.clock",
     "views": "problem.views planner.differences",
-    "charts.frames": "problem.views",
     "commands": "cli.commands",
+    "charts.frames": "problem.views",
     "charts.page": "planner.page",
-    "methods.planning": "planner.solving",
-    "methods.diagnosis": "planner.diagnosis",
+    "experiments.formulas": "classroom.formulas",
+    "experiments.site": "classroom.site",
+    "methods.diagnosis": "engine.diagnosis",
+    "methods.exact": "methods.whole",
+    "methods.planning": "solving",
     "methods.replanning": "planner.replanning",
-    "methods.searching": "search.proving",
-    "search.polish": "general.polish",
+    "methods.searching": "engine.proving",
+    "planner.diagnosis": "engine.diagnosis",
+    "planner.solving": "solving",
+    "problem.arrays": "schedules.arrays",
+    "problem.decisions": _SCHEDULES,
+    "problem.generator": "generator",
+    "problem.priority_rules": "schedules.filling",
+    "search": "engine.search engine.search.driver",
+    "search.polish": "engine.polish",
+    "search.proving": "engine.proving",
+    "general": "engine",
+    "general.arrays": "schedules.arrays",
+    "general.choices": _SCHEDULES,
+    "general.dispatch": "methods.dispatch",
+    "general.plans": "schedules.plans methods.run",
+    **{f"general.{name}": f"engine.{name}" for name in ("cuts", "exact", "floors", "model", "polish")},
+    **{
+        f"search.{name}": f"engine.search.{name}"
+        for name in ("calm", "cycle", "driver", "kernel", "niches", "settings", "state", "tidying")
+    },
 }
 LOST_NAMES = {
-    "methods": ("KINDS METHODS Bound bound replan solve stream", "planner.solving planner.replanning "
-                "methods.bounds methods.postprocess"),
-    "search": ("improve", "search.driver"),
+    "methods": ("KINDS METHODS Bound bound replan solve stream", "solving planner.replanning"),
+    "methods.bounds": ("bound", "solving"),
+    "methods.postprocess": ("stream", "solving"),
     "charts.plans": ("load stock", "charts.levels"),
-}  # fmt: skip
-RENAMED = {"Shop": "Arrays", "Schedule": "Decisions", "list_schedule": "fill_period"}
+}
+RENAMED = {"Shop": "Arrays", "Decisions": "Schedule", "Choices": "Schedule", "clean_lots": "clean"}
 
 
 def _lookup(module: str, homes: str, names: str = "") -> Callable[[str], Any]:
     def find(name: str) -> Any:
-        wanted = name in names.split() if names else not name.startswith("__")
+        # `inspect` asks for __file__, and the first release's lessons showed source code that way.
+        wanted = name in names.split() if names else name == "__file__" or not name.startswith("__")
         for home in homes.split() if wanted else ():
             if (found := getattr(import_module(f"ilsp.{home}"), RENAMED.get(name, name), None)) is not None:
                 return found
@@ -57,7 +79,7 @@ class _Finder:
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         package, _, rest = name.partition(".")
         if package == "ilsp" and rest in SUCCESSORS:
-            return ModuleSpec(name, self)  # type: ignore[arg-type]
+            return ModuleSpec(name, self, is_package="." not in rest)  # type: ignore[arg-type]
         if package == "ilsp" and rest in LOST_NAMES and (spec := PathFinder.find_spec(name, path)):
             spec.loader = _WithLostNames(name, str(spec.origin))
             return spec

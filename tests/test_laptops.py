@@ -60,7 +60,7 @@ def test_a_numba_cache_that_cannot_be_written(monkeypatch):
     """The real kernel takes a minute to compile, so a small function stands in for it."""
     import numba
 
-    from ilsp.search import kernel
+    from ilsp.engine.search import kernel
 
     monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
     monkeypatch.setattr(kernel, "try_moves", numba.njit(lambda *_: None))

@@ -21,8 +21,8 @@ from ilsp.course.trials.shops import crossing, one_press
 from ilsp.methods import local_search, rolling
 from ilsp.methods.dispatch import dispatch
 from ilsp.models import solutions
-from ilsp.problem.arrays import Arrays
-from ilsp.problem.decisions import from_plan
+from ilsp.schedules.arrays import Arrays
+from ilsp.schedules.plans import from_plan
 
 SHOPS = [ilsp.datasets.example("two-jobs"), crossing(), case("tp-2-5-3-2"), case("out-of-order")]
 each_shop = pytest.mark.parametrize("shop", SHOPS, ids=lambda shop: shop.name)

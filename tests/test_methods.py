@@ -9,7 +9,7 @@ import ilsp
 from conftest import AMPLE, EXPECTED, case, near, search, tiny_instances
 from ilsp import Demand, Instance, Job, Machine, Operation
 from ilsp.methods.local_search import choose_jobs
-from ilsp.planner.solving import METHODS
+from ilsp.solving import METHODS
 
 
 def plan_or_none(instance, method, **options):

@@ -8,9 +8,9 @@ import ilsp
 from conftest import AMPLE, EXPECTED, SMALL, case, near, tiny_instances
 from ilsp import models, solvers
 from ilsp.course import paper_table
-from ilsp.general.arrays import ShopArrays
+from ilsp.engine.floors import simple_bound
 from ilsp.models import bounds
-from ilsp.search.proving import simple_bound
+from ilsp.schedules.arrays import Arrays
 
 
 def optimum(model):
@@ -80,7 +80,7 @@ def test_the_bounds_of_the_search_hold(instance):
     relaxed = models.no_conflicts(instance)
     bounds.add_first_period_queues(relaxed)
     assert (
-        max(optimum(relaxed), simple_bound(ShopArrays.of(instance, rules="model2")))
+        max(optimum(relaxed), simple_bound(Arrays.of(instance, rules="model2")))
         <= optimum(models.model2(instance)) + 1e-4
     )
 

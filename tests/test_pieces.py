@@ -11,7 +11,7 @@ from ilsp.methods.dispatch import dispatch
 from ilsp.methods.pieces import Piece, Solution
 from ilsp.methods.run import Run
 from ilsp.models import solutions
-from ilsp.problem.arrays import Arrays
+from ilsp.schedules.arrays import Arrays
 
 
 def started(instance, solver="cbc"):
@@ -43,7 +43,7 @@ def test_a_step_keeps_a_valid_plan_and_the_lots_that_it_did_not_free(kind):
 
 @pytest.mark.parametrize("method", ["rh1", "rh2", "rh1-lo"])
 def test_the_departure_is_labelled_and_never_calls_the_search(method, monkeypatch):
-    monkeypatch.setattr("ilsp.search.compile_once", None)
+    monkeypatch.setattr("ilsp.engine.search.compile_once", None)
     instance = case("tp-2-6-3-3")
     pieces, whole = (
         ilsp.solve(instance, method, time_limit=AMPLE, subproblems=how)

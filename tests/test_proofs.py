@@ -114,7 +114,7 @@ def test_no_plan_names_its_model(cli):
 
 
 def test_a_bound_above_a_plan_is_not_dropped_in_silence(two, monkeypatch):
-    monkeypatch.setattr("ilsp.search.proving.simple_bound", lambda _: 1e6)
+    monkeypatch.setattr("ilsp.engine.proving.simple_bound", lambda _: 1e6)
     with pytest.raises(ContradictionWarning):  # as the tests' settings make it
         ilsp.solve(two, iterations=1000, prove=False)
     with pytest.warns(ContradictionWarning, match="withdrawn"):

@@ -25,14 +25,13 @@ from conftest import (
     tiny_shops,
     wait_for,
 )
-from ilsp.general import choices
-from ilsp.general.arrays import ShopArrays
-from ilsp.general.dispatch import dispatch as general_dispatch
-from ilsp.general.plans import ShopRun
-from ilsp.general.polish import polish
+from ilsp.engine.polish import polish
+from ilsp.engine.search import kernel, state
+from ilsp.engine.search.settings import Settings
 from ilsp.methods.dispatch import dispatch
-from ilsp.search import kernel, state
-from ilsp.search.settings import Settings
+from ilsp.methods.run import Run
+from ilsp.schedules.arrays import Arrays
+from ilsp.schedules.schedule import score
 
 
 @pytest.mark.parametrize("name", SMALL)
@@ -45,25 +44,26 @@ def test_search_meets_the_optimum_of_model2_and_its_bound_holds(name):
 @settings(max_examples=60)
 @given(
     tiny_instances(4, 3) | tiny_shops() | st.builds(ilsp.generate, st.just("6:30:3:4"), st.integers(0, 9)),
-    st.sampled_from(["batch", "stream"]),
+    st.sampled_from([("batch", 0), ("stock", 0), ("stream", 0), ("stream", 1), ("stream", 2.5)]),
     st.booleans(),
     st.booleans(),
     st.booleans(),
 )
 def test_the_kernels_running_cost_is_the_true_cost(instance, flow, whole, model2, sparse):
-    shop = ShopArrays.of(instance, flow, whole, "model2" if model2 and not instance.beyond_paper else "all")
+    rules = "model2" if model2 and not instance.beyond_paper else "all"
+    shop = Arrays.of(instance, flow[0], whole, rules, flow[1])
     s = state.new_state(shop, replace(Settings.of(shop), sparse=sparse), 1)
-    state.load(shop, s, general_dispatch(shop))
+    state.load(shop, s, dispatch(shop))
     s.period["price"] = s.g["overload_price"] = 50
     kernel.anneal(s, 5000, 200.0, 0, shop.periods - 1, True)
-    assert s.g["cost"][0] == near(choices.score(shop, state.unload(shop, s))[0])
+    assert s.g["cost"][0] == near(score(shop, state.unload(shop, s))[0])
 
 
 @pytest.mark.parametrize("flow", ["batch", "stream"])
 def test_the_lp_agrees_with_the_pyomo_model(flow):
     from ilsp.models import overlap, precedence, solutions
 
-    shop = ShopArrays.of(case("tp-4-20-5-3"), flow, rules="model2")
+    shop = Arrays.of(case("tp-4-20-5-3"), flow, rules="model2")
     schedule = dispatch(shop)
     m = ilsp.models.no_conflicts(shop.instance)
     precedence.add_fixed_order(m, solutions.neighbours(shop, schedule, range(shop.periods)))
@@ -71,7 +71,7 @@ def test_the_lp_agrees_with_the_pyomo_model(flow):
     m.rho.fix()
     if flow == "stream":
         overlap.add_overlap(m)
-    assert choices.score(shop, polish(shop, choices.Choices.of(shop, schedule), 1e7, AMPLE)) == (
+    assert score(shop, polish(shop, schedule, 1e7, AMPLE)) == (
         near(ilsp.solvers.solve(m, "cbc", AMPLE).objective),
         0,
     )
@@ -107,10 +107,8 @@ def test_the_units_of_time_and_money_do_not_matter():
 
 @posix_only
 def test_an_interrupt_returns_the_best_plan(monkeypatch):
-    offered, offer = [], ShopRun.propose
-    monkeypatch.setattr(
-        ShopRun, "propose", lambda run, found: offered.append(offer(run, found)) or offered[-1]
-    )
+    offered, offer = [], Run.offer
+    monkeypatch.setattr(Run, "offer", lambda run, found: offered.append(offer(run, found)) or offered[-1])
 
     def interrupt():
         wait_for(lambda: sum(offered) > 2)

@@ -7,7 +7,7 @@ import pytest
 
 from ilsp.experiments import Batch, claim, studies
 from ilsp.experiments.batch import COLUMNS
-from ilsp.methods.exact import NO_GAIN
+from ilsp.methods.run import NO_GAIN
 
 
 def runs(*methods, rule="calibrated", seeds=range(4)):

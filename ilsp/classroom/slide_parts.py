@@ -15,7 +15,7 @@ from pygments.lexers import PythonLexer
 
 from ..charts.display import MIME, embed
 from ..errors import InputError, require_choice
-from ..experiments.formulas import typeset
+from .formulas import typeset
 
 _BLOCKS = {
     "formula": r"\$\$",

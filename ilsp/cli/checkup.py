@@ -13,7 +13,7 @@ from importlib import metadata
 
 import ilsp
 
-from .. import search
+from ..engine import search
 from ..errors import SOLVERS
 
 

@@ -232,7 +232,7 @@ def reports(args: Namespace) -> int:
 def site(args: Namespace) -> None:
     """Build the lessons and the report into a static site."""
     from ..classroom import live, wheels
-    from ..experiments.site import build
+    from ..classroom.site import build
 
     if args.pyodide and not args.live:
         raise InputError("--pyodide: needs --live")

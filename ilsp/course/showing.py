@@ -11,14 +11,14 @@ from types import ModuleType
 
 from IPython.display import Markdown, display
 
+from ..engine.search import obstacle
 from ..errors import InputError
 from ..methods.clock import THREADS
-from ..problem.arrays import Arrays
 from ..problem.checker import check
-from ..problem.decisions import from_plan, unchecked_plan
 from ..problem.instance import Instance
 from ..problem.plan import Plan
-from ..search import obstacle
+from ..schedules.arrays import Arrays
+from ..schedules.plans import from_plan, unchecked_plan
 
 
 def say(text: str) -> None:
@@ -58,7 +58,7 @@ def follow(instance: Instance, plan: Plan, made_for: Instance) -> Plan:
 
     Every lot starts as early as it can at the speeds of `instance`.
     """
-    decisions = from_plan(Arrays.of(made_for.extended(plan.extra_periods)), plan)
+    schedule = from_plan(Arrays.of(made_for.extended(plan.extra_periods)), plan)
     arrays = Arrays.of(instance.extended(plan.extra_periods))
-    timed = unchecked_plan(arrays, decisions, method=plan.method, extra_periods=plan.extra_periods)
+    timed = replace(unchecked_plan(arrays, schedule), method=plan.method, extra_periods=plan.extra_periods)
     return replace(timed, cost=check(instance, timed).require().cost)

@@ -13,7 +13,7 @@ import nbformat
 from ..datasets import bundled
 from ..errors import SOLVERS, InputError, require_choice, require_number, suggestion
 from ..files import text
-from ..problem.generator import DUE_RULES, parse_size
+from ..generator import DUE_RULES, parse_size
 
 
 @dataclass(frozen=True)

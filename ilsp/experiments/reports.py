@@ -91,6 +91,11 @@ def _own_kernel(scratch: Path) -> str:
     return os.pathsep.join(filter(None, [str(scratch), os.environ.get("JUPYTER_PATH")]))
 
 
+def _literal(path: Path) -> str:
+    """papermill treats a path as a format string, so a brace in it has to be doubled."""
+    return str(path).replace("{", "{{").replace("}", "}}")
+
+
 def _execute(lesson: Lesson, parameters: dict[str, Any], out: Path, scratch: Path) -> str:
     """Run a lesson's report cells. Return what went wrong, or an empty string."""
     source = scratch / f"{lesson.name}.ipynb"
@@ -98,8 +103,8 @@ def _execute(lesson: Lesson, parameters: dict[str, Any], out: Path, scratch: Pat
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=lesson.notebook.metadata), source)
     try:
         papermill.execute_notebook(
-            source,
-            out / "executed" / source.name,
+            _literal(source),
+            _literal(out / "executed" / source.name),
             parameters | {"out": str(out)},
             kernel_name="python3",
             progress_bar=False,

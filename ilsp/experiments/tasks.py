@@ -7,7 +7,7 @@ import json
 import time
 from dataclasses import asdict
 from functools import cache
-from importlib import import_module, metadata
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -110,7 +110,6 @@ def _solve(request: Json) -> Json:
 
 def execute(text: str) -> str:
     """Run a request on one core. An error becomes the outcome, so that the batch goes on."""
-    import_module("ilsp.methods.rolling")  # loading Pyomo is no part of a worker's first solve
     began, request = time.monotonic(), json.loads(text)
     try:
         if (here := versions(request["options"]["solver"])) != request["versions"]:

@@ -1,1 +1,1 @@
-"""The paper's methods, and the plan that they start from. Each keeps only plans that pass the checker."""
+"""The paper's methods, and what every method shares: a first plan, a run with its clock, and the proofs."""

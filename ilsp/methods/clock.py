@@ -28,6 +28,13 @@ class Clock:
     def left(self) -> float:
         return max(self.limit - self.elapsed, 0.0)
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """What happens inside does not count against the limit."""
+        stopped = time.monotonic()
+        yield
+        self.began += time.monotonic() - stopped
+
     def record(self, cost: float) -> None:
         if cost < (self.history[-1][1] * (1 - 1e-12) if self.history else math.inf):
             self.history.append((self.elapsed, float(cost)))
@@ -38,7 +45,8 @@ class Clock:
         if not THREADS or not (watched() if show is None else show):
             yield
             return
-        from tqdm import tqdm
+        with self.paused():
+            from tqdm import tqdm
 
         layout = "{desc} |{bar}| {n:.0f}/{total:.0f} s{postfix}"
 

@@ -1,94 +1,128 @@
-"""A quick constructive plan: fill the periods one by one, and carry over what does not fit."""
+"""A quick plan for any instance: decide how far ahead each job works, then fill the periods one by one."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.arrays import Arrays
-from ..problem.decisions import Decisions, clean_lots, score
-from ..problem.priority_rules import RULES, fill_period, priorities
+from ..schedules.arrays import Arrays
+from ..schedules.filling import PRIORITY_RULES, Filling, priorities
+from ..schedules.schedule import Schedule, clean, order_by, score
 from .clock import Clock
+from .targets import hasty_targets, thrifty_targets
 
 
-def targets(arrays: Arrays) -> Iterator[np.ndarray]:
-    """[period, job] -> units to have made by then: lot-for-lot first, then ever further ahead."""
-    ordered = arrays.cumulative(arrays.d_period)
-    yield ordered
-    elapsed = np.arange(1, arrays.periods + 1)[:, None]
-    for lead in (0.0, 0.5, 1.0, 2.0):
-        yield np.maximum(ordered, ordered[-1] * np.minimum(elapsed / max(arrays.periods - lead, 1), 1))
-    yield np.tile(ordered[-1], (arrays.periods, 1))
+class DueDateRule(NamedTuple):
+    """A priority rule that weighs the price of a job's lateness against the time that it has to spare."""
+
+    own: float  # how much the lot's own work counts, beside the work that is left in its route
+    waiting: float  # the time that the rest of the route takes, as a multiple of its work
+    reach: float  # the spare time, in periods, that makes a job e times less urgent
 
 
-def _by_due_dates(
-    arrays: Arrays, t: int, wanted: np.ndarray, stock: np.ndarray | None, open_: np.ndarray
-) -> tuple[list[int], list[float], list[float]]:
-    """The cheapest filling of a period among some rules that weigh a job's price against its slack."""
-    jobs, work = len(arrays.last), wanted * arrays.unit[t] + 1e-9 * arrays.length
-    weight = np.bincount(arrays.d_job, arrays.d_cost * open_, jobs) + 1e-9 * arrays.d_cost.max(initial=1)
-    due = np.bincount(arrays.d_job, arrays.d_cost * open_ * (arrays.d_due - t * arrays.length), jobs) / weight
-    left = -priorities(arrays, work, weight, "most-work")
+USUAL = DueDateRule(own=0.5, waiting=1.7, reach=0.25)
+"""The best single setting on generated instances."""
 
-    def cost(filling: tuple[list[int], list[float], list[float]]) -> float:
-        made, finish = (np.array(values)[arrays.last] for values in filling[1:])
-        finish = np.where(made < wanted[arrays.last] * (1 - 1e-9), 1.3 * arrays.length, finish)
-        return weight @ np.maximum(finish - due, 0) + 10 * weight.sum() * max(
-            finish.max() - arrays.length, 0
-        ) * (stock is None)
+VARIED = [DueDateRule(*values) for values in product((0, 0.5, 1), (1, 1.7), (0.1, 0.25, 0.6))]
+"""Settings around it. No single one is the best in every period."""
 
-    keys = [-left] + [
-        np.log(work**own * left ** (1 - own) / (weight[arrays.job] + 1e-300))
-        + np.maximum(due[arrays.job] - waiting * left, 0) / (reach * arrays.length)
-        for own, waiting, reach in product((0, 0.5, 1), (1, 1.7), (0.1, 0.25, 0.6))
-    ]
-    return min((fill_period(arrays, t, wanted, key, stock) for key in keys), key=cost)
+CARRIED_OVER = 1.3
+"""When fillings are compared, a job that is not finished counts as finished after this many periods."""
+
+OVERRUN = 10
+"""When fillings are compared, an overrun costs this many times the lateness of all jobs."""
+
+Rule = str | DueDateRule
 
 
-def _construct(arrays: Arrays, target: np.ndarray, rule: str) -> Decisions:
+def _fill(
+    arrays: Arrays,
+    t: int,
+    wanted: np.ndarray,
+    stock: np.ndarray | None,
+    open_: np.ndarray,
+    rules: Sequence[Rule],
+) -> Filling:
+    """The cheapest filling of period t among the `rules`. The demands in `open_` wait for it."""
+    jobs, length = len(arrays.last), arrays.lengths[t]
+    work = (wanted * arrays.least(arrays.w_unit[t]) + arrays.least(arrays.w_setup_time)) * (wanted > 0)
+    price = np.bincount(arrays.d_job, arrays.d_cost * open_, jobs)
+    weight, tiny = price + 1e-9 * arrays.d_cost.max(initial=1), 1e-9 * length
+    due = np.bincount(arrays.d_job, arrays.d_cost * open_ * (arrays.d_due - arrays.opens[t]), jobs) / weight
+    left = tiny - priorities(arrays, work, weight, "most-work")
+
+    def key(rule: Rule) -> np.ndarray:
+        if isinstance(rule, str):
+            return priorities(arrays, work, price, rule)
+        spare = np.maximum(due[arrays.job] - rule.waiting * left, 0)
+        size = (work + tiny) ** rule.own * left ** (1 - rule.own)
+        return np.log(size / weight[arrays.job]) + spare / (rule.reach * length)
+
+    def cost(filling: Filling) -> float:
+        made, finish = (np.array(values)[arrays.last] for values in (filling.lots, filling.finish))
+        finish = np.where(made < wanted[arrays.last] * (1 - 1e-9), CARRIED_OVER * length, finish)
+        overrun = max(finish.max() - length, 0) if stock is None else 0
+        return weight @ np.maximum(finish - due, 0) + OVERRUN * weight.sum() * overrun
+
+    return min((Filling(arrays, t, wanted, key(rule), stock) for rule in rules), key=cost)
+
+
+def _construct(arrays: Arrays, target: np.ndarray, rules: Sequence[Rule]) -> Schedule:
     """What is still unmade in the last period is put there, even if it overruns."""
-    level, gone = arrays.made.copy(), np.zeros(len(arrays.last))
-    when = np.full(len(arrays.d_job), -1)
-    urgent_first = np.lexsort((arrays.d_due, arrays.d_cost == 0))
-    lots, orders = [], []
-    for t in range(arrays.periods):
-        open_ = (when < 0) & (arrays.d_period <= t)
-        weight = np.bincount(arrays.d_job, arrays.d_cost * open_, len(gone))
-        wanted = np.maximum(target[t, arrays.job] - level, 0)
-        stock = np.roll(level, 1) - level if t < arrays.periods - 1 else None
-        if rule == "due-dates":
-            order, made, _ = _by_due_dates(arrays, t, wanted, stock, open_)
-        else:
-            key = priorities(arrays, wanted * arrays.unit[t], weight, rule)
-            order, made, _ = fill_period(arrays, t, wanted, key, stock)
-        level += made
-        finished = level[arrays.last]
-        for d in urgent_first[open_[urgent_first]].tolist():
+    level, gone, unset = arrays.made.copy(), np.zeros(len(arrays.last)), arrays.periods
+    when, fillings = np.full(len(arrays.d_job), unset), []
+    urgent_first = np.lexsort((arrays.d_due, arrays.d_cost == 0, arrays.d_period))
+
+    def deliver(t: int) -> None:
+        finished = (level + arrays.noise)[arrays.last]
+        for d in urgent_first[((when == unset) & (arrays.d_earliest <= t))[urgent_first]].tolist():
             j = arrays.d_job[d]
-            if gone[j] + arrays.d_quantity[d] <= finished[j] * (1 + 1e-9):
+            if gone[j] + arrays.d_quantity[d] <= finished[j] or t == arrays.periods - 1:
                 gone[j] += arrays.d_quantity[d]
                 when[d] = t
-        lots.append(made)
-        orders.append(order)
-    return Decisions(clean_lots(arrays, np.array(lots), when), np.array(orders), when)
+
+    deliver(-1)
+    for t in range(arrays.periods):
+        wanted = target[t, arrays.job] - level
+        wanted = np.where(wanted > arrays.noise, np.ceil(wanted - 1e-9) if arrays.whole_units else wanted, 0)
+        stock = np.roll(level, 1) - level if t < arrays.periods - 1 else None
+        fillings.append(_fill(arrays, t, wanted, stock, (when == unset) & (arrays.d_period <= t), rules))
+        level += fillings[-1].lots
+        deliver(t)
+    lots, places = clean(arrays, np.array([f.lots for f in fillings]), when), np.zeros(arrays.unit.shape)
+    for row, filling in zip(places, fillings, strict=True):
+        row[filling.order] = range(len(filling.order))
+    return Schedule(lots, np.array([f.ways for f in fillings]), order_by(arrays, lots, places), when)
 
 
-def dispatch(arrays: Arrays, clock: Clock | None = None, by_due_dates: bool = False) -> Decisions:
-    """The best of three priority rules. It works ahead of demand only while nothing fits.
+def _rule_sets(arrays: Arrays, by_due_dates: bool) -> Iterator[Sequence[Rule]]:
+    """The paper's methods start from the plain rules, so that their gain is their own."""
+    if arrays.rules == "all":
+        yield [USUAL]
+    yield from ([rule] for rule in PRIORITY_RULES)
+    if by_due_dates:
+        yield ["most-work", *VARIED]
 
-    `by_due_dates` adds a slower fourth, with which fix-and-optimise starts.
-    The result may overrun: `score` tells.
+
+def dispatch(arrays: Arrays, clock: Clock | None = None, by_due_dates: bool = False) -> Schedule:
+    """The best of some priority rules and targets. The result may overrun: `score` tells.
+
+    `by_due_dates` adds a slow try with many rules in each period, from which fix-and-optimise starts.
     """
-    tried: list[tuple[float, float, int, Decisions]] = []
-    for target in targets(arrays):
-        for rule in (*RULES, *["due-dates"] * by_due_dates):
-            decisions = _construct(arrays, target, rule)
-            cost, excess = score(arrays, decisions)
-            tried.append((excess, cost, len(tried), decisions))
+    usual = [arrays.cumulative(arrays.d_period), *thrifty_targets(arrays)]  # the first is lot-for-lot
+    tried: list[tuple[float, float, int, Schedule]] = []
+    for number, target in enumerate([*usual, *hasty_targets(arrays)], 1):
+        for rules in _rule_sets(arrays, by_due_dates):
+            schedule = _construct(arrays, target, rules)
+            cost, excess = score(arrays, schedule)
+            tried.append((excess, cost, len(tried), schedule))
             if clock and not clock.left:
                 return min(tried)[-1]
-        if min(tried)[0] == 0:
+        excess, _, _, best = min(tried)
+        put_off = arrays.has_setups and (best.when > arrays.d_period).any()
+        if number >= len(usual) and not excess and not put_off:
             break
     return min(tried)[-1]

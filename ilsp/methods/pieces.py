@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..models.common import Model
-from ..problem.decisions import Decisions, order_by, starts
+from ..schedules.schedule import Schedule, order_by, starts
 from ..solvers.compiled import Compiled
 from .run import Run
 
@@ -61,9 +61,9 @@ class Solution:
     def _settle(self) -> None:
         """Start every lot as early as its order allows, and read each z off that order."""
         arrays, lots = self.run.arrays, self.table(self.x)
-        order = order_by(arrays, self.table(self.s) + self.table(self.f))
-        opens = arrays.length * np.arange(arrays.periods)[:, None]
-        self.start = starts(arrays, Decisions(lots, order, arrays.d_period)) + opens
+        order = order_by(arrays, lots, self.table(self.s) + self.table(self.f))
+        self.start = starts(arrays, Schedule(lots, arrays.own_ways, order, arrays.d_period))
+        self.start += arrays.opens[:, None]
         self.finish = self.start + lots * arrays.unit
         self.values[self.s[self.periods]] = self.start[self.periods]
         self.values[self.f[self.periods]] = self.finish[self.periods]

@@ -1,4 +1,4 @@
-"""When a bound proves a plan optimal, and what happens if it contradicts one."""
+"""The one place where a bound becomes a status, and where "no plan" is put into words."""
 
 from __future__ import annotations
 
@@ -6,35 +6,72 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from ..errors import ContradictionWarning, NoPlanError
-from ..problem.checker import time_slack
-from ..problem.instance import Instance
+from ..problem.tolerances import time_slack
+from ..schedules.arrays import Arrays
+
+PRECISION = 1e-9
+"""The share of a cost that a solver's arithmetic cannot be trusted with."""
+
+CHECKER_SHARE = 0.1
+"""The share of the checker's slack that counts as rounding in a proof."""
+
+ONE_SETUP = 1e-6
+"""A set-up is paid in full or not at all, so only this share of its cost can be rounding."""
+
+CLEAR_EXCESS = 1e-6
+"""A bound contradicts a plan if it is higher by this share of the cost, and by more than the checker's
+slack can explain."""
 
 
-def resolution(instance: Instance, cost: float) -> float:
-    """The least difference in cost that is more than rounding. It follows the units of time and money."""
-    rates = [d.tardiness_cost for job in instance.jobs for d in job.demands]
-    rates += [machine.overtime_cost for machine in instance.machines]
-    return 1e-9 * cost + min(filter(None, rates), default=1) * time_slack(instance) / 10
+def _slack_costs(arrays: Arrays) -> np.ndarray:
+    """For each price of the instance, the cost of an error that is too small for the checker to see."""
+    rates = np.concatenate([arrays.d_cost, arrays.overtime_cost]) * time_slack(arrays.instance)
+    costs = np.concatenate([rates, arrays.holding * arrays.slack, arrays.w_setup_cost * ONE_SETUP])
+    return costs[costs > 0]
 
 
-def verdict(instance: Instance, cost: float, bounds: Iterable[float | None], model: str) -> dict[str, Any]:
-    """The status and the bound of a checked plan, given bounds on `model`, whose plan it is."""
-    tolerance, best = resolution(instance, cost), None
+def resolution(arrays: Arrays, cost: float) -> float:
+    """The least difference in cost that is more than rounding. The smallest price decides it."""
+    return PRECISION * cost + CHECKER_SHARE * min(_slack_costs(arrays).tolist(), default=0.0)
+
+
+def meets(arrays: Arrays, bound: float, cost: float) -> bool:
+    """Does this bound leave no room for anything cheaper than `cost`?"""
+    return cost - bound <= resolution(arrays, bound)
+
+
+def contradicts(arrays: Arrays, bound: float, cost: float) -> bool:
+    return bound > cost * (1 + CLEAR_EXCESS) + CHECKER_SHARE * _slack_costs(arrays).sum()
+
+
+def verdict(arrays: Arrays, cost: float, bounds: Iterable[float], scope: str) -> dict[str, Any]:
+    """The status and the bound of a checked plan, given bounds on the plans in `scope`."""
+    best = None
     for bound in bounds:
-        if bound is not None and bound > cost * (1 + 1e-7) + 100 * tolerance:
+        if contradicts(arrays, bound, cost):
             warnings.warn(
-                f"a solver's bound of {bound:,.6f} for {model} lies above a checked plan of {cost:,.6f}; "
+                f"a solver's bound of {bound:,.6f} for {scope} lies above a checked plan of {cost:,.6f}; "
                 "the bound is withdrawn. Try another solver, and please report this.",
                 ContradictionWarning,
                 stacklevel=2,
             )
-        elif bound is not None:
+        else:
             best = max(bound, best or 0.0)
-    if best is not None and cost - best <= tolerance:
-        return {"status": "optimal", "bound": cost, "proven_for": model}
-    return {"bound": best, "proven_for": "" if best is None else model}
+    if best is not None and meets(arrays, best, cost):
+        return {"status": "optimal", "bound": cost, "proven_for": scope}
+    return {"status": "feasible", "bound": best, "proven_for": "" if best is None else scope}
 
 
-def model_has_no_plan(model: str, reason: str) -> NoPlanError:
-    return NoPlanError(f"{model} has no plan.\n{reason}", proven=True)
+def no_plan(arrays: Arrays, scope: str, *reasons: str, also_others: bool = False) -> NoPlanError:
+    """A proof that `scope` has no plan. With `also_others`, the reasons rule out every valid plan."""
+    if not scope.startswith("Model"):
+        kind = f"{arrays.flow} plan" + " in whole units" * arrays.whole_units
+        headline = f"No plan exists: no valid {kind} fits."
+    elif also_others:
+        headline = f"No plan exists: {scope} has no plan, and no other {arrays.flow} plan fits."
+    else:
+        headline = f"{scope} has no plan."
+    return NoPlanError("\n".join([headline, *reasons]), proven=True)

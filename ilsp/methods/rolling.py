@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,16 +13,15 @@ import pyomo.environ as pyo
 from ..models import bounds, precedence, sizes, solutions
 from ..models.common import Model, require_size
 from ..models.precedence import Pair
-from ..problem.arrays import Arrays
-from ..problem.decisions import Decisions, clean_lots, score
 from ..problem.instance import Instance
 from ..problem.plan import Lot
+from ..schedules.arrays import Arrays
+from ..schedules.schedule import Schedule, clean, score
 from . import fix_and_optimise
 from .dispatch import dispatch
-from .exact import NO_GAIN
 from .local_search import local_search
 from .pieces import Piece, Solution
-from .run import Run
+from .run import NO_GAIN, Run
 
 K = 100.0
 """The constant k of (43). `benchmarks/tune_k.py` compares values."""
@@ -105,16 +105,16 @@ def hold_back(m: Model, now: int, margin: float) -> None:
         return sum(m.x[j, h, t] * m.p[j, h, t] for j, h in m.on_machine[k]) <= m.L * (1 - margin)
 
 
-def completed(arrays: Arrays, decisions: Decisions, periods: int, by_due_dates: bool = False) -> Decisions:
+def completed(arrays: Arrays, schedule: Schedule, periods: int, by_due_dates: bool = False) -> Schedule:
     """Keep the first periods of a schedule, and let `dispatch` plan the others."""
     if periods == arrays.periods:
-        return decisions
-    left = decisions.when < periods
-    rest = dispatch(arrays.after(decisions.lots[:periods], left), by_due_dates=by_due_dates)
-    when = decisions.when.copy()
+        return schedule
+    left = schedule.when < periods
+    rest = dispatch(arrays.after(schedule.lots[:periods], left), by_due_dates=by_due_dates)
+    when = schedule.when.copy()
     when[~left] = rest.when + periods
-    lots = clean_lots(arrays, np.vstack([decisions.lots[:periods], rest.lots]), when)
-    return Decisions(lots, np.vstack([decisions.order[:periods], rest.order]), when)
+    lots = clean(arrays, np.vstack([schedule.lots[:periods], rest.lots]), when)
+    return Schedule(lots, arrays.own_ways, np.vstack([schedule.order[:periods], rest.order]), when)
 
 
 def _snapshot(m: Model, now: int, status: str) -> Iteration:
@@ -159,18 +159,17 @@ def _solve_piecewise(run: Run, m: Model, now: int, until: float) -> str:
 
 
 def _iterate(
-    run: Run, settings: Settings, past: Decisions, now: int, seconds: float
-) -> tuple[Decisions, Iteration] | None:
+    run: Run, settings: Settings, past: Schedule, now: int, seconds: float
+) -> tuple[Schedule, Iteration] | None:
     arrays, until = run.arrays, run.clock.left - seconds
     if not run.has_time_for(sizes.lot_rows(arrays.instance) + sizes.conflict_rows(arrays.instance), seconds):
         return None
-    demands = zip((arrays.d_job + 1).tolist(), arrays.d_number.tolist(), strict=True)
     m = subproblem(
         arrays.instance,
         now,
         settings.method,
         solutions.neighbours(arrays, past, range(now - 1)),
-        dict(zip(demands, (past.when + 1).tolist(), strict=True)),
+        dict(zip(arrays.d_keys, (past.when + 1).tolist(), strict=True)),
         whole_units=arrays.whole_units,
         margin=settings.margin,
         k=settings.k,
@@ -179,17 +178,17 @@ def _iterate(
     status = _solve_piecewise(run, m, now, until) if settings.piecewise else _solve_whole(run, m, until)
     if not status:
         return None
-    found = solutions.to_decisions(m, arrays)
+    found = solutions.to_schedule(m, arrays)
     order = np.vstack([past.order[: now - 1], found.order[now - 1 :]])
-    return Decisions(found.lots, order, found.when), _snapshot(m, now, status)
+    return replace(found, order=order), _snapshot(m, now, status)
 
 
 def roll(
-    run: Run, settings: Settings, decisions: Decisions, seconds: float
-) -> tuple[list[Decisions], list[Iteration]]:
+    run: Run, settings: Settings, schedule: Schedule, seconds: float
+) -> tuple[list[Schedule], list[Iteration]]:
     """One pass over the horizon.
 
-    Return each iteration's decisions as `dispatch` completes them, and its state.
+    Return each iteration's schedule as `dispatch` completes it, and its state.
     """
     arrays, until = run.arrays, run.clock.left - seconds
     rows = sizes.lot_rows(arrays.instance) + sizes.conflict_rows(arrays.instance)
@@ -200,17 +199,19 @@ def roll(
         shares = arrays.periods - now + 1 + (settings.piecewise and now < arrays.periods)
         if (share := (run.clock.left - until) / shares) <= 0:
             break
-        if step := _iterate(run, settings, decisions, now, share):
-            decisions = completed(arrays, step[0], now, settings.piecewise)
-            reached.append(decisions)
+        if step := _iterate(run, settings, schedule, now, share):
+            schedule = completed(arrays, step[0], now, settings.piecewise)
+            reached.append(schedule)
             iterations.append(step[1])
         elif run.clock.left - until > share * (shares - 0.5) and run.has_time_for(rows, share / 2):
             break  # the solver came back early with nothing: a dead end
     return reached, iterations
 
 
-def rolling_horizon(run: Run, method: str, first: Decisions, subproblems: str = "auto") -> dict[str, Any]:
-    arrays, start = run.arrays, run.cost
+def rolling_horizon(
+    method: str, run: Run, starts: list[Schedule], subproblems: str = "auto"
+) -> dict[str, Any]:
+    arrays, start, first = run.arrays, run.cost, starts[0]
     conflicts = sizes.conflict_rows(arrays.instance)
     require_size(method, sizes.lot_rows(arrays.instance) + conflicts, "search")
     piecewise = fix_and_optimise.is_needed(run, subproblems, conflicts // 2)
@@ -221,7 +222,7 @@ def rolling_horizon(run: Run, method: str, first: Decisions, subproblems: str = 
     # In pieces, a second of rolling gains several times as much as a second of local search.
     reserve = run.clock.left / (8 if piecewise else 3) if method == "rh1-lo" else 0.0
     notes: list[str] = []
-    fallbacks: list[Decisions] = []
+    fallbacks: list[Schedule] = []
     iterations: list[Iteration] = []
     for margin in MARGINS:
         # Where even dispatch finds no plan, dead ends are likely: keep time to recover from them.
@@ -235,9 +236,12 @@ def rolling_horizon(run: Run, method: str, first: Decisions, subproblems: str = 
             break
         fallbacks += reached
     else:
-        if sum(run.offer(decisions) for decisions in fallbacks):
+        if sum(run.offer(schedule) for schedule in fallbacks):
             notes.append("The horizon was not rolled to its end; dispatch planned the last periods.")
-    if method == "rh1-lo" and run.decisions:
+    if method == "rh1-lo" and run.schedule:
         piecewise |= local_search(run, subproblems)
     notes = ([NO_GAIN] if run.cost >= start else notes) + [fix_and_optimise.NOTE] * piecewise
     return {"iterations": tuple(iterations), "note": " ".join(notes)}
+
+
+rh1, rh2, rh1_lo = (partial(rolling_horizon, method) for method in ("rh1", "rh2", "rh1-lo"))

@@ -1,83 +1,117 @@
-"""What the methods share while they work: the problem, the clock and the best checked plan so far."""
+"""What a method holds while it works: the problem, the clock, the best checked plan and the bounds."""
 
 from __future__ import annotations
 
+import math
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from ..errors import SOLVERS, InputError, require_choice, require_number
-from ..problem.arrays import Arrays
-from ..problem.decisions import Decisions, checked, unchecked_plan
-from ..problem.instance import Instance
+import numpy as np
+
+from ..problem.checker import check
 from ..problem.plan import Plan
+from ..schedules.arrays import Arrays
+from ..schedules.plans import unchecked_plan
+from ..schedules.schedule import Schedule, stock_levels
+from . import proofs
 from .clock import Clock
 
 if TYPE_CHECKING:
     from ..solvers import Result
 
+NO_GAIN = "The solver did not improve on its start, the dispatch plan."
+
 SECONDS_PER_ROW = 7e-5
 """Roughly what building and writing a Pyomo constraint takes. Neither can be stopped halfway."""
+
+SAME_COST = 1e-11
+"""Two costs that differ by less than this share differ only by the order of the additions."""
 
 
 @dataclass
 class Run:
+    """Among plans of equal cost, a run keeps the one with fewer lots, and then the one with less stock."""
+
     arrays: Arrays
     clock: Clock
     solver: str = "cbc"
     seed: int = 0
+    past: Plan | None = None  # in a re-plan, the periods that are done
+    scope: str = ""  # the plans of which its proofs speak; by default, those of the arrays
     plan: Plan | None = None
-    decisions: Decisions | None = None
+    schedule: Schedule | None = None  # the last one that was kept
+    bounds: list[float] = field(default_factory=list)
     lock: threading.Lock = field(default_factory=threading.Lock)  # the search and its prover both offer plans
+
+    def __post_init__(self) -> None:
+        self.scope = self.scope or self.arrays.scope
 
     @property
     def cost(self) -> float:
-        return float("inf") if self.plan is None or self.plan.cost is None else self.plan.cost
+        return math.inf if self.plan is None or self.plan.cost is None else self.plan.cost
 
-    def offer(self, decisions: Decisions) -> bool:
-        """Keep a schedule if the checker accepts it and it is cheaper."""
-        plan = unchecked_plan(self.arrays, decisions)
-        if better := self.offer_plan(checked(self.arrays, plan)):
-            self.decisions = decisions
-        return better
+    def with_past(self, future: Plan) -> Plan:
+        if not (past := self.past):
+            return future
+        lots, deliveries = [*past.lots, *future.lots], [*past.deliveries, *future.deliveries]
+        return replace(past, lots=lots, deliveries=deliveries, extra_periods=0)
 
-    def offer_plan(self, plan: Plan | None) -> bool:
+    def checked(self, plan: Plan) -> Plan | None:
+        """The plan with the checker's cost, or None if the checker refuses it."""
+        verdict = check(self.arrays.instance, plan)
+        return replace(plan, cost=verdict.cost) if verdict.valid else None
+
+    def _clutter(self, schedule: Schedule) -> tuple[int, float]:
+        return int(np.count_nonzero(schedule.lots)), float(stock_levels(self.arrays, schedule).sum())
+
+    def offer(self, schedule: Schedule) -> bool:
+        """Keep a schedule if the checker accepts it and it is better."""
+        return self.offer_plan(self.with_past(unchecked_plan(self.arrays, schedule)), schedule)
+
+    def offer_plan(self, plan: Plan, schedule: Schedule | None = None) -> bool:
+        valid = self.checked(plan)
+        if valid is None or valid.cost is None:
+            return False
         with self.lock:
-            if plan is None or plan.cost is None or plan.cost >= self.cost * (1 - 1e-9):
-                return False
-            self.plan = plan
-        self.clock.record(plan.cost)
-        return True
+            if not math.isclose(valid.cost, self.cost, rel_tol=SAME_COST, abs_tol=1e-12):
+                better = valid.cost < self.cost
+            else:
+                both = schedule is not None and self.schedule is not None
+                better = both and self._clutter(schedule) < self._clutter(self.schedule)  # type: ignore[arg-type]
+            if better:
+                self.plan, self.schedule = valid, schedule or self.schedule
+                self.clock.record(valid.cost)
+        return better
 
     def has_time_for(self, rows: int, seconds: float | None = None) -> bool:
         return rows * SECONDS_PER_ROW < (self.clock.left if seconds is None else seconds)
 
-    def solve(self, model: Any, seconds: float | None = None, warm_start: bool = False) -> Result:
+    def solve(
+        self, model: Any, seconds: float | None = None, warm_start: bool = False, solver: str | None = None
+    ) -> Result:
         from .. import solvers
 
         limit = max(min(self.clock.left, self.clock.left if seconds is None else seconds), 0)
-        return solvers.solve(model, self.solver, limit, warm_start=warm_start, seed=self.seed)
+        return solvers.solve(model, solver or self.solver, limit, warm_start=warm_start, seed=self.seed)
 
+    def add_bound(self, result: Result, reason: str = "The lots cannot be fitted into the periods.") -> None:
+        """Count the result of a model that admits every plan in the scope. If it has none, say `reason`."""
+        if result.status == "infeasible":
+            if self.plan is None:
+                raise proofs.no_plan(self.arrays, self.scope, reason)
+            self.bounds.append(math.inf)
+        elif result.bound is not None:
+            self.bounds.append(result.bound)
 
-def check_request(
-    instance: Instance, solver: str, time_limit: float, seed: int = 0, whole_units: bool = False
-) -> None:
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"instance: expected an Instance, not {type(instance).__name__}; ilsp.read reads a file"
+    def is_proven(self) -> bool:
+        """Has a bound met the best plan, so that all further work is in vain?"""
+        arrays, cost = self.arrays, self.cost
+        return self.plan is not None and any(
+            proofs.meets(arrays, bound, cost) and not proofs.contradicts(arrays, bound, cost)
+            for bound in self.bounds
         )
-    require_choice("solver", solver, SOLVERS)
-    require_number("time_limit", time_limit, 0.001, 1e7)
-    require_number("seed", seed, whole=True)
-    for job in instance.jobs if whole_units else ():
-        for number, demand in enumerate(job.demands, 1):
-            if demand.quantity % 1:
-                raise InputError(
-                    f"job {job.name!r}, demand {number}: whole units cannot add up to {demand.quantity:g}"
-                )
-        for number, step in enumerate(job.operations, 1):
-            if step.opening_stock % 1:
-                raise InputError(
-                    f"job {job.name!r}, step {number}: an opening stock of "
-                    f"{step.opening_stock:g} is not whole units"
-                )
+
+    def verdict(self) -> dict[str, Any]:
+        """The status and the bound of the best plan, as fields of a `Plan`."""
+        return proofs.verdict(self.arrays, self.cost, self.bounds, self.scope)

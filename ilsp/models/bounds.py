@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any
 
 import pyomo.environ as pyo
 
@@ -95,51 +95,3 @@ def add_backlog(m: Model, overdue: Demands, t: int, k: float) -> None:
     def eq44_remaining_lot(m: Model, j: int, d: int) -> Any:
         units = ordered(m, j, m.period[j, d])
         return m.fr[j, d] >= sum(units - made(m, j, h, t) for h in range(1, m.last[j] + 1))
-
-
-class Visit(NamedTuple):
-    """A demand's work on one machine, with its work before and after."""
-
-    work: float
-    head: float
-    tail: float
-    cost: float
-    leaves: Any
-    in_period: Any  # 1 unless it is put off
-
-
-def queue_cuts(visits: list[Visit], length: float) -> Iterator[Any]:
-    """On a single machine, the sum of work * finish over any set is at least ((sum work)^2 + sum work^2) / 2.
-
-    A demand that is put off leaves at `length` or later; `spare` makes up the difference if it is more.
-    """
-    by_value = sorted(visits, key=lambda v: v.work / (v.cost + 1e-9))
-    by_release = sorted(visits, key=lambda v: -v.head)
-    sizes = range(2, len(visits) + 1, 1 + len(visits) // 25)
-    for group in [ranking[:size] for ranking in (by_value, by_release) for size in sizes]:
-        total, release = sum(v.work for v in group), min(v.head for v in group)
-        finishes = 0
-        for v in group:
-            spare = max(release + total + v.tail - length, 0)
-            finishes += v.work / total * (v.leaves - v.tail + spare * (1 - v.in_period))
-        yield finishes >= release + (total + sum(v.work**2 for v in group) / total) / 2
-
-
-def add_first_period_queues(m: Model) -> None:
-    """Not in the paper: valid cuts that bring some waiting for machines back into a relaxation.
-
-    Nothing is made ahead of period 1, so its demands queue on each machine like jobs on a single one.
-    """
-    m.first_period_queues = pyo.ConstraintList()
-    first = {j: [d for d in m.demands_of[j] if m.period[j, d] == 1] for j in m.JOBS}
-    for k in m.MACHINES:
-        visits = []
-        for j in sorted({j for j, _ in m.on_machine[k] if first[j]}):
-            d = max(first[j], key=lambda d: m.TC[j, d])
-            times = [m.D[j, d] * m.p[j, h, 1] for h in range(1, m.last[j] + 1)]
-            here = [h - 1 for job, h in m.on_machine[k] if job == j]
-            if work := sum(times[h] for h in here):
-                head, tail = sum(times[: here[0]]), sum(times[here[-1] + 1 :])
-                visits.append(Visit(work, head, tail, m.TC[j, d], m.F[j, d], m.rho[j, d, 1]))
-        for cut in queue_cuts(visits, m.L):
-            m.first_period_queues.add(cut)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ..problem.arrays import Arrays
-from ..problem.decisions import Decisions, from_plan
 from ..problem.instance import Instance
 from ..problem.plan import Plan
+from ..schedules.arrays import Arrays
+from ..schedules.plans import from_plan
+from ..schedules.schedule import Schedule
 from .common import Model
 from .precedence import add_fixed_order, made, without_conflicts
 from .solutions import neighbours
@@ -49,7 +50,7 @@ def streaming(instance: Instance, plan: Plan, transfer_size: float = 0) -> Model
     return m
 
 
-def _transfer_sizes(arrays: Arrays, before: Decisions, size: float) -> np.ndarray:
+def _transfer_sizes(arrays: Arrays, before: Schedule, size: float) -> np.ndarray:
     """Lots smaller than one transfer move whole. That keeps the plan we start from feasible."""
     smaller = np.minimum(before.lots, np.roll(before.lots, 1, axis=1))
     return np.where(smaller >= size, float(size), np.inf)

@@ -8,10 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..problem.arrays import Arrays
 from ..problem.checker import check, unit_slack
-from ..problem.decisions import Decisions, clean_lots, order_by, starts, unchecked_plan
 from ..problem.plan import Delivery, Lot, Plan
+from ..schedules.arrays import Arrays
+from ..schedules.plans import unchecked_plan
+from ..schedules.schedule import Schedule, clean, loads, order_by, starts
 from .common import Model
 from .precedence import Pair
 
@@ -25,13 +26,13 @@ def queues(arrays: Arrays, order: np.ndarray) -> list[list[int]]:
 
 
 def neighbours(
-    arrays: Arrays, decisions: Decisions, periods: Iterable[int], without: Collection[int] = ()
+    arrays: Arrays, schedule: Schedule, periods: Iterable[int], without: Collection[int] = ()
 ) -> list[Pair]:
     """Successive operations on each machine, passing over the jobs in `without`. Arguments count from 0."""
     return [
         (*arrays.keys[a], *arrays.keys[b], t + 1)
         for t in periods
-        for queue in queues(arrays, decisions.order[t])
+        for queue in queues(arrays, schedule.order[t])
         for a, b in pairwise(o for o in queue if arrays.job[o] not in without)
     ]
 
@@ -49,13 +50,14 @@ def _delivery_periods(m: Model) -> np.ndarray:
     return (np.reshape(shares, (-1, m.T)).cumsum(axis=1) < 0.5).sum(axis=1).clip(max=m.T - 1).astype(np.intp)
 
 
-def to_decisions(m: Model, arrays: Arrays) -> Decisions:
+def to_schedule(m: Model, arrays: Arrays) -> Schedule:
     """Read a solved Model-II or one of its relatives."""
     when = _delivery_periods(m)
-    lots = clean_lots(arrays, values(m.x, arrays), when)
+    lots = clean(arrays, values(m.x, arrays), when)
     if hasattr(m, "before"):
-        return Decisions(lots, m.before.order, when)
-    return Decisions(lots, order_by(arrays, values(m.s, arrays) + values(m.f, arrays)), when)
+        return Schedule(lots, arrays.own_ways, m.before.order, when)
+    order = order_by(arrays, lots, values(m.s, arrays) + values(m.f, arrays))
+    return Schedule(lots, arrays.own_ways, order, when)
 
 
 def _position_plan(m: Model) -> Plan:
@@ -84,53 +86,53 @@ def to_plan(model: Model) -> Plan:
         plan = _position_plan(model)
     else:
         flow = "stream" if hasattr(model, "STREAMED") else "batch"
-        arrays = Arrays.of(model.instance, flow, next(iter(model.x.values())).is_integer())
-        plan = unchecked_plan(arrays, to_decisions(model, arrays), getattr(model, "transfer", None))
-        plan = replace(plan, transfer_size=getattr(model, "transfer_size", 0))
+        whole_units, size = next(iter(model.x.values())).is_integer(), getattr(model, "transfer_size", 0)
+        arrays = Arrays.of(model.instance, flow, whole_units, "model2", size)
+        plan = unchecked_plan(arrays, to_schedule(model, arrays))
     return replace(plan, method=model.name, cost=check(model.instance, plan).require().cost)
 
 
-def _start_deliveries(m: Model, decisions: Decisions) -> dict[tuple[int, int], int]:
-    leaves = dict(zip(m.DEMANDS, (decisions.when + 1).tolist(), strict=True))
+def _start_deliveries(m: Model, schedule: Schedule) -> dict[tuple[int, int], int]:
+    leaves = dict(zip(m.DEMANDS, (schedule.when + 1).tolist(), strict=True))
     for (j, d, t), rho in m.rho.items():
         rho.value = int(leaves[j, d] == t)
     return leaves
 
 
-def set_start(m: Model, arrays: Arrays, decisions: Decisions) -> None:
+def set_start(m: Model, arrays: Arrays, schedule: Schedule) -> None:
     """Give Model-II's variables the values of a schedule."""
-    start = starts(arrays, decisions) + arrays.length * np.arange(arrays.periods)[:, None]
-    finish = start + decisions.lots * arrays.unit
-    for variable, table in ((m.x, decisions.lots), (m.s, start), (m.f, finish)):
+    start = starts(arrays, schedule) + arrays.opens[:, None]
+    finish = start + schedule.lots * arrays.unit
+    for variable, table in ((m.x, schedule.lots), (m.s, start), (m.f, finish)):
         for t, row in enumerate(table.tolist(), 1):
             for (j, h), value in zip(arrays.keys, row, strict=True):
                 variable[j, h, t].set_value(value, skip_validation=True)
-    for (t, k), overtime in np.ndenumerate(np.maximum(arrays.load(decisions.lots) - arrays.capacity, 0)):
+    for (t, k), overtime in np.ndenumerate(np.maximum(loads(arrays, schedule) - arrays.capacity, 0)):
         m.o[k + 1, t + 1].value = float(overtime)
-    for (j, d), t in _start_deliveries(m, decisions).items():
+    for (j, d), t in _start_deliveries(m, schedule).items():
         m.F[j, d].set_value(m.f[j, m.last[j], t].value, skip_validation=True)
         m.Tr[j, d].value = max(m.F[j, d].value - m.due[j, d], 0)
     if hasattr(m, "z"):
-        set_start_order(m, arrays, decisions)
+        set_start_order(m, arrays, schedule)
 
 
-def set_start_order(m: Model, arrays: Arrays, decisions: Decisions) -> None:
-    ranks = [dict(zip(arrays.keys, row, strict=True)) for row in decisions.order.argsort(axis=1).tolist()]
+def set_start_order(m: Model, arrays: Arrays, schedule: Schedule) -> None:
+    ranks = [dict(zip(arrays.keys, row, strict=True)) for row in schedule.order.argsort(axis=1).tolist()]
     for (j, h, k, l, t), z in m.z.items():
         z.value = int(ranks[t - 1][j, h] < ranks[t - 1][k, l])
 
 
-def set_start_positions(m: Model, arrays: Arrays, decisions: Decisions) -> None:
+def set_start_positions(m: Model, arrays: Arrays, schedule: Schedule) -> None:
     """Give Model-I's binaries the values of a schedule. The solver finds the rest."""
-    _start_deliveries(m, decisions)
-    start, begins = starts(arrays, decisions), {}
+    _start_deliveries(m, schedule)
+    start, begins = starts(arrays, schedule), {}
     for y in m.y.values():
         y.value = 0
-    for t, order in enumerate(decisions.order):
+    for t, order in enumerate(schedule.order):
         for k, queue in enumerate(queues(arrays, order), 1):
             for r, o in enumerate(queue, 1):
                 m.y[(*arrays.keys[o], t + 1, r)].value = 1
-                m.X[(*arrays.keys[o], t + 1, r)].value = float(decisions.lots[t, o])
+                m.X[(*arrays.keys[o], t + 1, r)].value = float(schedule.lots[t, o])
                 begins[k, t + 1, r] = start[t, o]
     for (t, k, r, n, v), q in m.q.items():
         q.value = int(begins[n, t, v] > begins[k, t, r])

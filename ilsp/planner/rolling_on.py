@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..engine.starting import check_request
 from ..errors import InputWarning, NoPlanError, require_number
-from ..methods.run import check_request
 from ..problem.instance import Instance
 from ..problem.plan import Plan
 from ..problem.records import Job

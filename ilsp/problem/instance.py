@@ -38,7 +38,7 @@ class Instance:
         freeze(self, "machines", "jobs", "actuals")
         if isinstance(self.period_length, list) or getattr(self.period_length, "ndim", False):
             freeze(self, "period_length")
-        if problems := validation.problems(self):
+        if problems := validation.problems(**vars(self)):
             raise FieldErrors(problems)
         object.__setattr__(self, "periods", int(self.periods))
         object.__setattr__(self, "experience", int(self.experience))
@@ -79,8 +79,11 @@ class Instance:
         """The fields in use that the paper's models lack. The rest restrict no method."""
         return [key for key in self.extensions if key not in ("id", "due (negative)", "calendar", "actuals")]
 
-    def require_papers_fields(self, who: str, instead: str = "the method search or exact") -> None:
-        if fields := self.beyond_paper:
+    def require_papers_fields(
+        self, who: str, instead: str = "the method search or exact", also: Sequence[str] = ()
+    ) -> None:
+        """Refuse the fields that the paper lacks, but for those in `also`."""
+        if fields := [key for key in self.beyond_paper if key not in also]:
             raise InputError(f"{who} cannot honour {', '.join(fields)}; use {instead}")
 
     @property
@@ -115,9 +118,13 @@ class Instance:
         lengths = longer(self.lengths)
         return replace(self, periods=len(lengths), period_length=lengths, machines=machines)
 
-    def tables(self) -> dict[str, list[list[Any]]]:
-        """The instance as tidy tables, each with its header row first. These are the workbook's sheets."""
-        return tabular.tables(self)
+    def tables(self, every_field: bool = False) -> dict[str, list[list[Any]]]:
+        """The instance as tidy tables, each with its header row first. These are the workbook's sheets.
+
+        `every_field` adds the columns and tables that are not in use, for a person to fill in.
+        """
+        parts = self.machines, self.jobs, self.calendar, self.experience, self.actuals
+        return tabular.tables(self.name, self.lengths, *parts, None if every_field else self.extensions)
 
     def frames(self) -> dict[str, pd.DataFrame]:
         """The tidy tables as pandas frames. `ilsp.read` takes such a dict back."""

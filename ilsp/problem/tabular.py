@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from .calendar import WEEKDAYS
-from .records import STEP_FIELDS, WAY_FIELDS
-
-if TYPE_CHECKING:
-    from .instance import Instance
+from .calendar import WEEKDAYS, Calendar
+from .records import STEP_FIELDS, WAY_FIELDS, Actual, Job, Machine
 
 
 def _values(record: object, keys: list[str]) -> list[Any]:
@@ -23,36 +20,42 @@ def usual(values: Iterable[Any]) -> Any:
     return Counter(values).most_common(1)[0][0]
 
 
-def _dated(instance: Instance, hours: float | None, closing: bool) -> Any:
+def _dated(calendar: Calendar | None, hours: float | None, closing: bool) -> Any:
     """A time as a date, if there is a calendar and the date gives the same time back."""
-    calendar = instance.calendar
     if calendar is None or hours is None or not (moment := calendar.moment(hours, closing)):
         return hours
     exact = moment.time() != time() and calendar.hours_at(moment) == hours
     return moment if exact else hours
 
 
-def _settings(instance: Instance, length: Any, every_field: bool) -> list[list[Any]]:
-    rows: list[list[Any]] = [["setting", "value"], ["name", instance.name], ["periods", instance.periods]]
-    rows += [["period_length", length], *[["experience", instance.experience]] * (instance.experience > 0)]
-    if calendar := instance.calendar:
+def _calendar_settings(calendar: Calendar | None, every_field: bool) -> list[list[Any]]:
+    if calendar:
         start = datetime.fromisoformat(calendar.start) if len(calendar.start) > 10 else calendar.first_day
-        rows += [
+        rows: list[list[Any]] = [
             ["start", start],
             *([day, hours or None] for day, hours in zip(WEEKDAYS, calendar.hours, strict=True)),
         ]
         rows += [["time_zone", calendar.time_zone]] * bool(calendar.time_zone)
         return rows + [["closed", date.fromisoformat(day)] for day in calendar.closed]
-    return rows + [[key, None] for key in ("start", *WEEKDAYS, "closed", "time_zone") if every_field]
+    return [[key, None] for key in ("start", *WEEKDAYS, "closed", "time_zone") if every_field]
 
 
-def tables(instance: Instance, every_field: bool = False) -> dict[str, list[list[Any]]]:
-    """Each table has its header row first. `every_field` adds what is not used, for a person to fill in."""
+def tables(
+    title: str,
+    lengths: tuple[float, ...],
+    machines: Sequence[Machine],
+    jobs: Sequence[Job],
+    calendar: Calendar | None,
+    experience: int,
+    actuals: Sequence[Actual],
+    in_use: Sequence[str] | None,
+) -> dict[str, list[list[Any]]]:
+    """The tables of an instance with these parts. Without `in_use`, they have every optional field."""
+    every_field = in_use is None
 
     def shown(*keys: str) -> list[str]:
-        return [key for key in keys if every_field or key in instance.extensions]
+        return [key for key in keys if in_use is None or key in in_use]
 
-    machines, jobs, lengths, calendar = instance.machines, instance.jobs, instance.lengths, instance.calendar
     length = calendar.period if calendar and calendar.makes(lengths) else usual(lengths)
     steps = [(job.name, h, op) for job in jobs for h, op in enumerate(job.operations, 1)]
     route = ["machine", "unit_time", "learning_index", *shown(*STEP_FIELDS)]
@@ -60,14 +63,16 @@ def tables(instance: Instance, every_field: bool = False) -> dict[str, list[list
     actual = ["job", "period", "step", "made", "scrap", "id", "shipped"]
     pairs = {m.name: list(zip(m.capacity, m.max_overtime, strict=True)) for m in machines}
     common = {name: usual(values) for name, values in pairs.items()}
+    settings: list[list[Any]] = [["setting", "value"], ["name", title], ["periods", len(lengths)]]
+    settings += [["period_length", length], *[["experience", experience]] * (experience > 0)]
     result: dict[str, list[list[Any]]] = {
-        "settings": _settings(instance, length, every_field),
+        "settings": settings + _calendar_settings(calendar, every_field),
         "machines": [["machine", "overtime_cost", "capacity", "max_overtime"]]
         + [[m.name, m.overtime_cost, *common[m.name]] for m in machines],
         "routes": [["job", "step", *route]] + [[name, h, *_values(op, route)] for name, h, op in steps],
         "demands": [["job", "period", "quantity", "due", *order]]
         + [
-            [job.name, d.period, d.quantity, _dated(instance, d.due, True), *_values(d, order)]
+            [job.name, d.period, d.quantity, _dated(calendar, d.due, True), *_values(d, order)]
             for job in jobs
             for d in job.demands
         ],
@@ -83,10 +88,10 @@ def tables(instance: Instance, every_field: bool = False) -> dict[str, list[list
         "alternatives": [["job", "step", *way]]
         + [[name, h, *_values(other, way)] for name, h, op in steps for other in op.alternatives],
         "jobs": [["job", "release"]]
-        + [[job.name, _dated(instance, job.release, False)] for job in jobs if job.release],
+        + [[job.name, _dated(calendar, job.release, False)] for job in jobs if job.release],
         "periods": [["period", "period_length"]]
         + [[t, own] for t, own in enumerate(lengths, 1) if own != length and not isinstance(length, str)],
         "actuals": [[*actual, "time"]]
-        + [[*_values(row, actual), _dated(instance, row.time, True)] for row in instance.actuals],
+        + [[*_values(row, actual), _dated(calendar, row.time, True)] for row in actuals],
     }
     return result | {name: rows for name, rows in optional.items() if every_field or len(rows) > 1}

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from itertools import islice
+from typing import Any
 
 from ..errors import LARGEST, Field, number_problem, suggestion
 from . import limits
 from .calendar import Calendar
-from .records import STEP_FIELDS, WAY_FIELDS, Job, Operation
-
-if TYPE_CHECKING:
-    from .instance import Instance
+from .records import STEP_FIELDS, WAY_FIELDS, Actual, Job, Machine, Operation
 
 Problems = Iterator[tuple[Field, str]]
+
+MOST_PROBLEMS = 100
 
 
 def learning_problem(value: Any) -> str:
@@ -101,9 +101,9 @@ def _lengths(length: Any, periods: int | None) -> Problems:
         yield at, number_problem(value) or ("" if value else "must be more than 0")
 
 
-def _actuals(instance: Instance) -> Problems:
-    jobs, seen = {job.name: job for job in instance.jobs if isinstance(job.name, str)}, set()
-    for i, row in enumerate(instance.actuals):
+def _actuals(actuals: Sequence[Actual], known: Sequence[Job]) -> Problems:
+    jobs, seen = {job.name: job for job in known if isinstance(job.name, str)}, set()
+    for i, row in enumerate(actuals):
         at = ("actuals", i)
         if cause := _name_problem(row.job):
             yield (*at, "job"), cause
@@ -130,23 +130,26 @@ def _actuals(instance: Instance) -> Problems:
             seen.add(place)
 
 
-def _findings(instance: Instance) -> Problems:
-    horizon, length, machines, jobs = (
-        instance.periods,
-        instance.period_length,
-        instance.machines,
-        instance.jobs,
-    )
-    yield ("name",), _name_problem(instance.name)
-    yield ("experience",), number_problem(instance.experience, 0, 1e6, whole=True)
-    if isinstance(instance.calendar, Calendar):
-        yield from ((("calendar", *field), cause) for field, cause in instance.calendar.problems())
-    elif instance.calendar is not None:
+def _findings(
+    name: Any,
+    periods: Any,
+    period_length: Any,
+    machines: Sequence[Machine],
+    jobs: Sequence[Job],
+    calendar: Any,
+    experience: Any,
+    actuals: Sequence[Actual],
+) -> Problems:
+    yield ("name",), _name_problem(name)
+    yield ("experience",), number_problem(experience, 0, 1e6, whole=True)
+    if isinstance(calendar, Calendar):
+        yield from ((("calendar", *field), cause) for field, cause in calendar.problems())
+    elif calendar is not None:
         yield ("calendar",), "must be a Calendar"
-    cause = number_problem(horizon, 1, limits.PERIODS, whole=True)
+    cause = number_problem(periods, 1, limits.PERIODS, whole=True)
     yield ("periods",), cause
-    periods = None if cause else int(horizon)
-    yield from _lengths(length, periods)
+    periods = None if cause else int(periods)
+    yield from _lengths(period_length, periods)
     count = sum(1 + len(op.alternatives) for job in jobs for op in job.operations)
     lots = max(count, len(machines)) * (periods or 1)
     if count > limits.OPERATIONS:
@@ -172,15 +175,9 @@ def _findings(instance: Instance) -> Problems:
     ids: set[str] = set()
     for j, job in enumerate(jobs):
         yield from _job(("jobs", j), job, known, periods, ids)
-    yield from _actuals(instance)
+    yield from _actuals(actuals, jobs)
 
 
-def problems(instance: Instance, most: int = 100) -> list[tuple[Field, str]]:
-    """List what is wrong with the fields of an instance, up to `most` entries."""
-    found = []
-    for field, cause in _findings(instance):
-        if cause:
-            found.append((field, cause))
-            if len(found) == most:
-                break
-    return found
+def problems(**fields: Any) -> list[tuple[Field, str]]:
+    """List what is wrong with the fields of an instance, up to a page of it."""
+    return list(islice(((field, cause) for field, cause in _findings(**fields) if cause), MOST_PROBLEMS))

@@ -3,13 +3,34 @@
 from __future__ import annotations
 
 import time
+from functools import cache
+from importlib import import_module
 from typing import Any
 
 from ..errors import require_number
+from . import licensed
 from .choice import SOLVERS, usable, version
 from .compiled import Compiled, Result
 
-__all__ = ["SOLVERS", "Result", "solve", "usable", "version"]
+__all__ = ["SOLVERS", "Result", "prepare", "solve", "usable", "version"]
+
+
+@cache
+def _warm_up() -> None:
+    """Pyomo and SciPy load parts of themselves only when they first meet a model."""
+    import pyomo.environ as pyo
+
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var([1, 2], bounds=(0, 1))
+    m.cost, m.row = pyo.Objective(expr=m.x[1]), pyo.Constraint(expr=m.x[1] + m.x[2] >= 1)
+    Compiled(m)
+
+
+def prepare(solver: str) -> None:
+    """Load all that a solve needs, and find the solver's program. Call this before a clock starts."""
+    _warm_up()
+    if usable(solver) in licensed.PACKAGES:
+        import_module(licensed.PACKAGES[solver])
 
 
 def solve(

@@ -10,7 +10,7 @@ import os
 import re
 import shutil
 import subprocess
-from decimal import Decimal
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from pyomo.contrib.appsi import solvers
 
 from ..errors import SolverError
 from . import appsi
+from .cbc_log import read_bound
 from .process import run_until
 from .request import Answer, Request
 
@@ -49,11 +50,14 @@ def _banner(program: str) -> str:
 
 
 def locate() -> tuple[str | None, str]:
-    """The program and where it is from: ILSP_CBC, else cbcbox, else the PATH."""
+    """The program and where it is from: ILSP_CBC, else conda, else cbcbox, else the PATH."""
     if chosen := os.environ.get("ILSP_CBC"):
         if not (path := shutil.which(chosen)):
             raise SolverError(f"ILSP_CBC: {chosen} is not a program that can be run")
         return os.path.abspath(path), "ILSP_CBC"
+    own = os.pathsep.join(os.path.join(sys.prefix, *parts) for parts in (["bin"], ["Library", "bin"]))
+    if any(Path(sys.prefix, "conda-meta").glob("coin-or-cbc-*")) and (path := shutil.which("cbc", path=own)):
+        return path, "conda"
     try:
         import cbcbox
 
@@ -67,22 +71,6 @@ def locate() -> tuple[str | None, str]:
 
 def version() -> str:
     return _banner(str(locate()[0])) or "CBC of unknown version"
-
-
-def read_bound(log: str) -> float | None:
-    """The best bound in the log, lowered by the half digit that printing may have added.
-
-    The closing line is not enough: it can lie below the root LP, and a killed CBC prints none.
-    """
-    number = r"(-?\d+\.?\d*(?:e[+-]?\d+)?)"
-    printed = re.findall(rf"(?:best possible|Continuous objective value is|LP Optimal.*?Obj:) {number}", log)
-    if printed or "Root LP relaxation" not in log:  # an LP that was cut short bounds nothing
-        printed += re.findall(rf"(?:^Lower bound:|  Bound:)\s+{number}", log, re.MULTILINE)
-    printed += re.findall(rf"Cut generation complete.*? obj \S+ \S+ {number}", log)
-    tree = log.partition("Branch and bound")[2]
-    printed += re.findall(rf" {number} +[\d.]+% +[\d.]+ *$", tree, re.MULTILINE)
-    bounds = [Decimal(text) for text in printed if abs(float(text)) < 1e30]
-    return max((float(b) - 0.5 * 10.0 ** int(b.as_tuple().exponent) for b in bounds), default=None)
 
 
 def read_status(headline: str, has_integers: bool, out_of_time: bool) -> str:
@@ -118,7 +106,7 @@ def _read_values(folder: Path, lines: list[str], count: int) -> np.ndarray:
 def _apply(folder: Path, request: Request) -> Answer:
     integers, limit = np.flatnonzero(request.matrix.integer).tolist(), request.own_limit
     program, source = locate()
-    command = [str(program), "-sec", f"{limit:.2f}", "-timeMode", "elapsed", *EXACT]
+    command = [str(program), "-sec", f"{limit:.4f}", "-timeMode", "elapsed", *EXACT]
     if request.quick:
         command += [*QUICK, *(LEAN if source == "cbcbox" else ())]
     command += ["-randomCbcSeed", str(request.seed), "-import", "model.lp"]

@@ -34,10 +34,6 @@ def _as_pyomo(request: Request) -> Any:
         domain=lambda _, i: pyo.Integers if matrix.integer[i] else pyo.Reals,
         bounds=lambda _, i: (matrix.low[i], matrix.high[i]),
     )
-    for i in (
-        [] if request.start is None else np.flatnonzero(matrix.integer & ~np.isnan(request.start)).tolist()
-    ):
-        m.x[i].set_value(round(request.start[i]), skip_validation=True)  # type: ignore[index]
 
     def linear(factors: np.ndarray, columns: np.ndarray) -> Any:
         return LinearExpression(linear_coefs=factors.tolist(), linear_vars=[m.x[i] for i in columns.tolist()])
@@ -53,7 +49,10 @@ def _gurobi(request: Request) -> Answer:
     m, interface = _as_pyomo(request), solvers.Gurobi()
     if not request.left:
         return Answer()
-    interface.config.load_solution, interface.config.warmstart = False, request.start is not None
+    interface.config.load_solution = False
+    interface.set_instance(m)
+    for i, value in request.whole_start.items():  # APPSI's Gurobi never reads its own option `warmstart`
+        interface.set_var_attr(m.x[i], "Start", value)
     interface.config.time_limit, interface.config.mip_gap = request.own_limit, 1e-6 if request.quick else 0
     interface.gurobi_options = {"Threads": 1, "Seed": request.seed % 2_000_000_000, "IntFeasTol": 1e-8}
     result, ends = interface.solve(m), base.TerminationCondition
@@ -82,9 +81,8 @@ def _cplex(folder: Path, request: Request) -> Answer:
         settings.randomseed.set(request.seed % 2_000_000_000)
         settings.mip.tolerances.mipgap.set(1e-6 if request.quick else 0)
         settings.mip.tolerances.integrality.set(1e-8)
-        if is_mip and request.start is not None:
-            known = np.flatnonzero(request.matrix.integer & ~np.isnan(request.start))
-            solver.MIP_starts.add([known.tolist(), request.start[known].round().tolist()], 0)
+        if start := request.whole_start:
+            solver.MIP_starts.add([list(start), list(start.values())], 0)
         solver.solve()
         solution, words = solver.solution, solver.solution.get_status_string()
         if words.endswith(("infeasible", "unbounded")):

@@ -19,6 +19,14 @@ class Request:
     quick: bool = False  # one of many small solves: speed matters, and no proof is wanted
 
     @property
+    def whole_start(self) -> dict[int, float]:
+        """Column -> the start's value, for the whole-numbered variables that have one."""
+        if self.start is None:
+            return {}
+        known = np.flatnonzero(self.matrix.integer & ~np.isnan(self.start))
+        return dict(zip(known.tolist(), self.start[known].round().tolist(), strict=True))
+
+    @property
     def left(self) -> float:
         return max(self.deadline - time.monotonic(), 0.0)
 

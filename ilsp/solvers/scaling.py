@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph, linalg
 
 from .matrix import Matrix
 
@@ -83,8 +84,6 @@ def _origin(matrix: Matrix) -> np.ndarray:
 
 def _factors(matrix: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """Row and column factors that bring the real variables' coefficients near 1, by least squares on logs."""
-    from scipy.sparse import csgraph, linalg
-
     entries, (rows, columns) = matrix.A.tocoo(), matrix.A.shape
     real = ~matrix.integer[entries.col]
     ends, count = np.concatenate([entries.row[real], rows + entries.col[real]]), int(real.sum())

@@ -8,9 +8,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ... import models
+from ...generator import generate
 from ...models.common import Model
 from ...models.precedence import made
-from ...problem.generator import generate
 from .judging import Answer, Exercise, Wrong, alike, cases, objective, rewrite, rule, same
 from .shops import crossing, makers, one_press
 

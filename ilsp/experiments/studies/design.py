@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...methods.exact import NO_GAIN
-from ...problem.generator import generate
+from ...generator import generate
+from ...methods.run import NO_GAIN
 from ...problem.instance import Instance
 from ..summaries import side_by_side
 from ..verdicts import Claim, claim

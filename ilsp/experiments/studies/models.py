@@ -10,7 +10,7 @@ import pandas as pd
 
 from ... import models
 from ...course import paper_table, pictures
-from ...problem.generator import generate
+from ...generator import generate
 from ...problem.instance import Instance
 from ...problem.records import Demand, Job, Machine, Operation
 from ..batch import Batch

@@ -7,7 +7,7 @@ import io
 from pathlib import Path
 from typing import Any
 
-from ...problem import limits, tabular
+from ...problem import limits
 from ...problem.calendar import PERIODS
 from ...problem.instance import Instance
 from .. import text
@@ -20,7 +20,7 @@ _LISTS = {"job": "routes", "machine": "machines"}
 
 
 def _tables(instance: Instance, every_field: bool = False) -> dict[str, list[list[Any]]]:
-    tables = tabular.tables(instance, every_field)
+    tables = instance.tables(every_field)
     for name, rows in tables.items():
         if len(rows) > limits.ROWS:
             raise too_many_rows(f"the table of {name}, which therefore needs JSON,")

@@ -1,0 +1,239 @@
+"""When there is no plan: say why, and what would help."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ..errors import NoPlanError
+from ..methods import proofs
+from ..methods.clock import Clock
+from ..methods.dispatch import dispatch
+from ..methods.run import Run
+from ..problem import limits
+from ..schedules.arrays import Arrays
+from ..schedules.schedule import score
+from .starting import load_libraries
+
+MOST_NAMED = 5
+
+
+def _least_work(arrays: Arrays) -> np.ndarray:
+    """Operation -> the time that it needs in all, in one lot and at its fastest."""
+    units = (arrays.total - arrays.made)[arrays.w_operation]
+    needed = units > arrays.slack[arrays.w_operation]
+    return arrays.least((arrays.w_setup_time + units * arrays.w_unit.min(axis=0)) * needed)
+
+
+def _room(arrays: Arrays) -> np.ndarray:
+    """[period, machine] -> the most working time."""
+    return np.minimum(arrays.max_load, arrays.lengths[:, None])
+
+
+def _overloaded_machines(arrays: Arrays) -> list[str]:
+    """Each set of machines that some step chooses from must hold all steps that have no other choice."""
+    work: dict[frozenset[int], float] = defaultdict(float)
+    for machines, time in zip(
+        np.split(arrays.w_machine, arrays.w_first[1:-1]), _least_work(arrays), strict=True
+    ):
+        work[frozenset(machines.tolist())] += time
+    reasons, room = [], _room(arrays).sum(axis=0)
+    for group in sorted(work, key=lambda group: (len(group), min(group)))[:1000]:
+        need, have = sum(time for other, time in work.items() if other <= group), room[list(group)].sum()
+        if need > have * (1 + 1e-6):
+            names = " and ".join(repr(arrays.instance.machines[m].name) for m in sorted(group))
+            who, s, its, has = (
+                ("Machine", "s", "its", "has") if len(group) == 1 else ("Machines", "", "their", "have")
+            )
+            reason = (
+                f"{who} {names} need{s} at least {need:,.1f} time units, even at {its} "
+                f"fastest, and {has} {have:,.1f} with overtime: {need - have:,.1f} too few."
+            )
+            if need <= arrays.lengths.sum() * len(group):  # else no overtime would fit into the periods
+                more = (need - have) / arrays.periods
+                reason += f" Allow {'it' if s else 'them'} at least {more:,.1f} more overtime in each period."
+            reasons.append(reason)
+    return reasons
+
+
+def _fitting_units(arrays: Arrays) -> np.ndarray:
+    """[period, operation] -> how many units fit, if its best machine did nothing else."""
+    opening = arrays.earliest[:, arrays.w_operation]
+    room = np.minimum(arrays.max_load[:, arrays.w_machine], arrays.lengths[:, None] - opening)
+    room = room * (1 + 1e-6) - arrays.w_setup_time
+    fit = np.divide(room, arrays.w_unit, np.full(room.shape, np.inf), where=arrays.w_unit > 0)
+    return -arrays.least(-np.where(room < 0, 0, np.floor(fit) if arrays.whole_units else fit))
+
+
+def _cramped_steps(arrays: Arrays) -> list[str]:
+    fit, need, reasons = _fitting_units(arrays).sum(axis=0), arrays.total - arrays.made, []
+    for o in np.flatnonzero(fit < need - arrays.slack).tolist():
+        ways = slice(arrays.w_first[o], arrays.w_first[o + 1])
+        room, setup = _room(arrays)[:, arrays.w_machine[ways]].max(), arrays.w_setup_time[ways].min()
+        place = f"Job {arrays.instance.jobs[arrays.job[o]].name!r}, step {arrays.step[o] + 1}"
+        if arrays.release[o] > arrays.opens[0]:
+            reasons.append(
+                f"{place}: after its release at {arrays.release[o]:,g}, at most {fit[o]:,g} of its "
+                f"{need[o]:,g} units fit. Release it earlier."
+            )
+        elif setup:
+            reasons.append(
+                f"{place}: each lot begins with a set-up of {setup:,g}, and "
+                f"a period has {room:,g} for it, so at "
+                f"most {fit[o]:,g} of its {need[o]:,g} units fit. Use longer "
+                "periods, which need fewer set-ups."
+            )
+        elif arrays.whole_units:
+            reasons.append(
+                f"{place}: one unit takes {arrays.w_unit[:, ways].min():,g} at its fastest, and a period has "
+                f"{room:,g} for it, so {fit[o]:g} of its {need[o]:g} whole "
+                "units fit. A lot cannot run on into "
+                "the next period: use longer periods, or allow parts of units."
+            )
+    return reasons
+
+
+def _streaming_advice(arrays: Arrays, j: int | None = None) -> str:
+    """Streaming helps only a job that works on two machines or more, and none of them beyond its limit."""
+    working, job = (_least_work(arrays) > 0)[arrays.w_operation], arrays.job[arrays.w_operation]
+    spread = any(
+        len(set(arrays.w_machine[mine])) > 1 and len(set(arrays.w_operation[mine])) > 1
+        for mine in ((job == j) & working for j in (range(len(arrays.last)) if j is None else [j]))
+    )
+    if arrays.flow == "stream" or not spread or _overloaded_machines(arrays):
+        return ""
+    return " Lot-streaming (--method search --flow stream) lets a job's steps overlap."
+
+
+def _long_routes(arrays: Arrays, whole_route: bool) -> list[str]:
+    """Without `whole_route`, only two neighbouring steps are sure to run one after the other."""
+    work, have = _least_work(arrays), arrays.lengths.sum()
+    pairs = work + np.roll(work, 1) * (arrays.step > 0)
+    need = np.bincount(arrays.job, work) if whole_route else np.maximum.reduceat(pairs, arrays.first[:-1])
+    return [
+        f"Job {arrays.instance.jobs[j].name!r} needs at least {need[j]:,.1f} time units for "
+        f"{'its' if whole_route else 'two'} steps one after another, and the horizon has {have:,.1f}: "
+        f"{need[j] - have:,.1f} too few. Overtime does not help.{_streaming_advice(arrays, j)}"
+        for j in np.flatnonzero(need > have * (1 + 1e-6)).tolist()
+    ]
+
+
+def _shortages(run: Run, routes: bool) -> list[str]:
+    """An LP that spreads the work over the periods as well as possible, and measures what is still short."""
+    with run.clock.paused():  # dispatch has not loaded them
+        import pyomo.environ as pyo
+
+        from ..models import common, precedence, sizes
+
+        load_libraries("highs")
+    arrays = run.arrays
+    rows = sizes.lot_rows(arrays.instance)
+    if arrays.done or arrays.instance.beyond_paper or not run.has_time_for(rows, min(run.clock.left / 4, 3)):
+        return []
+    m = common.new_model(arrays.instance, "shortages")
+    common.add_costs(m)
+    precedence.add_lots(m, whole_units=False)
+    m.rho.domain = pyo.UnitInterval
+    for part in (m.eq1_cost, m.eq23_overtime_limit, m.eq21_tardiness):
+        part.deactivate()
+    m.machine_short = pyo.Var(m.MACHINES, m.PERIODS, domain=pyo.NonNegativeReals)
+    m.job_short = pyo.Var(m.JOBS, m.PERIODS, domain=pyo.NonNegativeReals)
+    m.fits = pyo.ConstraintList()
+    for k, t in m.machine_short:
+        m.fits.add(
+            m.C[k, t] + m.o[k, t] <= max(min(m.C[k, t] + m.O[k, t], m.L), m.C[k, t]) + m.machine_short[k, t]
+        )
+        work = sum(m.x[j, h, t] * m.p[j, h, t] for j, h in m.on_machine[k])
+        m.fits.add(work <= m.L + m.machine_short[k, t])
+    for j, t in m.job_short if routes else ():
+        m.fits.add(
+            sum(m.x[j, h, t] * m.p[j, h, t] for h in range(1, m.last[j] + 1)) <= m.L + m.job_short[j, t]
+        )
+    m.short = pyo.Objective(expr=pyo.quicksum(m.machine_short.values()) + pyo.quicksum(m.job_short.values()))
+    if run.solve(m, min(run.clock.left / 2, 4), solver="highs").status != "optimal":
+        return []
+    reasons = []
+    for kind, items, short in (
+        ("Machine", arrays.instance.machines, m.machine_short),
+        ("Job", arrays.instance.jobs, m.job_short),
+    ):
+        for i, name in enumerate(item.name for item in items):  # type: ignore[attr-defined]
+            if (amount := sum(short[i + 1, t].value or 0 for t in m.PERIODS)) > 1e-5 * m.G:
+                if kind == "Job":
+                    remedy = _streaming_advice(arrays, i)
+                else:
+                    remedy = " More overtime would help." * bool((arrays.max_load[:, i] < m.L).any())
+                reasons.append(
+                    f"{kind} {name!r} is {amount:,.1f} time units short "
+                    f"when the work is spread as well as possible.{remedy}"
+                )
+    return reasons
+
+
+def _extra_periods(arrays: Arrays) -> str:
+    """Try longer horizons with `dispatch`, so that the advice is known to work."""
+    advice = "Extra periods (--extra-periods) give the work more time."
+    if arrays.done:
+        return advice
+    clock, extra = Clock(2), 1
+    while clock.left and (periods := arrays.periods + extra) <= min(
+        limits.PERIODS, 20_000 // max(len(arrays.job), len(arrays.overtime_cost))
+    ):
+        rules = arrays.flow, arrays.whole_units, arrays.rules, arrays.transfer_size
+        longer = Arrays.of(arrays.instance.extended(extra), *rules)
+        if score(longer, dispatch(longer, clock))[1] == 0:
+            return f"A plan exists with {extra} more period(s), {periods} in all (--extra-periods)."
+        extra = math.ceil(extra * 1.3)
+    needed = _least_work(arrays) > 0
+    if (needed & (arrays.least(-arrays.max_load[-1, arrays.w_machine]) == 0)).any():
+        return "Extra periods repeat the last one, in which a machine has no capacity."
+    if (needed & (_fitting_units(arrays)[-1] == 0) & (arrays.release < arrays.opens[-1] + 1e-300)).any():
+        return ""
+    return advice
+
+
+@contextmanager
+def advising(run: Run) -> Iterator[None]:
+    """Add to a `NoPlanError` the routes that are too long, and whether a longer horizon would help."""
+    try:
+        yield
+    except NoPlanError as error:
+        arrays = run.arrays
+        routes = _long_routes(arrays, True) if arrays.flow == "batch" and "Job " not in str(error) else []
+        lines = [str(error), *routes[:MOST_NAMED], _extra_periods(arrays)]
+        raise NoPlanError("\n".join(lines).rstrip(), error.proven) from None
+
+
+def none_found(run: Run, method: str) -> NoPlanError:
+    why = (
+        "dispatch tries only a few rules"
+        if method == "dispatch"
+        else f"{method} found none in the time given"
+    )
+    remedy = (
+        f"Try a longer --time-limit.{_streaming_advice(run.arrays)}"
+        if method == "search"
+        else "Try --method search."
+    )
+    return NoPlanError(f"No plan was found, but one may exist: {why}.\n{remedy}")
+
+
+def require_feasible(run: Run) -> None:
+    """Raise `NoPlanError` if the work provably fits no plan in the run's scope. Passing proves nothing."""
+    arrays, scope = run.arrays, run.scope
+    # Outside Model-II, two steps may run side by side in a period in which a step between them rests.
+    in_turn = arrays.flow == "batch" and scope != "Model-I"
+    simple = arrays.periods == 1 or arrays.step.max() < 2
+    routes, general = in_turn and (simple or scope == "Model-II"), True
+    reasons = _overloaded_machines(arrays) + _cramped_steps(arrays)
+    if not reasons:
+        reasons = _long_routes(arrays, routes) if in_turn else []
+        reasons = reasons or _shortages(run, routes)
+        general = not routes or simple
+    if reasons:
+        more = [f"There are {len(reasons) - MOST_NAMED} more such reasons."] * (len(reasons) > MOST_NAMED)
+        raise proofs.no_plan(arrays, scope, *reasons[:MOST_NAMED], *more, also_others=general)

@@ -1,0 +1,67 @@
+"""The method `exact`, and the way between the exact model's variables and a `Schedule`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..methods.run import Run
+from ..methods.whole import Formulation, solve_whole
+from ..models.common import Model
+from ..schedules.arrays import Arrays
+from ..schedules.schedule import Schedule, durations, order_by, starts, with_lots
+from . import model
+from .floors import simple_bound
+from .polish import polish
+
+LEAST_LP_SECONDS = 0.3
+"""The LP that removes the solver's rounding gets this long even if the time is up."""
+
+
+def set_start(m: Model, arrays: Arrays, schedule: Schedule) -> None:
+    """Set the whole-numbered variables. A solver works out the rest."""
+    for variable in (m.x, m.o, m.s, m.f, m.late, m.missing, m.w, m.I):
+        for entry in variable.values():
+            entry.value = entry.value if entry.fixed else None
+    for w, key in enumerate(m.way):
+        for t, o in ((t, arrays.w_operation[w]) for t in range(arrays.periods)):
+            units = schedule.lots[t, o] * (schedule.ways[t, o] == w)
+            m.y[*key, t + 1].value = int(units > 0)
+            m.x[*key, t + 1].value = round(units) if arrays.whole_units else None
+    for key, when in zip(arrays.d_keys, schedule.when.tolist(), strict=True):
+        for t in m.options[key]:
+            m.rho[*key, t].value = int(t == max(when + 1, m.options[key][0]))
+    middle = starts(arrays, schedule) + durations(arrays, schedule) / 2
+    index = {key: o for o, key in enumerate(arrays.keys)}
+    for (j, h, i, g, t), z in getattr(m, "z", {}).items():
+        z.value = int(middle[t - 1, index[j, h]] <= middle[t - 1, index[i, g]])
+
+
+def to_schedule(m: Model, arrays: Arrays) -> Schedule:
+    """The solution as it is, with the solver's rounding errors."""
+    lots, ways, middle = np.zeros(arrays.unit.shape), arrays.own_ways.copy(), np.zeros(arrays.unit.shape)
+    for w, (j, h, k) in enumerate(m.way):
+        for t, o in ((t, arrays.w_operation[w]) for t in m.PERIODS):
+            if (m.y[j, h, k, t].value or 0) > 0.5 and (m.x[j, h, k, t].value or 0) > arrays.noise[o]:
+                lots[t - 1, o], ways[t - 1, o] = m.x[j, h, k, t].value, w
+                middle[t - 1, o] = m.s[j, h, t].value + m.f[j, h, t].value
+    when = [max(m.options[key], key=lambda t: m.rho[*key, t].value or 0) - 1 for key in arrays.d_keys]
+    return Schedule(lots, ways, order_by(arrays, lots, middle), np.array(when, int))
+
+
+def _take(run: Run, m: Model) -> None:
+    arrays, found = run.arrays, to_schedule(m, run.arrays)
+    run.offer(with_lots(arrays, found, found.lots, found.when))
+    if not arrays.whole_units:
+        run.offer(polish(arrays, found, None, max(run.clock.left, LEAST_LP_SECONDS)))
+
+
+EXACT = Formulation(
+    model.lot_rows, model.relaxation, set_start, _take, model.conflict_rows, model.add_conflicts
+)
+
+
+def exact(run: Run, starts: list[Schedule]) -> dict[str, Any]:
+    run.bounds.append(simple_bound(run.arrays))
+    return solve_whole(run, EXACT, "exact")

@@ -1,0 +1,141 @@
+"""The best lot sizes for fixed set-ups, machines, orders and delivery periods: one linear programme.
+
+The numbers in the comments are those of Model-II's constraints. They go to HiGHS as a matrix, since the
+search solves hundreds of them and Pyomo would take longer to build each than HiGHS to solve it.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..schedules.arrays import Arrays
+from ..schedules.schedule import Schedule, before_last_transfer, lags, paces, waiting_stock, with_lots
+from ..solvers.matrix import Matrix
+from ..solvers.quick_lp import best_values
+
+Terms = list[tuple[np.ndarray, Any]]  # (columns, coefficients), one entry of each for every row
+
+INTERIOR_POINT = 500
+"""From this many lots on, the interior point method is faster than simplex."""
+
+
+def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> Matrix:
+    periods, operations = arrays.unit.shape
+    shapes = [(periods + 1, operations), arrays.unit.shape, arrays.capacity.shape, arrays.capacity.shape]
+    shapes += [arrays.unit.shape, arrays.d_job.shape]
+    ends = np.cumsum([np.prod(shape) for shape in shapes])
+    blocks = np.split(np.arange(ends[-1]), ends[:-1])
+    level, start, overtime, overload, overrun, late = map(np.reshape, blocks, shapes)
+
+    cost, low, high = np.zeros(ends[-1]), np.zeros(ends[-1]), np.full(ends[-1], np.inf)
+    cost[overtime] = arrays.overtime_cost
+    if penalty is None:
+        high[overload] = high[overrun] = 0
+    else:
+        cost[overload], cost[overrun] = penalty + arrays.overtime_cost, penalty
+    cost[late], cost[level[1:]] = arrays.d_cost, arrays.added_holding
+    low[start] = arrays.earliest
+    high[overtime] = arrays.max_load - arrays.capacity
+    low[level[1:]] = np.maximum(arrays.cumulative(schedule.when)[:, arrays.job], arrays.made)  # (31)
+    high[level] = arrays.top
+    low[level[0]] = high[level[0]] = arrays.made
+    low[level[-1]] = arrays.total  # (30)
+    low = np.minimum(low, high)
+
+    entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+    limits: list[np.ndarray] = []
+
+    def add(terms: Terms, rows: np.ndarray) -> None:
+        entries.extend((rows, columns, np.broadcast_to(factor, len(rows))) for columns, factor in terms)
+
+    def at_most(terms: Terms, limit: Any = 0.0) -> np.ndarray:
+        """Add the rows sum(terms) <= limit, and return their numbers."""
+        rows = sum(map(len, limits)) + np.arange(len(terms[0][0]))
+        add(terms, rows)
+        limits.append(np.broadcast_to(limit, len(rows)))
+        return rows
+
+    def units(t: np.ndarray, o: np.ndarray, factor: Any) -> Terms:
+        return [(level[t + 1, o], factor), (level[t, o], -factor)]
+
+    there, unit = arrays.present(schedule.lots), paces(arrays, schedule)
+    machine = arrays.w_machine[schedule.ways]
+    setup = arrays.w_setup_time[schedule.ways] * there
+
+    def finish(t: np.ndarray, o: np.ndarray) -> Terms:  # (36), less the set-up
+        return [(start[t, o], 1.0), *units(t, o, unit[t, o])]
+
+    for which, sign in ((np.ones_like(there), -1.0), (~there, 1.0)):  # no lot is negative, and none appears
+        t, o = np.nonzero(which)
+        at_most(units(t, o, sign))
+    t, o = np.nonzero(np.tile(arrays.step > 0, (periods, 1)))
+    at_most([(level[t + 1, o], 1.0), (level[t + 1, o - 1], -1.0)])  # (29)
+
+    t, o = np.nonzero(there)
+    room = arrays.capacity.copy()
+    np.subtract.at(room, (t, machine[t, o]), setup[t, o])
+    loads = at_most([(overtime.ravel(), -1.0), (overload.ravel(), -1.0)], room.ravel())  # (32)
+    add(units(t, o, unit[t, o]), loads.reshape(periods, -1)[t, machine[t, o]])
+
+    fed = there & np.roll(there, 1, axis=1) & (arrays.step > 0)
+    t, o = np.nonzero(there & (~np.roll(fed, -1, axis=1) | (arrays.flow != "batch")))
+    at_most([*finish(t, o), (overrun[t, o], -1.0)], arrays.lengths[t] - setup[t, o])  # (38)
+
+    if arrays.flow == "batch":
+        t, o = np.nonzero(fed)
+        at_most([*finish(t, o - 1), (start[t, o], -1.0)], -setup[t, o - 1])  # (35)
+    else:
+        t, o = np.nonzero(fed & np.isfinite(lags(arrays, schedule)))
+        p, feeder_p, lead = unit[t, o], unit[t, o - 1], -setup[t, o - 1]
+        ahead: Terms = [(start[t, o - 1], 1.0), (start[t, o], -1.0)]
+        all_made: Terms = [*ahead, (level[t + 1, o], feeder_p), (level[t, o - 1], -feeder_p)]
+        stock_lasts: Terms = [(level[t, o - 1], -p), (level[t, o], p)]
+        if arrays.flow == "stock":
+            at_most(all_made, lead)
+        elif not (size := arrays.transfer_size):
+            at_most([*ahead, *stock_lasts], lead + setup[t, o])  # (50)
+            at_most([*all_made, *units(t, o, -p)], lead + setup[t, o])  # (51)
+        else:  # Each lot keeps its number of full transfers, and the last transfer takes the rest.
+            fresh = schedule.lots - waiting_stock(arrays, schedule.lots)
+            earlier, lead = before_last_transfer(arrays, fresh)[t, o], lead + setup[t, o]
+            at_most([*all_made, *stock_lasts], lead + earlier * p)
+            for handed in (0, np.maximum(earlier - size, 0)):
+                arrived = np.minimum(handed + size, earlier)
+                at_most([*ahead, *stock_lasts], lead + handed * p - arrived * feeder_p)
+        t, o = np.nonzero(fed & np.isinf(lags(arrays, schedule)))  # these lots keep to their stock
+        at_most([(level[t + 1, o], 1.0), (level[t, o - 1], -1.0)])
+
+    on = np.where(there & arrays.queued(unit + setup), machine, -1)
+    on = np.take_along_axis(on, schedule.order, 1)
+    queue = np.take_along_axis(schedule.order, np.argsort(on, kind="stable"), 1)
+    t, k = np.nonzero((np.diff(np.sort(on)) == 0) & (np.sort(on)[:, 1:] >= 0))
+    at_most([*finish(t, queue[t, k]), (start[t, queue[t, k + 1]], -1.0)], -setup[t, queue[t, k]])  # (34)
+
+    d = np.flatnonzero(schedule.when >= arrays.d_period)
+    t, o = schedule.when[d], arrays.last[arrays.d_job[d]]
+    at_most(
+        [*finish(t, o), (late[d], -1.0)], arrays.d_due[d] - arrays.opens[t] - setup[t, o]
+    )  # (21) and (39)
+
+    rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
+    limit = np.concatenate(limits)
+    A = sparse.csr_array((values, (rows, columns)), shape=(len(limit), len(cost)))
+    A.eliminate_zeros()
+    integer = np.isin(np.arange(len(cost)), level) & arrays.whole_units
+    return Matrix(cost, 0, A, np.full(len(limit), -np.inf), limit, low, high, integer)
+
+
+def polish(arrays: Arrays, schedule: Schedule, penalty: float | None, seconds: float) -> Schedule:
+    """Overruns are allowed at `penalty` a unit, and not at all if that is None.
+
+    If the LP has no solution, or time runs out, the lots stay as they were.
+    """
+    method = "ipm" if arrays.unit.size > INTERIOR_POINT else "simplex"
+    values = best_values(_programme(arrays, schedule, penalty), seconds, method)
+    if values is None:
+        return with_lots(arrays, schedule, schedule.lots, schedule.when)
+    level = np.reshape(values[: arrays.unit.size + len(arrays.job)], (arrays.periods + 1, -1))
+    return with_lots(arrays, schedule, np.diff(level, axis=0) * arrays.present(schedule.lots), schedule.when)

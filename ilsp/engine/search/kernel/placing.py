@@ -1,0 +1,204 @@
+"""Taking lots out of a period's schedule, and putting them in."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..state import HELD, State
+from .jit import compiled, uniform
+from .journal import book, save, soil
+
+NEVER = -1e30  # the lag of a lot that does not wait for the previous step
+
+
+@compiled
+def units(s: State, node: int) -> float:
+    return s.level[np.uint32(node + s.g[0].operations)] - s.level[node]
+
+
+@compiled
+def pace(s: State, node: int, way: int) -> float:
+    return s.unit[np.uint32(s.lot[node].period * len(s.way) + way)]
+
+
+@compiled
+def duration(s: State, node: int, way: int) -> float:
+    return s.way[way].setup_time + units(s, node) * pace(s, node, way)
+
+
+@compiled
+def lag(s: State, node: int) -> float:
+    """The release of a first step. For a later one, what `schedules.schedule.lags` gives."""
+    g = s.g[0]
+    if not g.overlap or s.node[node].previous == g.size:
+        return s.lot[node].release
+    way, stock, noise = s.node[node].way, s.level[node - 1] - s.level[node], s.job[s.lot[node].job].noise
+    fresh = units(s, node) - stock
+    if not g.model2 and fresh <= noise:
+        return NEVER
+    p, feeder_p = pace(s, node, way), pace(s, node - 1, s.node[node - 1].way)
+    wait = fresh * feeder_p
+    if g.stream:
+        earlier, size = fresh, g.transfer
+        if size:
+            earlier = max(np.ceil((fresh - noise) / size) - 1, 0.0) * size
+        wait = max(wait - (stock + earlier) * p, min(size, max(fresh, 0.0)) * feeder_p - stock * p)
+        if size and earlier > size:
+            wait = max(wait, earlier * feeder_p - (stock + earlier - size) * p)
+        wait -= s.way[way].setup_time
+    return wait - units(s, node - 1) * feeder_p
+
+
+@compiled
+def unlink(s: State, index: int) -> None:
+    node = s.node[index]
+    save(s, node.before)
+    soil(s, node.after)
+    s.node[node.before].after, s.node[node.after].before = node.after, node.before
+
+
+@compiled
+def link(s: State, index: int, before: int) -> None:
+    after = s.node[before].after
+    save(s, before)
+    soil(s, after)
+    s.node[index].before, s.node[index].after = before, after
+    s.node[before].after = s.node[after].before = index
+
+
+@compiled
+def take_out(s: State, index: int) -> None:
+    g, node = s.g[0], s.node[index]
+    soil(s, index)
+    unlink(s, index)
+    book(s, node.slot, -node.duration)
+    g.change -= s.way[node.way].setup_cost
+    node.before = node.after = node.previous = g.size
+    node.finish = node.duration = node.lag = 0.0
+    node.present, g.loose = 0, 1
+    if s.node[index + 1].previous == index:
+        soil(s, index + 1)
+        s.node[index + 1].previous, s.node[index + 1].lag = g.size, 0.0
+
+
+@compiled
+def shift(s: State, index: int, behind: int) -> None:
+    """Move a node in its period's order, to just behind the position `behind`."""
+    old, period = np.int64(s.position[index]), s.period[s.lot[index].period]
+    new = behind if behind >= old else behind + 1
+    step = 1 if new > old else -1
+    for at in range(old, new, step):
+        other = s.order[np.uint64(at)] = s.order[np.uint64(at + step)]
+        s.position[other] = at
+    s.order[new], s.position[index] = index, new
+    period.low, period.high = min(period.low, old, new), max(period.high, old, new)
+
+
+@compiled
+def best_spot(
+    s: State, index: int, way: int, behind: int, haste: float, rival: int
+) -> tuple[float, int, float]:
+    """The price of the best place in a way's queue, the node in front of it, and the start there.
+
+    `haste` is the cost rate of the lot's own waiting. A place just ahead of the job `rival` wins.
+    """
+    g, lot, time = s.g[0], s.lot[index], duration(s, index, way)
+    s.node[index].way = way
+    earliest = max(s.node[s.node[index].previous].finish + lag(s, index), 0.0)
+    if s.node[index].present == HELD:
+        earliest = max(earliest, s.old[index].start)
+    if time == 0 and not g.model2:
+        return haste * earliest, g.size, earliest
+    after = np.uint32(g.size + 1 + lot.period * g.machines + s.way[way].machine)
+    best, best_before, best_start = 1e300, after, 0.0
+    while True:
+        before = s.node[after].before
+        start = max(earliest, s.node[before].finish)
+        price = haste * (start + time)
+        if after < g.size:
+            pushed, end = s.lot[after], start + time + s.node[after].duration
+            price += (0.5 * g.rate + 0.5 * (pushed.via_job + pushed.via_machine)) * max(
+                end - pushed.latest, 0.0
+            )
+            price += 0.03 * g.rate * max(end - s.node[after].finish, 0.0)
+            if g.change_cost:
+                price += g.change_cost * (end > s.node[after].finish + g.play)
+            if pushed.job == rival:
+                return price, before, start
+        if price <= best:
+            best, best_before, best_start = price, before, start
+        if (
+            before >= g.size
+            or s.position[before] <= behind
+            or (s.node[before].finish <= earliest and rival < 0)
+        ):
+            return best, best_before, best_start  # type: ignore[return-value]
+        after = before
+
+
+@compiled
+def place(s: State, index: int, only: int, haste: float, rival: int) -> None:
+    """Put a lot where it waits and delays the least: on the way `only`, or on any if that is negative."""
+    g, node, lot = s.g[0], s.node[index], s.lot[index]
+    soil(s, index)
+    node.present = HELD if g.change_cost and s.old[index].units > 0 and uniform(s) < 0.75 else 1
+    behind = s.period[lot.period].base - 1
+    if not lot.is_first and s.node[index - 1].present:
+        node.previous, behind = index - 1, np.int64(s.position[index - 1])
+    low, end = (only, only + 1) if only >= 0 else (np.int64(lot.ways), np.int64(lot.ways_end))
+    best, way, before, start = 1e300, low, g.size, 0.0
+    for w in range(low, end):
+        price, spot, begins = best_spot(s, index, w, behind, haste, rival)
+        if end > low + 1:
+            slot, time = s.slot[lot.period * g.machines + s.way[w].machine], duration(s, index, w)
+            price += s.way[w].setup_cost + 0.3 * g.rate * time
+            price += slot.overtime_cost * min(max(slot.load + time - slot.capacity, 0.0), time)
+            price += g.overload_price * max(slot.load + time - slot.max_load, 0.0)
+        if price < best:
+            best, way, before, start = price, w, spot, begins
+    node.way, node.slot = way, lot.period * g.machines + s.way[way].machine
+    node.duration, node.lag = duration(s, index, way), lag(s, index)
+    node.finish = start + node.duration
+    book(s, node.slot, node.duration)
+    g.change += s.way[way].setup_cost
+    if before != g.size:
+        link(s, index, before)
+    shift(s, index, max(behind, np.int64(s.position[before]) if before < g.size else behind))
+    if index < lot.period * g.operations + s.job[lot.job].last and s.node[index + 1].present:
+        soil(s, index + 1)
+        s.node[index + 1].previous = index
+
+
+@compiled
+def resize(s: State, index: int) -> None:
+    node, lot = s.node[index], s.lot[index]
+    time, wait = duration(s, index, node.way), lag(s, index)
+    if time != node.duration or wait != node.lag:
+        soil(s, index)
+        book(s, node.slot, time - node.duration)
+        s.period[lot.period].least += (lot.via_job + lot.via_machine) * (time - node.duration)
+        node.duration, node.lag = time, wait
+
+
+@compiled
+def fit_job(s: State, job: int, anew: bool, only: int, haste: float, rival: int) -> None:
+    """Bring a job's lots into line with its levels, in the periods and steps that the move has touched.
+
+    With `anew` the lots of those steps are all placed again, the first of them on the way `only`.
+    """
+    g = s.g[0]
+    for t in range(g.first_period, min(g.last_period + 1, g.periods)):
+        low, high, last = (t * g.operations + g.first_step, t * g.operations + g.last_step, s.job[job].last)
+        for index in range(low, t * g.operations + last + 1):
+            node = s.node[index]
+            wanted = g.model2 or units(s, index) > s.job[job].noise
+            ahead = node.previous != g.size and s.position[index] < s.position[node.previous]
+            if node.present and (ahead or not wanted or (anew and index <= high)):
+                take_out(s, index)
+            if wanted and not node.present:
+                way = only if index == low else -1
+                place(s, index, np.int64(node.way) if ahead and index > high else way, haste, rival)
+            elif node.present:
+                resize(s, index)
+                if index > high:
+                    break

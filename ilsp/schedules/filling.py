@@ -1,0 +1,116 @@
+"""List scheduling of one period: whenever a machine is free, it starts its most urgent waiting lot."""
+
+from __future__ import annotations
+
+import heapq
+import math
+
+import numpy as np
+
+from .arrays import Arrays
+
+PRIORITY_RULES = ("most-work", "cost-per-work", "cost-per-work-left")
+
+
+def priorities(arrays: Arrays, work: np.ndarray, weight: np.ndarray, rule: str) -> np.ndarray:
+    """Operation -> a key, lowest first. `weight` is what a job's delay costs per unit of time."""
+    so_far = work.cumsum()
+    left = so_far[arrays.last[arrays.job]] - so_far + work
+    if rule == "most-work":
+        return -left
+    if rule == "cost-per-work":
+        left = left[arrays.first[arrays.job]]
+    return -weight[arrays.job] / (left + 1e-9)
+
+
+class Filling:
+    """Period t, filled with the `wanted` lots. A machine takes the waiting lot with the lowest `key`.
+
+    With `stock` (units in front of each operation), lots shrink to the input, the capacity and the
+    time that are left. Without it they keep their size, and may overrun.
+    """
+
+    def __init__(
+        self, arrays: Arrays, t: int, wanted: np.ndarray, key: np.ndarray, stock: np.ndarray | None = None
+    ) -> None:
+        self.arrays, self.length = arrays, float(arrays.lengths[t])
+        self.key = np.where(wanted > 0, key, -math.inf).tolist()  # an empty lot passes at once
+        self.stock = None if stock is None else np.where(arrays.step > 0, stock, np.inf).tolist()
+        self.unit, self.setup = arrays.w_unit[t].tolist(), arrays.w_setup_time.tolist()
+        self.machine, self.room = arrays.w_machine.tolist(), arrays.max_load[t].tolist()
+        self.lots, self.first_way = wanted.tolist(), arrays.w_first.tolist()
+        self.ways, self.noise = self.first_way[:-1], arrays.noise.tolist()
+        self.start, self.finish = [0.0] * len(wanted), [0.0] * len(wanted)
+        self.order: list[int] = []  # the lots as they were started
+        self.rate = float(arrays.d_cost.mean()) if len(arrays.d_cost) else 1
+        self.free, self.booked = [0.0] * len(self.room), [0.0] * len(self.room)
+        self.unbooked = self.room.copy()
+        self.queues: list[list[tuple[float, int]]] = [[] for _ in self.room]
+        self.all_queue, there = arrays.rules == "model2", arrays.present(wanted)
+        fed = (arrays.step > 0) & there & np.roll(there, 1)
+        self.fed, release = [*fed.tolist(), False], arrays.earliest[t].tolist()
+        # An event is (time, key, operation). A lot has one when it is ready, and when its turn has come.
+        self.arrivals = [(release[o], self.key[o], o) for o in np.flatnonzero(there & ~fed).tolist()]
+        self.turns: list[tuple[float, float, int]] = []
+        heapq.heapify(self.arrivals)
+        while self.arrivals or self.turns:
+            if self.arrivals and (not self.turns or self.arrivals[0][0] <= self.turns[0][0]):
+                now, _, o = heapq.heappop(self.arrivals)
+                self.arrive(o, now)
+            else:
+                now, _, o = heapq.heappop(self.turns)
+                queue = self.queues[m := self.machine[self.ways[o]]]
+                if queue and queue[0][1] == o and self.free[m] <= now:
+                    self.run(heapq.heappop(queue)[1], now)
+
+    def duration(self, o: int, w: int) -> float:
+        return self.setup[w] + self.lots[o] * self.unit[w] if self.lots[o] else 0.0
+
+    def drawback(self, o: int, w: int, now: float) -> tuple[float, float]:
+        """What speaks against a way: first the time that does not fit, then the cost."""
+        m, time = self.machine[w], self.duration(o, w)
+        end = max(now, self.booked[m]) + time if time else now
+        short = max(time - self.unbooked[m], end - self.length, 0) if time else 0
+        return short, self.rate * (end + time) + self.arrays.w_setup_cost[w]
+
+    def call_next(self, m: int, now: float) -> None:
+        heapq.heappush(self.turns, (max(now, self.free[m]), *self.queues[m][0]))
+
+    def arrive(self, o: int, now: float) -> None:
+        if self.stock:
+            self.lots[o] = max(min(self.lots[o], self.stock[o] + self.lots[o - 1]), 0.0)
+        if len(ways := range(self.first_way[o], self.first_way[o + 1])) > 1:
+            self.ways[o] = min(ways, key=lambda w: self.drawback(o, w, now))
+        m, time = self.machine[self.ways[o]], self.duration(o, self.ways[o])
+        if not (time or self.all_queue):
+            return self.end(o, now, now)
+        self.booked[m], self.unbooked[m] = max(now, self.booked[m]) + time, self.unbooked[m] - time
+        heapq.heappush(self.queues[m], (self.key[o], o))
+        if self.queues[m][0][1] == o:
+            self.call_next(m, now)
+
+    def run(self, o: int, now: float) -> None:
+        w = self.ways[o]
+        m = self.machine[w]
+        if self.stock:
+            time = min(self.length - now, self.room[m]) - self.setup[w]
+            fit = time / self.unit[w] if self.unit[w] else 0.0 if time < 0 < self.setup[w] else math.inf
+            self.lots[o] = min(self.lots[o], fit)
+            if self.arrays.whole_units:
+                self.lots[o] = float(math.floor(self.lots[o] + 1e-9))
+            if self.lots[o] <= self.noise[o]:
+                self.lots[o] = 0.0
+        time = self.duration(o, w)
+        self.free[m], self.room[m] = now + time, self.room[m] - time
+        if self.queues[m]:
+            self.call_next(m, now)
+        self.end(o, now, self.free[m])
+
+    def end(self, o: int, start: float, finish: float) -> None:
+        if self.stock and start > self.length * (1 + 1e-12):
+            self.lots[o] = 0.0
+        self.start[o], self.finish[o] = start, finish
+        self.order.append(o)
+        if self.fed[o + 1]:
+            ready = finish if self.lots[o] or self.all_queue else 0.0
+            heapq.heappush(self.arrivals, (ready, self.key[o + 1], o + 1))

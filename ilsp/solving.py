@@ -1,0 +1,259 @@
+"""`solve`, `bound` and `stream`: check the request, look the method up, and check its answer."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import Any
+
+from .engine.diagnosis import advising, none_found, require_feasible
+from .engine.floors import simple_bound
+from .engine.starting import check_request, load_libraries
+from .errors import InputError, InputWarning, require_choice, require_number
+from .methods.bounds import KINDS, Bound
+from .methods.clock import Clock
+from .methods.dispatch import dispatch
+from .methods.run import Run
+from .problem.checker import check
+from .problem.instance import Instance
+from .problem.plan import Plan
+from .problem.tolerances import time_slack
+from .schedules.arrays import RULES, Arrays
+from .schedules.plans import unchecked_plan
+from .schedules.schedule import Schedule
+
+VERSION_2 = (
+    *("setup_time", "setup_cost", "holding_cost", "opening_stock", "alternatives"),
+    *("release", "period_length (unequal)", "experience"),
+)
+"""The fields that the paper lacks. A method refuses every field that is not in its row of the table."""
+
+DEFAULTS = {"start": None, "iterations": None, "threads": None, "subproblems": "auto", "rules": "all"}
+"""The options that only some methods take. A method that does not take one accepts just its default."""
+
+SUBPROBLEMS = ("auto", "whole", "fix-and-optimise")
+
+PLANNING_SHARE = 0.8
+"""The share of the time in which a method plans, if streaming is added afterwards."""
+
+MODEL_II_START = 5000
+"""Below this many lots, Model-II's dispatch plan is sometimes the better start for our own methods."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """`function` takes the run, the first schedules and the `options`, and returns fields for the plan."""
+
+    function: str  # as module:name, since each method loads only the libraries that it needs
+    options: tuple[str, ...] = ()
+    fields: tuple[str, ...] = ()  # those that it honours beyond the paper's
+    rules: str = "model2"
+    scope: str = ""  # the plans of which its proofs speak, where the rules do not tell
+    streams: bool = False  # it plans for streaming itself; the others add streaming afterwards
+    compiled: bool = False  # it needs Numba
+
+
+TABLE = {
+    "dispatch": Method("", fields=VERSION_2, rules="all"),
+    "model1": Method("methods.whole:model1", scope="Model-I"),
+    "model2": Method("methods.whole:model2"),
+    "rh1": Method("methods.rolling:rh1", ("subproblems",)),
+    "rh2": Method("methods.rolling:rh2", ("subproblems",)),
+    "rh1-lo": Method("methods.rolling:rh1_lo", ("subproblems",)),
+    "search": Method(
+        "engine.proving:search_with_bound",
+        ("start", "iterations", "threads", "rules", "prove"),
+        VERSION_2,
+        "all",
+        streams=True,
+        compiled=True,
+    ),
+    "exact": Method("engine.exact:exact", fields=VERSION_2, rules="all"),
+}
+METHODS = tuple(TABLE)
+
+
+def _load(function: str) -> Any:
+    module, name = function.split(":")
+    return getattr(import_module(f"ilsp.{module}"), name)
+
+
+def _check_options(instance: Instance, name: str, options: dict[str, Any]) -> None:
+    require_choice("subproblems", options["subproblems"], SUBPROBLEMS)
+    require_choice("rules", options["rules"], RULES)
+    for option, default in DEFAULTS.items():
+        if options[option] != default and option not in TABLE[name].options:
+            *others, last = (other for other in TABLE if option in TABLE[other].options)
+            takers = f"{', '.join(others)} and {last} take" if others else f"the method {last} takes"
+            raise InputError(f"{option}: only {takers} this")
+    for option, most in (("iterations", 1e12), ("threads", 256)):
+        if options[option] is not None:
+            require_number(option, options[option], 1, most, whole=True)
+    able = [other for other in ("search", "exact") if set(instance.beyond_paper) <= set(TABLE[other].fields)]
+    who, fields = ("--rules model2", ()) if options["rules"] == "model2" else (name, TABLE[name].fields)
+    instance.require_papers_fields(who, f"the method {' or '.join(able)}", fields)
+    if options["start"] is not None:
+        check(instance, options["start"]).require()
+
+
+def _first_schedules(run: Run, only_dispatch: bool = False) -> list[Schedule]:
+    """Offer the run a first plan. If there is none, look for a proof that there can be none.
+
+    The method `dispatch` gives a plan of Model-II where it can, since the paper's methods start from that.
+    """
+    arrays, found = run.arrays, []
+    wider = arrays.rules == "all" and not arrays.instance.beyond_paper
+    if wider and (only_dispatch or arrays.unit.size < MODEL_II_START):
+        narrow = replace(arrays, rules="model2")
+        found.append(dispatch(narrow, run.clock))
+        if only_dispatch and run.offer_plan(unchecked_plan(narrow, found[0])):
+            return found
+    found.append(dispatch(arrays, run.clock))
+    if not sum(map(run.offer, found)):
+        require_feasible(run)
+    return found
+
+
+def solve(
+    instance: Instance,
+    method: str = "search",
+    *,
+    solver: str = "cbc",
+    flow: str = "batch",
+    time_limit: float = 60,
+    seed: int = 0,
+    extra_periods: int = 0,
+    whole_units: bool = False,
+    start: Plan | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    prove: bool = True,
+    progress: bool | None = None,
+    subproblems: str = "auto",
+    rules: str = "all",
+) -> Plan:
+    """Plan an instance within `time_limit` seconds, or raise `NoPlanError`.
+
+    With `flow="stream"`, `search` optimises with lot-streaming, and the other methods add it
+    afterwards. `start`, `iterations` and `threads` are for `search`: a plan to begin with, a
+    number of moves that makes the run repeatable, and the cores to use (two by default).
+    With `prove=False` it calls no solver for its bound, which is then weaker. `subproblems` is for the
+    rolling horizons: "whole" as in the paper, "fix-and-optimise", or "auto" to choose by size and solver.
+    `rules="model2"` keeps `search` to the plans of Model-II.
+    """
+    options = dict(start=start, iterations=iterations, threads=threads, subproblems=subproblems, rules=rules)
+    require_choice("method", method, METHODS)
+    require_choice("flow", flow, ("batch", "stream"))
+    check_request(instance, solver, time_limit, seed, whole_units)
+    _check_options(instance, method, options)
+    if instance.actuals:
+        warnings.warn("the actuals are not used: only replan and roll read them", InputWarning, stacklevel=2)
+
+    row, extra_periods = TABLE[method], max(extra_periods, start.extra_periods) if start else extra_periods
+    longer, streams_after = instance.extended(extra_periods), flow == "stream" and not row.streams
+    rules = rules if "rules" in row.options else row.rules
+    taken = {key: value for key, value in (options | {"prove": prove}).items() if key in row.options}
+    taken.pop("rules", None)  # the arrays carry it
+    load_libraries(solver if row.function or streams_after else None, row.compiled)
+    function: Any = _load(row.function) if row.function else lambda run, starts: {}
+    overlap = _overlapper(instance) if streams_after else None
+
+    clock = Clock(time_limit * (PLANNING_SHARE if overlap else 1))
+    arrays = Arrays.of(longer, "batch" if overlap else flow, whole_units, rules)
+    run = Run(arrays, clock, solver, int(seed), scope=row.scope)
+    with clock.bar(method, progress), advising(run):
+        fields = function(run, _first_schedules(run, only_dispatch=not row.function), **taken)
+        if run.plan is None:
+            raise none_found(run, method)
+        plan = replace(run.plan, method=method, extra_periods=int(extra_periods), **run.verdict(), **fields)
+        if overlap:
+            clock.limit = time_limit
+            plan = _streamed(instance, plan, 0, overlap, clock, solver)
+    cost = check(instance, plan).require().cost
+    return replace(plan, cost=cost, seconds=clock.elapsed, history=tuple(clock.history))
+
+
+def bound(
+    instance: Instance,
+    kind: str = "no-conflicts",
+    *,
+    solver: str = "cbc",
+    time_limit: float = 60,
+    extra_periods: int = 0,
+) -> Bound:
+    """Prove a lower bound on Model-II's cost. If that shows that it has no plan, say why.
+
+    With fields that the paper lacks, "no-conflicts" is a bound on all valid batch plans.
+    """
+    from .engine.exact import EXACT
+    from .methods.relaxations import solve_relaxation
+    from .methods.whole import MODEL_II
+
+    require_choice("kind", kind, KINDS)
+    check_request(instance, solver, time_limit)
+    fields = TABLE["exact"].fields if kind == "no-conflicts" else ()
+    instance.require_papers_fields(kind, "--kind no-conflicts", fields)
+    load_libraries(solver)
+    rules, form = ("all", EXACT) if instance.beyond_paper else ("model2", MODEL_II)
+    run = Run(Arrays.of(instance.extended(extra_periods), rules=rules), Clock(time_limit), solver)
+    with advising(run):
+        _first_schedules(run)
+        run.bounds += [simple_bound(run.arrays)] if instance.beyond_paper else []
+        return solve_relaxation(run, kind, form)
+
+
+def _overlapper(instance: Instance, done: int = 0) -> Callable[[Run, Plan], bool]:
+    """The paper's post-processing, or ours where the paper's model cannot honour the input."""
+    home = "engine.streaming" if instance.beyond_paper or done else "methods.postprocess"
+    return _load(f"{home}:overlap_steps")
+
+
+def _streamed(
+    instance: Instance,
+    plan: Plan,
+    transfer_size: float,
+    overlap: Callable[[Run, Plan], bool],
+    clock: Clock,
+    solver: str,
+) -> Plan:
+    """The cheaper of the streamed plan and the plan as it is, which the streaming rule allows too."""
+    cost = check(instance, plan).require().cost
+    same = replace(plan, flow="stream", status="feasible", bound=None, proven_for="", cost=cost)
+    if not check(instance, same := replace(same, transfer_size=transfer_size)):
+        raise InputError(
+            f"transfer_size: this plan already overlaps steps in transfers smaller than {transfer_size:g}; "
+            "start from a batch plan"
+        )
+    now = instance.extended(plan.extra_periods).borders[plan.done] - time_slack(instance)
+    past = replace(
+        same,
+        lots=[lot for lot in plan.lots if lot.period <= plan.done],
+        deliveries=[d for d in plan.deliveries if plan.done and d.time < now],
+    )
+    run = Run(Arrays.following(instance, past), clock, solver, past=past)
+    in_time = not run.arrays.periods or overlap(run, replace(plan, extra_periods=0))
+    run.offer_plan(replace(same, extra_periods=0))
+    best = run.plan or same
+    lowered = run.cost < cost * (1 - 1e-9)
+    note = f"Streaming lowered the cost from {cost:,.2f}." if lowered else "Streaming did not lower the cost."
+    note += " Time ran out." * (not in_time and not lowered)
+    labels: dict[str, Any] = {"method": f"{plan.method}+stream", "note": note, "cost": best.cost}
+    return replace(same, lots=best.lots, deliveries=best.deliveries, **labels)
+
+
+def stream(
+    instance: Instance, plan: Plan, transfer_size: float = 0, *, solver: str = "cbc", time_limit: float = 60
+) -> Plan:
+    """Let consecutive steps overlap. The sequences on the machines stay, and the cost never rises.
+
+    Units move on in transfers of at most `transfer_size`; 0 means one continuous flow.
+    The finished periods of a re-plan stay as they are.
+    """
+    require_number("transfer_size", transfer_size)
+    check_request(instance, solver, time_limit)
+    overlap = _overlapper(instance, plan.done)
+    load_libraries(solver)
+    clock = Clock(time_limit)
+    return replace(_streamed(instance, plan, transfer_size, overlap, clock, solver), seconds=clock.elapsed)
