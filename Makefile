@@ -7,7 +7,7 @@ INSTALL := $(if $(UV),"$(UV)" pip install --compile-bytecode --python .venv,$(PI
 # Notebooks run on this environment's kernel, even if the user has another one called python3.
 export JUPYTER_PATH := $(CURDIR)/.venv/share/jupyter
 
-.PHONY: run quickstart test lint lab site install
+.PHONY: run quickstart test test-cbc lint lab site install
 
 run: install
 	$(BIN)/ilsp doctor
@@ -23,6 +23,12 @@ quickstart: install
 test: .venv/tools
 	$(BIN)/ilsp doctor
 	$(BIN)/pytest -q -n 3
+
+# cbcbox is a development snapshot of CBC, so the proofs are also tried on a released one.
+CBC ?= /usr/bin/cbc
+test-cbc: .venv/tools
+	ILSP_CBC="$(CBC)" $(BIN)/pytest -q -n 2 --dist load tests/test_solvers.py tests/test_proofs.py -k "not highs and not library"
+	ILSP_CBC="$(CBC)" $(BIN)/python tests/judge.py 80 120 cbc
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -1,30 +1,51 @@
 name: ilsp
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.14
   - altair>=6.0
+  - coin-or-cbc>=2.10.8
+  - highspy>=1.11
   - ipykernel>=6.29
   - jinja2>=3.1
   - jupyterlab>=4.3
   - nbconvert>=7.16
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
   - psutil>=5.9
+  - pyomo>=6.10,<6.12
+  - python-calamine>=0.4
   - python-dateutil>=2.9
+  - python-tzdata
   - scipy>=1.13
   - tabulate>=0.9
   - tqdm>=4.66
   - vl-convert-python>=1.9
   - xlsxwriter>=3.2
+  # For the classroom, for batches on Dask, and for the tests.
+  - distributed>=2025.1
+  - hatchling
+  - hypothesis
+  - mypy
+  - nbgrader>=0.9.5
+  - nbval
+  - nodejs
+  - odfpy
   - pip
-  - pip:
-      - highspy>=1.11
-      - pyomo>=6.11,<6.12
-      - python-calamine>=0.4
-      - tzdata
+  - playwright-python
+  - pytest
+  - pytest-xdist
+  - python-build
+  - pyyaml
+  - ruff
+  - xlwt
+  - pip:  # conda-forge lacks these, or these versions
+      - import-linter
+      - jupyterlite-core==0.6.4
+      - jupyterlite-pyodide-kernel==0.6.1
       - ziamath>=0.13
-      - -e .  # which adds cbcbox where it has a wheel
+      - -e ./.conda-project

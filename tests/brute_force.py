@@ -125,7 +125,9 @@ class BruteForce:
         prices, A, limit = table[0, 1:], table[1:, 1:], -table[1:, 0]
         lp, (r, c) = highspy.HighsLp(), np.nonzero(A)
         lp.num_row_, lp.num_col_ = A.shape
-        lp.col_cost_ = prices / max(abs(prices).max() / 1e7, min(abs(prices).max(), 1)) if prices.any() else prices
+        lp.col_cost_ = (
+            prices / max(abs(prices).max() / 1e7, min(abs(prices).max(), 1)) if prices.any() else prices
+        )
         lp.col_lower_, lp.col_upper_ = np.zeros(len(prices)), np.full(len(prices), np.inf)
         lp.row_lower_, lp.row_upper_ = np.full(len(A), -np.inf), limit
         lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
@@ -150,7 +152,10 @@ class BruteForce:
         setup = (None, -self.setup(lot, chosen))
         waits = [all_made]
         if self.flow == "stream":
-            waits = [[*all_made, setup, *self.size(lot, -own)], [*head_start, setup, *self.stock(j, h - 1, t, -own)]]
+            waits = [
+                [*all_made, setup, *self.size(lot, -own)],
+                [*head_start, setup, *self.stock(j, h - 1, t, -own)],
+            ]
         from_stock = [[*self.size(lot), *self.stock(j, h - 1, t, -1)]]
         return [waits] if self.rules == "model2" else [waits, from_stock]
 

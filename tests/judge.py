@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 from unittest.mock import patch
 
 import brute_force
+
 import ilsp
 from ilsp import Actual, Alternative, Calendar, Demand, Instance, Job, Machine, Operation
 from ilsp.engine import proving
@@ -96,6 +97,10 @@ def draw_shop(rng, papers_fields):
         )
         for j, steps in enumerate(routes)
     ]
+    job, period, units = rng.choice(jobs), rng.randint(1, periods), rng.randint(0, 3)
+    made = Actual(job.name, period, len(job.operations), made=units, scrap=rng.choice([None, 1]))
+    order = job.demands[0].id if job.demands else None
+    shipped = Actual(job.name, period, id=order, shipped=units, time=rng.choice([None, 5]))
     return Instance(
         f"shop {rng.randint(1, 99)}",
         periods,
@@ -104,7 +109,7 @@ def draw_shop(rng, papers_fields):
         jobs,
         rng.choice([None, None, Calendar("2027-03-01", ["8:00-16:00"] * 5 + [""] * 2)]),
         maybe("experience", 0, 1, 3, 8),
-        rng.choice([(), (), (), [Actual("J0", 1, 1, made=2)]]),
+        rng.choice([(), (), (), (), [made], [shipped]]),
     )
 
 
@@ -139,7 +144,9 @@ def draw_case(seed):
     lots = sum(len(job.operations) for job in shop.jobs) * (shop.periods + 1)
     options = {"extra_periods": rng.choice([0, 0, 1]) * (lots <= MOST_LOTS), "time_limit": AMPLE}
     told = 10 ** rng.uniform(-3.3, -1)
-    stop = rng.choice([None, None, None, (told, AMPLE), (told, AMPLE), (AMPLE, 10 ** rng.uniform(-2.3, -0.5))])
+    stop = rng.choice(
+        [None, None, None, (told, AMPLE), (told, AMPLE), (AMPLE, 10 ** rng.uniform(-2.3, -0.5))]
+    )
     if what.startswith(("lb", "no-")):
         return Case(shop, "bound", options | {"kind": what}, stop)
     options |= {"method": what, "seed": rng.randrange(100), "whole_units": rng.random() < 0.25}
@@ -149,7 +156,10 @@ def draw_case(seed):
     if "search" in what:
         options |= {"method": "search", "rules": "all" if what == "search" else "model2"}
         options |= {"prove": rng.random() < 0.9, "threads": rng.choice([None, None, None, 1])}
-        options |= {"iterations": rng.choice([None, None, 500]), "start": rng.choice([None, None, "dispatch"])}
+        options |= {
+            "iterations": rng.choice([None, None, 500]),
+            "start": rng.choice([None, None, "dispatch"]),
+        }
     return Case(shop, "solve", options, stop)
 
 
@@ -164,7 +174,7 @@ def _stopping(told, interrupted):
 
 
 def _brief_search():
-    """A poor plan is the harder test of a proof, so the annealer gets few moves and the prover all it needs."""
+    """A poor plan is the harder test of a proof. So the annealer gets few moves, and the prover its time."""
     improve = proving.improve
     return patch.object(proving, "improve", lambda *a, **k: improve(*a, **k | {"iterations": 300}))
 
@@ -206,7 +216,9 @@ def judge(case, solvers):
         if isinstance(answer, ilsp.NoPlanError):
             assert not answer.proven or best == math.inf, f"{solver}: {answer} But a plan costs {best}."
             if str(answer).startswith("No plan exists") and rules != "all":
-                assert brute_force.optimum(shop, "batch", whole_units, "all") == math.inf, f"{solver}: {answer}"
+                assert brute_force.optimum(shop, "batch", whole_units, "all") == math.inf, (
+                    f"{solver}: {answer}"
+                )
             claims.append("no plan exists" if answer.proven else "none found")
             continue
         assert (answer.bound or 0) <= most, f"{solver}: a bound of {answer.bound}, but a plan costs {best}"

@@ -8,8 +8,8 @@ import ilsp
 from conftest import AMPLE, EXPECTED, SMALL, case, near, tiny_instances
 from ilsp import models, solvers
 from ilsp.course import paper_table
+from ilsp.engine.cuts import add_first_period_queues
 from ilsp.engine.floors import simple_bound
-from ilsp.models import bounds
 from ilsp.schedules.arrays import Arrays
 
 
@@ -78,7 +78,7 @@ def test_the_optima_are_in_order(instance):
 @given(tiny_instances(most_operations=4, most_periods=3))
 def test_the_bounds_of_the_search_hold(instance):
     relaxed = models.no_conflicts(instance)
-    bounds.add_first_period_queues(relaxed)
+    add_first_period_queues(relaxed, Arrays.of(relaxed.instance), dict(relaxed.F.items()))
     assert (
         max(optimum(relaxed), simple_bound(Arrays.of(instance, rules="model2")))
         <= optimum(models.model2(instance)) + 1e-4
@@ -87,7 +87,7 @@ def test_the_bounds_of_the_search_hold(instance):
 
 def test_queue_cuts_tighten_the_bound():
     relaxed, row = models.no_conflicts(case("tp-4-8-2-3")), EXPECTED["tp-4-8-2-3"]
-    bounds.add_first_period_queues(relaxed)
+    add_first_period_queues(relaxed, Arrays.of(relaxed.instance), dict(relaxed.F.items()))
     assert float(row["no_conflicts_optimum"]) + 100 < optimum(relaxed) < float(row["model2_optimum"])
 
 

@@ -14,10 +14,27 @@ from ilsp.cli.arguments import parser
 
 def test_environment_yml_is_in_step_with_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    needed = {line.split(";")[0] for line in project["dependencies"]} - {"cbcbox>=2.937", "numba>=0.61,<0.63"}
-    assert set(conda + pip["pip"]) == {f"python{project['requires-python']}", "pip", "-e .", *needed}
+    lines = [
+        *project["dependencies"],
+        *(line for extra in ("test", "dask", "classroom") for line in extras[extra]),
+    ]
+    renamed = {"tzdata": "python-tzdata", "build": "python-build", "playwright": "playwright-python"}
+    needed = {renamed.get(line, line.split(";")[0]) for line in lines} - {
+        "cbcbox>=2.937",
+        "numba>=0.61,<0.63",
+    }
+    programs = {"python>=3.11,<3.14", "coin-or-cbc>=2.10.8", "nodejs", "-e ./.conda-project"}
+    assert set(conda + pip["pip"]) == needed | programs
     assert project["version"] == ilsp.__version__
+
+
+def test_numba_has_an_upper_limit_while_the_kernel_uses_its_private_names():
+    kernel = "".join(path.read_text() for path in (ROOT / "ilsp/engine/search/kernel").glob("*.py"))
+    lines = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    limited = all(",<" in line.split(";")[0] for line in lines if line.startswith("numba"))
+    assert limited or not re.search(r"_nrt|\.unsafe", kernel)
 
 
 def test_the_docs_map_every_constraint_to_its_code():

@@ -54,6 +54,12 @@ def test_the_departure_is_labelled_and_never_calls_the_search(method, monkeypatc
     assert pieces.cost < ilsp.solve(instance, "dispatch").cost and len(pieces.iterations) == 3
 
 
+def test_one_job_that_returns_to_a_machine_has_no_pieces():
+    instance = ilsp.generate("1:3:2:2")
+    plan = ilsp.solve(instance, "rh1-lo", subproblems="fix-and-optimise", time_limit=AMPLE)
+    assert plan.cost <= ilsp.solve(instance, "dispatch").cost
+
+
 def test_auto_keeps_the_papers_form_for_small_models_and_licensed_solvers(two):
     def needed(solver, pairs, how="auto"):
         return fix_and_optimise.is_needed(Run(Arrays.of(two), Clock(1), solver), how, pairs)

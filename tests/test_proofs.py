@@ -1,5 +1,7 @@
 """Optimal, bound and "no plan" must be true, in any units, and must say for which plans."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
@@ -7,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ilsp
-from conftest import AMPLE, FAULTS, near, quietly, rescaled, stretched
+from conftest import AMPLE, FAULTS, OUTSIDE, near, needs_outside, quietly, rescaled, stretched
 from ilsp import Delivery, Demand, Instance, Job, Lot, Machine, Operation, Plan
 from ilsp.errors import ContradictionWarning
+from ilsp.solvers.cbc_log import read_bound
 
 both_solvers = pytest.mark.parametrize("solver", ["cbc", "highs"])
 
@@ -129,3 +132,78 @@ def test_bounds_as_narrow_as_the_solvers_tolerance_prove_nothing(two, solver):
     assert (result.status, result.bound) == ("feasible", None)
     m.x[1, 1, 1].bounds = (12, 12)
     assert ilsp.solvers.solve(m, solver, AMPLE).status == "optimal"
+
+
+def proof_fault(name):
+    return quietly(FAULTS / "proofs" / f"{name}.json")
+
+
+@both_solvers
+@pytest.mark.parametrize("method", ["exact", "search"])
+def test_the_queue_cuts_use_the_times_after_learning(solver, method):
+    shop = proof_fault("experience")
+    plan = ilsp.solve(shop, method, solver=solver, time_limit=AMPLE)
+    assert (plan.status, plan.cost) == ("optimal", near(proof_fault("experience.right-plan").cost))
+    assert ilsp.bound(shop, solver=solver, time_limit=AMPLE).bound <= plan.cost + 1e-6
+
+
+def test_a_solver_that_is_stopped_on_its_start_proves_only_its_root_lp():
+    assert read_bound((FAULTS / "proofs" / "cbc-stopped.log").read_text("utf-8")) == near(1749.075)
+    plan = ilsp.solve(proof_fault("cbc-stopped"), "exact", time_limit=AMPLE)
+    assert (plan.status, plan.cost) == ("optimal", near(1989.05))
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        Operation("press", 1, setup_cost=50, holding_cost=1),
+        Operation("press", 1, holding_cost=0.001),
+        Operation("press", 1, setup_cost=0.01),
+    ],
+)
+def test_a_huge_price_of_lateness_hides_no_other_cost(step):
+    """Period 1 is forced to work ahead, so the cost is above the bound that needs no solver."""
+    orders = [Demand(t, units, 40 * t, 1e9) for t, units in enumerate([10, 50, 20], 1)]
+    shop = Instance("dear", 3, 40, [Machine("press", 0, [40] * 3, [0] * 3)], [Job("A", [step], orders)])
+    unproven = ilsp.solve(shop, iterations=1000, prove=False)
+    assert unproven.status == "feasible" and unproven.bound < unproven.cost
+    assert ilsp.solve(shop, "exact", time_limit=AMPLE).status == "optimal"
+
+
+@needs_outside
+def test_a_published_instance_in_which_lateness_is_all_but_forbidden():
+    shop = quietly(OUTSIDE / "trigeiro" / "G30.json")
+    jobs = [replace(job, demands=[replace(d, tardiness_cost=1e9) for d in job.demands]) for job in shop.jobs]
+    assert ilsp.solve(replace(shop, jobs=jobs), iterations=1000, time_limit=AMPLE, prove=False).bound < 37_809
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        *(
+            f"solve(two, {method!r}, flow='stream', progress=True)"
+            for method in ("dispatch", "model1", "rh1-lo")
+        ),
+        "solve(shop, 'exact', solver='highs', flow='stream')",
+        "solve(two, 'search')",
+        "bound(shop)",
+        "replan(shop, ilsp.solve(shop, 'dispatch'), 1, iterations=1000)",
+    ],
+)
+def test_no_library_is_loaded_while_the_clock_runs(call):
+    """Each module that loads takes an hour on this clock, unless the clock is paused."""
+    script = f"""
+import sys, time, ilsp
+import subprocess
+import sys
+from dataclasses import replace
+from ilsp.methods import clock
+monotonic, clocks = time.monotonic, []
+class Slow:
+    monotonic = staticmethod(lambda: monotonic() + 3600 * sum("." not in n or n[:5] in ("pyomo", "scipy") for n in list(sys.modules)))
+clock.time = Slow
+two = ilsp.datasets.example("two-jobs")
+shop = replace(two, experience=2)
+print(ilsp.{call}.seconds)"""  # noqa: E501
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert float(done.stdout or "nan") < 3600, done.stderr

@@ -3,7 +3,9 @@
 import ast
 import hashlib
 import json
+import re
 from importlib import import_module
+from itertools import product
 
 import pytest
 
@@ -16,11 +18,21 @@ from ilsp.files import jsonfile
 FACTS = json.loads((RELEASED / "facts.json").read_text())
 
 
-@pytest.mark.parametrize("shop", ["shop.json", "shop.xlsx", "shop-csv"])
-@pytest.mark.parametrize("name", ["plan.json", "plan.xlsx", "stream.json", "replan.json"])
-def test_stored_files_open_with_the_same_costs(shop, name):
-    instance, plan = quietly(RELEASED / shop), quietly(RELEASED / name)
-    assert instance == quietly(RELEASED / "shop.json")
+STORED = [
+    *product(
+        "1", ["shop.json", "shop.xlsx", "shop-csv"], ["plan.json", "plan.xlsx", "stream.json", "replan.json"]
+    ),
+    *product(
+        "2", ["shop.json", "shop.xlsx", "shop-csv"], ["plan.json", "plan.xlsx", "replan.json", "replan.xlsx"]
+    ),
+    *product("2", ["rolled.json", "rolled.xlsx"], ["rolled-plan.xlsx"]),
+]
+
+
+@pytest.mark.parametrize(("version", "shop", "name"), STORED)
+def test_stored_files_open_with_the_same_costs(version, shop, name):
+    instance, plan = quietly(RELEASED / version / shop), quietly(RELEASED / version / name)
+    assert instance == quietly(RELEASED / version / f"{re.split('[.-]', shop)[0]}.json")
     assert ilsp.check(instance, plan).require().cost == pytest.approx(plan.cost, rel=1e-12)
 
 
@@ -60,3 +72,15 @@ def test_old_import_paths():
     assert "rh1" in METHODS
     for name in _released.SUCCESSORS:
         assert not hasattr(import_module(f"ilsp.{name}"), "no_such_name")
+
+
+def test_the_import_paths_of_the_second_release():
+    from ilsp.experiments.site import build
+    from ilsp.planner.solving import bound, solve
+    from ilsp.problem.generator import generate
+    from ilsp.search import compile_once
+
+    from ilsp.methods.postprocess import stream
+
+    assert (solve, bound, stream, generate) == (ilsp.solve, ilsp.bound, ilsp.stream, ilsp.generate)
+    assert callable(build) and callable(compile_once)

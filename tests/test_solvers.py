@@ -1,6 +1,7 @@
 import contextlib
 import shutil
 import signal
+import subprocess
 import sys
 
 import psutil
@@ -57,6 +58,38 @@ def test_each_solver_plans_from_a_start(any_solver, two):
         assert ilsp.solve(two, method, solver=any_solver, time_limit=AMPLE).cost == near(82)
 
 
+def test_the_start_reaches_gurobi(monkeypatch):
+    gurobipy, seen = pytest.importorskip("gurobipy"), []
+
+    class Watched(gurobipy.Model):
+        def optimize(self, *arguments):
+            self.update()
+            seen.extend(variable.Start for variable in self.getVars())
+            super().optimize(*arguments)
+
+    monkeypatch.setattr(gurobipy, "Model", Watched)
+    model = knapsack()
+    model.take.set_values({1: 0, 2: 1, 3: 1})
+    assert solvers.solve(model, "gurobi", AMPLE, warm_start=True).objective == 17
+    assert sorted(seen[-3:]) == [0, 1, 1]  # APPSI first tries the licence on a model of its own
+
+
+def test_the_lp_of_the_search_keeps_to_one_thread_beside_the_users_own_highs():
+    script = """
+import highspy, ilsp
+def own():
+    highs = highspy.Highs(); highs.silent(); highs.setOptionValue("threads", 4)
+    highs.minimize(highs.addVariable(lb=1)); return highs.getModelStatus().name
+before, run, seen = own(), highspy.Highs.run, set()
+highspy.Highs.run = lambda self: (status := run(self), seen.add((self.getOptions().threads, self.getModelStatus().name)))[0]
+two = ilsp.datasets.example("two-jobs")
+ilsp.solve(two, "exact"), ilsp.solve(two, iterations=9000, prove=False, threads=1)
+highspy.Highs.run = run
+print(before, seen, own())"""  # noqa: E501
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout == "kOptimal {(1, 'kOptimal')} kOptimal\n", done.stderr
+
+
 def test_an_lp_whose_limits_on_one_variable_clash_is_infeasible(any_solver):
     model = pyo.ConcreteModel()
     model.x = pyo.Var(domain=pyo.NonNegativeReals)
@@ -78,20 +111,27 @@ def test_unbounded_is_not_infeasible(any_solver):
                 solvers.solve(model, any_solver, AMPLE)
 
 
+def progress(solution, bound):
+    return f"Cbc0010I After 9 nodes, 7 on tree, {solution} best solution, best possible {bound} (3 s)\n"
+
+
 @pytest.mark.parametrize(
     ("log", "bound"),
     [
         ("Root LP relaxation\nLP Optimal Obj: 1.428e+06 Iters: 2\nLower bound:   1.3e+06", 1_427_500),
         ("Root LP relaxation\nLP Stopped Obj: 1.7e+07\nLower bound:   1.7e+07", None),
         ("Branch and bound\n  656  6  5  337.9355   313.0901   7.11%   1.17\n", 313.09005),
-        (
-            "LP Optimal Obj: 9.0\nStopped (time limit) BestSol: 19.3   Bound: 14.2\nLower bound: 1e+01",
-            14.15,
-        ),
-        ("Continuous objective value is 12.5\nCbc0010I 1e+50 best solution, best possible 14.5 (3 s)", 14.45),
+        ("Branch and bound\n  656  6  5  —   313.0901   —   1.17\nLower bound:  314\n", 313.5),
+        ("Branch and bound\n ★   0  0  0  337.9 FP  337.9   0.00%   1.17\n", None),
+        ("LP Optimal Obj: 9.0\nStopped BestSol: 19.3   Bound: 14.2\nLower bound: 14.2", 8.95),
+        ("LP Optimal Obj: 9.0\nCut generation complete — 3 cuts, obj 9.0 → 4348 in 9 passes", 8.95),
+        (f"Continuous objective value is 12.5\n{progress('1e+50', '14.5')}", 14.45),
+        (f"{progress('19.3', '14.5')}Objective value:  19.3\nLower bound:  15.25", 15.245),
+        (f"{progress('19.3', '14.5')}Objective value:  19.27000000\nLower bound:  19.3", 14.45),
+        ("Cbc0005I Partial search - best objective 19 (best possible 19)\nLower bound:  19.000", None),
     ],
 )
-def test_the_best_bound_in_a_log_counts(log, bound):
+def test_only_a_real_bound_in_a_log_counts(log, bound):
     assert cbc.read_bound(log) == (bound and pytest.approx(bound))
 
 
@@ -117,7 +157,7 @@ def test_a_cbc_of_the_users_own(monkeypatch):
 
 def test_an_incumbent_and_its_bound_survive_the_time_limit(fake_cbc):
     """CBC does not see the objective's constant of 10."""
-    fake_cbc(writes("Stopped on time - objective value 13", 1, "Lower bound:      5.25"))
+    fake_cbc(writes("Stopped on time - objective value 13", 1, progress(13, 5.25)))
     result = solvers.solve(knapsack(), "cbc", AMPLE)
     assert (result.status, result.objective, result.bound) == ("feasible", 23, pytest.approx(15.245))
 

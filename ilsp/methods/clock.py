@@ -45,20 +45,18 @@ class Clock:
         if not THREADS or not (watched() if show is None else show):
             yield
             return
+        layout = "{desc} |{bar}| {n:.0f}/{total:.0f} s{postfix}"
         with self.paused():
             from tqdm import tqdm
 
-        layout = "{desc} |{bar}| {n:.0f}/{total:.0f} s{postfix}"
+            bar = tqdm(total=self.limit, desc=title, bar_format=layout, leave=False, delay=1)
 
         def redraw() -> None:
             best = [f"best {self.history[-1][1]:,.0f}"] if self.history else []
             bar.set_postfix_str(", ".join(filter(None, [self.stage, *best])), refresh=False)
             bar.update(min(self.elapsed, self.limit) - bar.n)
 
-        with (
-            tqdm(total=self.limit, desc=title, bar_format=layout, leave=False, delay=1) as bar,
-            ticking(redraw),
-        ):
+        with bar, ticking(redraw):
             yield
 
 

@@ -113,7 +113,7 @@ def improve(solution: Solution, seconds: float, rng: Random) -> None:
         [_Kind(draw) for draw in (window, late_jobs, whole_job, waits, lots, job_among_lots)],
     )
     until, idle, crashes, patience = clock.left - seconds, 0, 0, 12 + len(solution.z) // 12
-    while (left := clock.left - until) > 0.1 and idle < patience:
+    while len(solution.z) and (left := clock.left - until) > 0.1 and idle < patience:
         best = max(kind.gain / kind.recent for kind in kinds) or 1
         kind = min(kinds, key=lambda kind: kind.seconds)
         began, before = clock.elapsed, solution.cost

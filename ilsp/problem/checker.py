@@ -192,7 +192,8 @@ class _Replay:
         stock = max(stock, 0.0)
         if size == 0:
             # The stock must last until the feeder starts, and the feeder must be ahead at the end.
-            moment = min(max(self.first_unit(feeder) - self.slack_of(feeder, lot), begins), lot.finish)
+            # `done` looks one slack ahead, so go back by two: a feeder without time has then made nothing.
+            moment = min(max(self.first_unit(feeder) - 2 * self.slack_of(feeder), begins), lot.finish)
             used_by_then = (moment - begins) / pace if pace else lot.quantity
             return [(moment, used_by_then), (lot.finish, lot.quantity)]
         # A transfer must be complete before its first unit starts: try the first and the last two.

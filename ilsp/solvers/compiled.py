@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from pyomo.repn.plugins import standard_form
 from scipy import sparse
 
 from ..errors import InputError, SolverError
@@ -17,6 +17,9 @@ from . import choice
 from .matrix import Matrix, reduced
 from .request import Answer, Request
 from .scaling import scaled
+
+_FORMATS = getattr(standard_form, "StandardFormFormat", None)  # Pyomo 6.10 has a switch in its place
+_MIXED_FORM = {"format": _FORMATS.MIXED_STANDARD_FORM} if _FORMATS else {"mixed_form": True}
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ class Compiled:
         self.matrix: Matrix | None = None  # if a constraint without variables is false
         self.variables: list[Any] = []
         try:
-            form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+            form = standard_form.LinearStandardFormCompiler().write(model, **_MIXED_FORM)
         except InfeasibleConstraintException:
             return
         except ValueError as error:
