@@ -199,6 +199,11 @@ def test_the_start_reaches_cbc(fake_cbc, tmp_path):
     assert sorted(line.split()[2] for line in (tmp_path / "seen").read_text().splitlines()) == ["0", "1", "1"]
 
 
+def test_a_crash_in_preprocessing_gets_a_second_try(fake_cbc):
+    fake_cbc("assert '-preprocess' in sys.argv\n" + writes("Optimal", 1))
+    assert solvers.solve(knapsack(), "cbc", AMPLE).status == "optimal"
+
+
 def test_a_crash_is_an_error(fake_cbc):
     fake_cbc("sys.exit('out of memory')")
     with pytest.raises(ilsp.SolverError, match="out of memory"):

@@ -103,10 +103,10 @@ def _read_values(folder: Path, lines: list[str], count: int) -> np.ndarray:
     return values
 
 
-def _apply(folder: Path, request: Request) -> Answer:
+def _attempt(folder: Path, request: Request, *options: str) -> Answer:
     integers, limit = np.flatnonzero(request.matrix.integer).tolist(), request.own_limit
     program, source = locate()
-    command = [str(program), "-sec", f"{limit:.4f}", "-timeMode", "elapsed", *EXACT]
+    command = [str(program), "-sec", f"{limit:.4f}", "-timeMode", "elapsed", *EXACT, *options]
     if request.quick:
         command += [*QUICK, *(LEAN if source == "cbcbox" else ())]
     command += ["-randomCbcSeed", str(request.seed), "-import", "model.lp"]
@@ -135,6 +135,16 @@ def _apply(folder: Path, request: Request) -> Answer:
     if (abs(values - values.round())[integers] > 1e-4).any():
         return Answer(bound=bound, log=log)
     return Answer(status, bound, values, log)
+
+
+def _apply(folder: Path, request: Request) -> Answer:
+    """CBC 2.10 can crash while it undoes its preprocessing, if it has found nothing better than its start."""
+    try:
+        return _attempt(folder, request)
+    except SolverError:
+        for stale in folder.glob("solution.*"):
+            stale.unlink()
+        return _attempt(folder, request, "-preprocess", "off")
 
 
 def run(request: Request) -> Answer:
