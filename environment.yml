@@ -25,6 +25,7 @@ dependencies:
   - tabulate>=0.9
   - tqdm>=4.66
   - vl-convert-python>=1.9
+  - xlrd>=2.0
   - xlsxwriter>=3.2
   # For the classroom, for batches on Dask, and for the tests.
   - distributed>=2025.1

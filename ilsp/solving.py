@@ -18,8 +18,9 @@ from .methods.dispatch import dispatch
 from .methods.run import Run
 from .problem.checker import check
 from .problem.instance import Instance
+from .problem.leaving import leaving_period
+from .problem.origin import origin_of
 from .problem.plan import Plan
-from .problem.tolerances import time_slack
 from .schedules.arrays import RULES, Arrays
 from .schedules.plans import unchecked_plan
 from .schedules.schedule import Schedule
@@ -152,7 +153,7 @@ def solve(
         warnings.warn("the actuals are not used: only replan and roll read them", InputWarning, stacklevel=2)
 
     row, extra_periods = TABLE[method], max(extra_periods, start.extra_periods) if start else extra_periods
-    longer, streams_after = instance.extended(extra_periods), flow == "stream" and not row.streams
+    longer, streams_after = instance.for_now().extended(extra_periods), flow == "stream" and not row.streams
     rules = rules if "rules" in row.options else row.rules
     taken = {key: value for key, value in (options | {"prove": prove}).items() if key in row.options}
     taken.pop("rules", None)  # the arrays carry it
@@ -171,8 +172,13 @@ def solve(
         if overlap:
             clock.limit = time_limit
             plan = _streamed(instance, plan, 0, overlap, clock, solver)
-    cost = check(instance, plan).require().cost
-    return replace(plan, cost=cost, seconds=clock.elapsed, history=tuple(clock.history))
+    cost, seconds = check(instance, plan).require().cost, clock.elapsed
+    plan = replace(plan, proven_for=_scope(instance, plan.proven_for), origin=origin_of(instance))
+    return replace(plan, cost=cost, seconds=seconds, history=tuple(clock.history))
+
+
+def _scope(instance: Instance, proven_for: str) -> str:
+    return proven_for + ", without the orders that are left for later" * bool(proven_for and instance.later)
 
 
 def bound(
@@ -197,11 +203,12 @@ def bound(
     instance.require_papers_fields(kind, "--kind no-conflicts", fields)
     load_libraries(solver)
     rules, form = ("all", EXACT) if instance.beyond_paper else ("model2", MODEL_II)
-    run = Run(Arrays.of(instance.extended(extra_periods), rules=rules), Clock(time_limit), solver)
+    arrays = Arrays.of(instance.for_now().extended(extra_periods), rules=rules)
+    run = Run(arrays, Clock(time_limit), solver)
     with advising(run):
         _first_schedules(run)
         run.bounds += [simple_bound(run.arrays)] if instance.beyond_paper else []
-        return solve_relaxation(run, kind, form)
+        return replace(solve_relaxation(run, kind, form), proven_for=_scope(instance, run.scope))
 
 
 def _overlapper(instance: Instance, done: int = 0) -> Callable[[Run, Plan], bool]:
@@ -226,13 +233,16 @@ def _streamed(
             f"transfer_size: this plan already overlaps steps in transfers smaller than {transfer_size:g}; "
             "start from a batch plan"
         )
-    now = instance.extended(plan.extra_periods).borders[plan.done] - time_slack(instance)
+    borders = instance.extended(plan.extra_periods).borders
     past = replace(
         same,
         lots=[lot for lot in plan.lots if lot.period <= plan.done],
-        deliveries=[d for d in plan.deliveries if plan.done and d.time < now],
+        deliveries=[
+            d for d in plan.deliveries if leaving_period(borders, d, d.demand_period or 1) <= plan.done
+        ],
     )
-    run = Run(Arrays.following(instance, past), clock, solver, past=past)
+    planned = instance.for_now({(d.job, d.demand) for d in plan.deliveries})
+    run = Run(Arrays.following(planned, past), clock, solver, past=past)
     in_time = not run.arrays.periods or overlap(run, replace(plan, extra_periods=0))
     run.offer_plan(replace(same, extra_periods=0))
     best = run.plan or same
@@ -240,7 +250,7 @@ def _streamed(
     note = f"Streaming lowered the cost from {cost:,.2f}." if lowered else "Streaming did not lower the cost."
     note += " Time ran out." * (not in_time and not lowered)
     labels: dict[str, Any] = {"method": f"{plan.method}+stream", "note": note, "cost": best.cost}
-    return replace(same, lots=best.lots, deliveries=best.deliveries, **labels)
+    return replace(same, lots=best.lots, deliveries=best.deliveries, origin=origin_of(instance), **labels)
 
 
 def stream(

@@ -31,7 +31,10 @@ class BruteForce:
             for t in self.periods
         }
         self.demands = [
-            (j, n, d) for j, job in enumerate(self.jobs) for n, d in enumerate(job.demands, 1) if d.quantity
+            (j, n, d)
+            for j, job in enumerate(self.jobs)
+            for n, d in enumerate(job.demands, 1)
+            if d.quantity and not d.later
         ]
         self.highs = highspy.Highs()
         self.highs.silent()

@@ -50,7 +50,7 @@ def draw_shop(rng, papers_fields):
     """Each optional field is used by about half of the shops, so that it also occurs nearly alone."""
     price, routes, hour = prices(rng), rng.choice(ROUTES), rng.choice([1, 1, 1, 1, 60, 0.125])
     periods = rng.randint(1, min(3, MOST_LOTS // sum(routes)))
-    in_use = {}
+    in_use, labelled, own = {}, rng.random() < 0.3, [("note", "mine")]  # labels must change no answer
 
     def maybe(field, default, *values):
         used = in_use.setdefault(field, not papers_fields and rng.random() < 0.45)
@@ -74,19 +74,27 @@ def draw_shop(rng, papers_fields):
             price("holding", maybe("holding_cost", 0, 0.3, 2, 20)),
             maybe("opening_stock", 0, 0, 4, 11),
             maybe("alternatives", [], [alternative]),
+            *([10, own] if labelled else []),
         )
 
     def demand(name):
         period = rng.randint(1, periods)
         due = hour * (30 * (period - 1) + rng.randint(-12, 40))
         quantity, cost = rng.choice([0, 3, 6, 7, 9, 14]), price("late", rng.choice([0, 1, 2, 5, 5, 10]))
-        return Demand(period, quantity, due, cost, rng.choice([None, name]))
+        typed = (
+            {"order": "A1", "due_date": "2027-03-05", "period_from_due": True, "columns": own}
+            if labelled
+            else {}
+        )
+        return Demand(period, quantity, due, cost, rng.choice([None, name]), rng.random() < 0.04, **typed)
 
     machines = []
     for name in "XY":
         capacity = [hour * rng.choice([30, 30, 24, 18, 8]) for _ in range(periods)]
         overtime = [rng.choice([30 * hour - c, 30 * hour - c, 3 * hour, 0]) for c in capacity]
-        machines.append(Machine(name, price("overtime", rng.choice([0, 1, 4, 15])), capacity, overtime))
+        machines.append(
+            Machine(name, price("overtime", rng.choice([0, 1, 4, 15])), capacity, overtime, own * labelled)
+        )
     most = min(3, MOST_DEMANDS // len(routes))
     jobs = [
         Job(
@@ -94,13 +102,14 @@ def draw_shop(rng, papers_fields):
             [step() for _ in range(steps)],
             [demand(f"order {j}.{d}") for d in range(rng.choice([1, most, rng.randint(0, most)]))],
             hour * maybe("release", 0, 7, 33),
+            "2027-03-01" if labelled else None,
         )
         for j, steps in enumerate(routes)
     ]
     job, period, units = rng.choice(jobs), rng.randint(1, periods), rng.randint(0, 3)
     made = Actual(job.name, period, len(job.operations), made=units, scrap=rng.choice([None, 1]))
     order = job.demands[0].id if job.demands else None
-    shipped = Actual(job.name, period, id=order, shipped=units, time=rng.choice([None, 5]))
+    shipped = Actual(job.name, period, id=order, shipped=units, time=rng.choice([None, 5]), date="2027-03-01")
     return Instance(
         f"shop {rng.randint(1, 99)}",
         periods,
@@ -110,6 +119,7 @@ def draw_shop(rng, papers_fields):
         rng.choice([None, None, Calendar("2027-03-01", ["8:00-16:00"] * 5 + [""] * 2)]),
         maybe("experience", 0, 1, 3, 8),
         rng.choice([(), (), (), (), [made], [shipped]]),
+        *([2, 5] if labelled else []),
     )
 
 

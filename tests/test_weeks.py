@@ -71,7 +71,7 @@ def test_what_was_shipped(planned, rows, waiting, stock):
     ("row", "words"),
     [
         (Actual("A", 1, 2, made=12), "need 12 units from step 1, which had 10"),
-        (Actual("A", 1, id="first", shipped=4), "split it"),
+        (Actual("A", 1, id="second", shipped=6), "6 shipped, but only 5 were open"),
         (Actual("A", 1, shipped=15), "only 0 were finished"),
         (Actual("A", 2, 1, made=1), "not over"),
         (Actual("A", 1, id="third", shipped=1), "no order 'third'"),

@@ -44,6 +44,15 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "L",
         "help": "for the paper's case workbook, which states none",
     },
+    "--layout": {
+        "metavar": "NAME",
+        "help": "for a job shop as text: classic, flexible, times-first or machines-first",
+    },
+    "--show": {
+        "nargs": "*",
+        "metavar": "COLUMN",
+        "help": "your own columns to print on the work lists (default: the first three with text)",
+    },
     "--encoding": {
         "metavar": "NAME",
         "help": "the code page of CSV files that are not Unicode, such as cp1250",
@@ -65,7 +74,8 @@ def parser() -> argparse.ArgumentParser:
         action = getattr(commands, name)
         sub = choices.add_parser(name, help=action.__doc__, description=action.__doc__)
         sub.set_defaults(action=action)
-        for option in (*options, *(("--period-length", "--encoding") if "instance" in options else ())):
+        reading = ("--period-length", "--encoding", "--layout") if "instance" in options else ()
+        for option in (*options, *reading, *["--show"] * (name in ("solve", "stream", "replan", "roll"))):
             sub.add_argument(option, **_OPTIONS[option])
         return sub.add_argument
 

@@ -17,6 +17,8 @@ from ..errors import InputError
 from ..files import check_target
 from ..files.atomic import write_file
 from ..files.sheets.layout import COLUMNS
+from ..planner.shipments import order_text
+from ..planner.translation import Translation, in_todays_terms
 from ..problem.instance import Instance
 from ..problem.plan import Plan
 
@@ -37,28 +39,45 @@ def _inputs(
     args: Namespace, plan: Path | None = None, outputs: Iterable[Path] = (), kind: type = Plan
 ) -> tuple[Any, Any]:
     """Read the instance and a plan, and vet the outputs. Warnings wait, so that an error stands alone."""
-    records = []
+    records: list[Any] = []
     with warnings.catch_warnings(record=True) as caught:
         for path, expected in ((args.instance, Instance), (plan, Plan)):
-            options = {"period_length": args.period_length} if expected is Instance else {}
+            options = (
+                {"period_length": args.period_length, "layout": args.layout} if expected is Instance else {}
+            )
             records.append(path and ilsp.read(path, encoding=args.encoding, **options))
             if path and not isinstance(records[-1], expected):
                 raise InputError(
                     f"{path}: format: expected {'an instance' if expected is Instance else 'a plan'}"
                 )
     _guard([args.instance, plan], outputs, kind)
+    if show := getattr(args, "show", None):
+        from ..planner.listing import own_columns
+
+        own_columns(records[0], show)
     for warning in caught:
         warnings.warn(warning.message, stacklevel=2)
     return records[0], records[1]
 
 
 def _tell_lateness(instance: Instance, plan: Plan, most: int = 3) -> None:
-    if not plan.cost:
+    if left := [key for key in instance.later if key not in {(d.job, d.demand) for d in plan.deliveries}]:
+        jobs = {job.name: job for job in instance.jobs}
+        orders = [
+            order_text(instance, jobs[job], jobs[job].demands[number - 1]) for job, number in left[:most]
+        ]
+        print(
+            f"Left for later: {'; '.join(orders)}"
+            + f"; and {len(left) - most} more" * (len(left) > most)
+            + "."
+        )
+    if not (plan.cost or instance.calendar):
         return
     late = ilsp.late_orders(instance, plan)
     for order in late[:most].to_dict("records"):
         who = f"{order['job']}, " + (order.get("id") or f"demand {order['demand']}")
-        print(f"Late by {order['lateness']:,.2f}: {who}. {order['reason']} {order['advice']}".strip())
+        amount = f" by {order['lateness']:,.2f}" if order["lateness"] else ""  # it is late by its date alone
+        print(f"Late{amount}: {who}. {order['reason']} {order['advice']}".strip())
     if len(late) > most:
         print(
             f"{len(late) - most} more orders are late; a workbook or a "
@@ -66,7 +85,7 @@ def _tell_lateness(instance: Instance, plan: Plan, most: int = 3) -> None:
         )
 
 
-def _deliver(instance: Instance, plan: Plan, outputs: list[Path]) -> None:
+def _deliver(instance: Instance, plan: Plan, outputs: list[Path], show: list[str] | None) -> None:
     print(plan)
     if instance.floor > 0 and plan.cost:
         line = (
@@ -79,7 +98,7 @@ def _deliver(instance: Instance, plan: Plan, outputs: list[Path]) -> None:
     failures = []
     for path in sorted(outputs, key=lambda path: path.suffix.lower() == ".html"):  # a page can crash
         try:
-            ilsp.write(plan, path, instance)
+            ilsp.write(plan, path, instance, show=show)
             print(f"wrote {path}")
         except InputError as error:
             failures.append(str(error))
@@ -107,8 +126,15 @@ def solve(args: Namespace) -> None:
     }
     _deliver(
         instance,
-        ilsp.solve(instance, args.method, extra_periods=args.extra_periods or 0, start=start, **options),
+        ilsp.solve(
+            instance,
+            args.method,
+            extra_periods=args.extra_periods or 0,
+            start=start and in_todays_terms(instance, start),
+            **options,
+        ),
         args.out,
+        args.show,
     )
 
 
@@ -117,8 +143,15 @@ def stream(args: Namespace) -> None:
     instance, plan = _inputs(args, args.plan, args.out)
     _deliver(
         instance,
-        ilsp.stream(instance, plan, args.transfer_size, solver=args.solver, time_limit=args.time_limit),
+        ilsp.stream(
+            instance,
+            in_todays_terms(instance, plan),
+            args.transfer_size,
+            solver=args.solver,
+            time_limit=args.time_limit,
+        ),
         args.out,
+        args.show,
     )
 
 
@@ -127,6 +160,12 @@ def check(args: Namespace) -> int:
     instance, plan = _inputs(args, args.plan)
     verdict = ilsp.check(instance, plan)
     print(verdict)
+    old = Translation(instance, plan)
+    rows_moved = any(was != now for lines in old.lines.values() for was, now in lines.items())
+    if plan.origin and (old.redated or rows_moved):
+        what = "another calendar" if old.redated else "orders in other rows"
+        cure = "This check took its numbers as they stand; ilsp replan brings it up to date"
+        print(f"warning: the plan was made for {what}. {cure}", file=sys.stderr)
     if (
         verdict.valid
         and plan.cost is not None
@@ -172,7 +211,7 @@ def replan(args: Namespace) -> None:
     if len(moved):
         shown = moved.drop(columns=["old_time", "new_time"] * bool(instance.calendar))
         print(shown.to_string(index=False, na_rep="-", float_format="{:.2f}".format, max_rows=200))
-    _deliver(instance, new, args.out)
+    _deliver(instance, new, args.out, args.show)
     if args.changes:
         from ..files.sheets.writing import Book
         from ..planner.listing import rows_of
@@ -194,7 +233,7 @@ def roll(args: Namespace) -> int:
     ilsp.write(later, args.out)
     print(f"wrote {args.out}, with {sum(len(job.demands) for job in later.jobs)} open order(s)")
     if plan is not None:
-        _deliver(later, plan, args.plan_out)
+        _deliver(later, plan, args.plan_out, args.show)
     return 3 if plan is None else 0
 
 

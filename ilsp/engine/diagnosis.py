@@ -15,6 +15,7 @@ from ..methods.clock import Clock
 from ..methods.dispatch import dispatch
 from ..methods.run import Run
 from ..problem import limits
+from ..problem.dating import spoken_time
 from ..schedules.arrays import Arrays
 from ..schedules.schedule import score
 from .starting import load_libraries
@@ -74,10 +75,12 @@ def _cramped_steps(arrays: Arrays) -> list[str]:
     for o in np.flatnonzero(fit < need - arrays.slack).tolist():
         ways = slice(arrays.w_first[o], arrays.w_first[o + 1])
         room, setup = _room(arrays)[:, arrays.w_machine[ways]].max(), arrays.w_setup_time[ways].min()
-        place = f"Job {arrays.instance.jobs[arrays.job[o]].name!r}, step {arrays.step[o] + 1}"
+        job = arrays.instance.jobs[arrays.job[o]]
+        place = f"Job {job.name!r}, step {job.number(arrays.step[o] + 1)}"
         if arrays.release[o] > arrays.opens[0]:
+            release = spoken_time(arrays.instance.calendar, job.release, job.release_date, closing=False)
             reasons.append(
-                f"{place}: after its release at {arrays.release[o]:,g}, at most {fit[o]:,g} of its "
+                f"{place}: after its release {release}, at most {fit[o]:,g} of its "
                 f"{need[o]:,g} units fit. Release it earlier."
             )
         elif setup:

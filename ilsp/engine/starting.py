@@ -19,14 +19,14 @@ def check_request(
     require_number("seed", seed, whole=True)
     for job in instance.jobs if whole_units else ():
         for number, demand in enumerate(job.demands, 1):
-            if demand.quantity % 1:
+            if demand.quantity % 1 and not demand.later:
                 raise InputError(
                     f"job {job.name!r}, demand {number}: whole units cannot add up to {demand.quantity:g}"
                 )
         for number, step in enumerate(job.operations, 1):
             if step.opening_stock % 1:
                 raise InputError(
-                    f"job {job.name!r}, step {number}: an opening stock of "
+                    f"job {job.name!r}, step {job.number(number)}: an opening stock of "
                     f"{step.opening_stock:g} is not whole units"
                 )
 

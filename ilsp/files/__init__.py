@@ -11,9 +11,9 @@ from typing import Any
 from ..errors import InputError, InputWarning
 from ..problem.instance import Instance
 from ..problem.plan import Plan
-from . import jsonfile, jsplib, text
+from . import cells, jsonfile, jsplib, text
 from .atomic import write_file, write_files
-from .sheets import grids, tidy
+from .sheets import sources, tidy
 from .slips import likely_slips
 
 __all__ = ["check_target", "read", "write"]
@@ -21,36 +21,19 @@ __all__ = ["check_target", "read", "write"]
 Source = str | os.PathLike[str]
 
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-
-def _sheets(content: bytes, suffix: str) -> list[grids.Grid]:
-    """The content decides, since a suffix is often wrong."""
-    if (
-        content.startswith(_OLD_EXCEL)
-        or suffix == ".xlsb"
-        or b"opendocument" in content[:200]
-        or suffix == ".ods"
-    ):
-        from .sheets import other_books
-
-        return other_books.read_sheets(content)
-    from .sheets import xlsx
-
-    return xlsx.read_sheets(content)
-
-
-def _read_path(path: Path, period_length: float | None, encoding: str | None) -> Instance | Plan:
+def _read_path(
+    path: Path, period_length: float | None, encoding: str | None, layout: str | None
+) -> Instance | Plan:
     if path.is_dir():
-        return tidy.instance_from(grids.from_folder(path, encoding), path.resolve().name)
+        return tidy.instance_from(sources.from_folder(path, encoding), path.resolve().name)
     suffix = path.suffix.lower()
     if suffix == ".numbers":
         raise InputError(".numbers files cannot be read; export the workbook as .xlsx")
     content = text.read_bytes(path)
-    if suffix in (".xlsx", ".xlsm", ".xls", ".ods", ".xlsb") or content.startswith((_ZIP, _OLD_EXCEL)):
+    if suffix in cells.SUFFIXES or content.startswith((cells.ZIP, cells.OLD_EXCEL)):
         from .sheets import scal, stored_plan
 
-        sheets = _sheets(content, suffix)
+        sheets = cells.read_sheets(content)
         if plan := stored_plan.find_plan(sheets):
             return plan
         if case := next(filter(scal.recognises, sheets), None):
@@ -59,23 +42,28 @@ def _read_path(path: Path, period_length: float | None, encoding: str | None) ->
     if suffix == ".csv":
         raise InputError("one CSV file is not an instance; give the folder that holds all of them")
     decoded = text.decode(content, path.name, encoding)
-    return jsplib.loads(decoded, path.stem) if jsplib.recognises(decoded) else jsonfile.loads(decoded)
+    return jsplib.loads(decoded, path.stem, layout) if jsplib.recognises(decoded) else jsonfile.loads(decoded)
 
 
 def read(
-    source: Source | Mapping[str, Any], *, period_length: float | None = None, encoding: str | None = None
+    source: Source | Mapping[str, Any],
+    *,
+    period_length: float | None = None,
+    encoding: str | None = None,
+    layout: str | None = None,
 ) -> Any:
     """Read an instance or a plan from a file, a folder of CSV files, or a dict of pandas frames.
 
     `period_length` is for the paper's case workbook, which states none. `encoding` names the
-    code page of text files that are not Unicode. Likely slips raise an `InputWarning`.
+    code page of text files that are not Unicode. `layout` says how a job shop is written as text, where
+    two readings fit. Likely slips raise an `InputWarning`.
     """
     record: Instance | Plan
     if isinstance(source, Mapping):
-        record = tidy.instance_from(grids.from_frames(source), "frames")
+        record = tidy.instance_from(sources.from_frames(source), "frames")
     else:
         try:
-            record = _read_path(Path(source), period_length, encoding)
+            record = _read_path(Path(source), period_length, encoding, layout)
         except (InputError, OSError) as error:
             lines = (error.strerror or str(error) if isinstance(error, OSError) else str(error)).splitlines()
             raise InputError("\n".join(f"{source}: {line}" for line in lines)) from None

@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 import warnings
 from dataclasses import MISSING, fields, is_dataclass, replace
+from datetime import date
 from typing import Any
 
 from ..errors import (
-    LARGEST,
     Field,
     FieldErrors,
     InputError,
@@ -17,25 +17,35 @@ from ..errors import (
     number_problem,
     suggestion,
 )
-from ..problem import limits
+from ..problem import dating
 from ..problem.calendar import Calendar
 from ..problem.instance import Instance
-from ..problem.plan import FLOWS, Delivery, Lot, Plan, model_of
-from ..problem.records import STEP_FIELDS, Actual, Alternative, Demand, Job, Machine, Operation
+from ..problem.origin import Line, Origin, Printed, Step
+from ..problem.plan import Delivery, Lot, Plan, model_of
+from ..problem.records import STEP_FIELDS, WAY_FIELDS, Actual, Alternative, Demand, Job, Machine, Operation
+from ..problem.validation import date_problem
+from .plan_fields import check_plan
 
-VERSION = 2
+VERSION = 3
 FORMATS = {"ilsp-instance": Instance, "ilsp-plan": Plan}
 _UNSAVED = ("history", "iterations")
-_NEW = {
-    Operation: (*STEP_FIELDS, "alternatives"),
-    Demand: ("id",),
-    Job: ("release",),
-    Instance: ("calendar", "experience", "actuals"),
+_OPTIONAL = {
+    Machine: ("columns",),
+    Operation: (*STEP_FIELDS, "alternatives", "number", "columns"),
+    Alternative: WAY_FIELDS,
+    Demand: ("id", "later", "order", "due_date", "period_from_due", "columns"),
+    Job: ("release", "release_date"),
+    Actual: ("step", "made", "scrap", "id", "shipped", "time", "date"),
+    Instance: ("calendar", "experience", "actuals", "rolled", "tardiness_cost"),
     Lot: ("machine", "scrap"),
-    Delivery: ("id",),
-    Plan: ("done",),
+    Delivery: ("id", "period", "date"),
+    Plan: ("done", "parts", "origin"),
+    Origin: tuple(f.name for f in fields(Origin)),
 }
-"""The fields of version 2. They are written only where they say something."""
+"""The fields that version 1 lacks. They are written only where they differ from their default."""
+_RECORDS = {"calendar": Calendar, "origin": Origin}
+_ROWS: dict[str, Any] = {"steps": Step, "lines": Line, "printed": Printed}
+"""The lists of an origin, whose entries are written as lists of values."""
 _LISTS: dict[tuple[type, str], type | None] = {
     (Instance, "machines"): Machine,
     (Instance, "jobs"): Job,
@@ -49,10 +59,24 @@ _LISTS: dict[tuple[type, str], type | None] = {
     (Job, "demands"): Demand,
     (Plan, "lots"): Lot,
     (Plan, "deliveries"): Delivery,
+    (Plan, "parts"): Delivery,
+    (Origin, "lengths"): None,
 }
 
 
-def _record(kind: type, data: Any, at: Field, unknown: dict[str, str]) -> Any:
+def _own_columns(data: Any, at: Field) -> list[tuple[str, Any]]:
+    """JSON has no dates, so a date is written as {"date": "2027-03-05"}."""
+    if not isinstance(data, dict):
+        raise FieldErrors([(at, "must be an object in braces")])
+    dated = {
+        key
+        for key, cell in data.items()
+        if isinstance(cell, dict) and not date_problem(cell.get("date") or "")
+    }
+    return [(key, dating.parsed(cell["date"]) if key in dated else cell) for key, cell in data.items()]
+
+
+def _record(kind: type, data: Any, at: Field, unknown: dict[str, tuple[str, str]]) -> Any:
     """Build a record from a JSON object. Only the shape is checked here; values are checked later."""
     if not isinstance(data, dict):
         raise FieldErrors([(at, "must be an object in braces")])
@@ -64,8 +88,17 @@ def _record(kind: type, data: Any, at: Field, unknown: dict[str, str]) -> Any:
                 raise FieldErrors([((*at, name), "is missing")])
             continue
         values[name] = value = data[name]
-        if name == "calendar" and value is not None:
-            values[name] = _record(Calendar, value, (name,), unknown)
+        if name in _RECORDS and value is not None:
+            values[name] = _record(_RECORDS[name], value, (*at, name), unknown)
+        elif name == "columns":
+            values[name] = _own_columns(value, (*at, name))
+        elif kind is Origin and name in _ROWS:
+            shape = _ROWS[name]
+            if not isinstance(value, list) or any(
+                not isinstance(v, list) or len(v) != len(shape._fields) for v in value
+            ):
+                raise FieldErrors([((*at, name), f"must be a list of [{', '.join(shape._fields)}]")])
+            values[name] = [shape(*entry) for entry in value]
         elif (kind, name) in _LISTS:
             if not isinstance(value, list):
                 raise FieldErrors([((*at, name), "must be a list")])
@@ -74,49 +107,8 @@ def _record(kind: type, data: Any, at: Field, unknown: dict[str, str]) -> Any:
                     _record(item, entry, (*at, name, i), unknown) for i, entry in enumerate(value)
                 ]
     for name in data.keys() - known.keys() - unknown.keys():
-        if hint := suggestion(name, known.keys() - data.keys()):
-            unknown[name] = f"{field_name((*at, name))} is not a known field and is ignored{hint}"
+        unknown[name] = field_name((*at, name)), suggestion(name, known.keys() - data.keys())
     return kind(**values)
-
-
-def _check_plan(plan: Plan) -> None:
-    def text(value: Any) -> str:
-        return "" if isinstance(value, str) else "must be text"
-
-    def optional(value: Any) -> str:
-        return "" if value is None else number_problem(value, -1e30, 1e30)
-
-    def count(value: Any, low: int = 1, high: float = LARGEST) -> str:
-        return number_problem(value, low, high, whole=True)
-
-    found: list[tuple[Field, str]] = [
-        (("flow",), "" if plan.flow in FLOWS else f"must be one of {', '.join(FLOWS)}"),
-        (("extra_periods",), count(plan.extra_periods, 0, limits.PERIODS)),
-        (("done",), count(plan.done, 0, limits.PERIODS)),
-        (("transfer_size",), number_problem(plan.transfer_size)),
-        (("whole_units",), "" if isinstance(plan.whole_units, bool) else "must be true or false"),
-    ]
-    found += [((key,), text(getattr(plan, key))) for key in ("method", "status", "note", "proven_for")]
-    found += [((key,), optional(getattr(plan, key))) for key in ("cost", "bound", "seconds")]
-    # A negative time or quantity is a broken rule rather than a broken file: the checker names it.
-    rules = {"job": text, "step": count, "period": count, "demand": count, "demand_period": optional}
-    for name in ("lots", "deliveries"):
-        for i, record in enumerate(getattr(plan, name)):
-            for key, value in vars(record).items():
-                if key in rules:
-                    cause = rules[key](value)  # type: ignore[operator]
-                    if not cause and rules[key] is count:
-                        object.__setattr__(record, key, int(value))
-                elif key in ("machine", "id"):
-                    cause = "" if value is None else text(value)
-                elif (name, key) == ("deliveries", "quantity"):
-                    cause = optional(value)
-                else:
-                    cause = number_problem(value, -1e30, 1e30)
-                if cause:
-                    found.append(((name, i, key), cause))
-    if problems := [problem for problem in found if problem[1]]:
-        raise FieldErrors(problems[:100])
 
 
 def from_data(data: Any) -> Instance | Plan:
@@ -129,16 +121,19 @@ def from_data(data: Any) -> Instance | Plan:
             f"version: the file has version {data['version']}, "
             f"but this ilsp reads up to {VERSION}; upgrade ilsp"
         )
-    unknown: dict[str, str] = {}
+    unknown: dict[str, tuple[str, str]] = {}
     kind = FORMATS[data["format"]]
     body = {key: value for key, value in data.items() if key not in ("format", "version")}
     record = _record(kind, {"name": "unnamed"} | body if kind is Instance else body, (), unknown)
     if isinstance(record, Plan):
-        _check_plan(record)
+        check_plan(record)
         if "proven_for" not in data and record.bound is not None:  # a file from before that field
             record = replace(record, proven_for=model_of(record.method, record.flow))
-    for message in unknown.values():
-        warnings.warn(message, InputWarning, stacklevel=2)
+    for place, hint in unknown.values():
+        if data["version"] >= 3:  # each of its fields changes which plans are valid
+            raise InputError(f"{place}: this ilsp does not know this field of version 3{hint}")
+        if hint:
+            warnings.warn(f"{place} is not a known field and is ignored{hint}", InputWarning, stacklevel=2)
     return record
 
 
@@ -156,26 +151,25 @@ def _plain(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_plain(entry) for entry in value]
     if not is_dataclass(value):
-        return value
-    new, kind = _NEW.get(type(value), ()), type(value)
-    return {
-        key: _plain(entry) if isinstance(entry, tuple | Calendar) else entry
-        for key, entry in vars(value).items()
-        if key in value.__dataclass_fields__
-        and key not in _UNSAVED
-        and (entry or key not in new)
-        and (entry is not None or kind not in (Alternative, Actual))
-    }
+        return {"date": dating.iso(value)} if isinstance(value, date) else value
+    optional, known, data = _OPTIONAL.get(type(value), ()), value.__dataclass_fields__, {}
+    for key, entry in vars(value).items():
+        if key in known and key not in _UNSAVED and (key not in optional or entry != known[key].default):
+            data[key] = _plain(entry) if isinstance(entry, tuple | Calendar | Origin) else entry
+    return data | {"columns": dict(data["columns"])} if "columns" in data else data
 
 
 def to_data(record: Instance | Plan) -> dict[str, Any]:
-    """A record that uses no field of version 2 says version 1."""
+    """The version is the lowest whose readers get the same costs from the file."""
     data = _plain(record)
     if isinstance(record, Instance):
-        return {"format": "ilsp-instance", "version": 2 if record.extensions else 1} | data
-    lists = {name: data.pop(name) for name in ("lots", "deliveries")}
-    version = 2 if record.done or any(lot.machine or lot.scrap for lot in record.lots) else 1
-    return {"format": "ilsp-plan", "version": version} | data | lists
+        return {
+            "format": "ilsp-instance",
+            "version": 3 if record.later else 2 if record.extensions else 1,
+        } | data
+    last = {name: data.pop(name) for name in ("lots", "deliveries", "parts", "origin") if name in data}
+    second = record.done or any(lot.machine or lot.scrap for lot in record.lots)
+    return {"format": "ilsp-plan", "version": 3 if record.parts else 2 if second else 1} | data | last
 
 
 def dumps(record: Instance | Plan) -> str:

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import re
+import warnings
 
-from ..errors import InputError
+from ..errors import InputError, InputWarning, require_choice
 from ..problem.instance import Instance
 from ..problem.records import Alternative, Demand, Job, Machine, Operation
 
 Line = tuple[int, list[str]]
 Route = list[list[tuple[int, int]]]  # step -> its (machine, time) choices
+Routes = list[tuple[int, Route]]  # each with the number of its line
+
+LAYOUTS = ("classic", "flexible", "times-first", "machines-first")
+"""The last two have a matrix of times and a matrix of machines, as Taillard wrote them."""
 
 
 def _lines(text: str) -> list[Line]:
@@ -62,34 +67,59 @@ def _choices(line: Line) -> Route:
     return route
 
 
-def _routes(header: list[str], rows: list[Line]) -> list[tuple[int, Route]]:
-    count, titles = int(header[0]), [words[0].lower().rstrip(":") for _, words in rows]
+def _matrices(times: list[Line], machines: list[Line]) -> Routes:
+    for first, second in zip(times, machines, strict=True):
+        if len(_numbers(first)) != len(_numbers(second)):
+            raise InputError(f"line {second[0]}: expected a machine for each time in line {first[0]}")
+    return [
+        (m[0], [[pair] for pair in zip(_numbers(m), _numbers(t), strict=True)])
+        for t, m in zip(times, machines, strict=True)
+    ]
+
+
+def _read(layout: str, count: int, rows: list[Line]) -> Routes:
+    if len(rows) != count * (1 if layout in ("classic", "flexible") else 2):
+        raise InputError(f"the first line announces {count} jobs, but {len(rows)} lines follow")
+    if layout in ("classic", "flexible"):
+        return [(line[0], (_pairs if layout == "classic" else _choices)(line)) for line in rows]
+    halves = rows[:count], rows[count:]
+    return _matrices(*(halves if layout == "times-first" else halves[::-1]))
+
+
+def _visits_each_once(routes: Routes, machines: int) -> bool:
+    return all(len(route) == len({step[0][0] for step in route}) == machines for _, route in routes)
+
+
+def _routes(header: list[str], rows: list[Line], layout: str | None) -> Routes:
+    """Of two readings that fit, a job shop in which every job visits every machine once is the likelier."""
+    count, machines, titles = (
+        int(header[0]),
+        int(header[1]),
+        [words[0].lower().rstrip(":") for _, words in rows],
+    )
     if "times" in titles and "machines" in titles:
-        times, machines = (rows[titles.index(title) + 1 :][:count] for title in ("times", "machines"))
-        if len(rows) != 2 * count + 2:
+        if len(rows) != 2 * count + 2 or {titles[0], titles[count + 1]} != {"times", "machines"}:
             raise InputError(f"expected one instance, with {count} lines each under Times and Machines")
-        for first, second in zip(times, machines, strict=False):
-            if len(_numbers(first)) != len(_numbers(second)):
-                raise InputError(f"line {second[0]}: expected a machine for each time in line {first[0]}")
-        return [
-            (m[0], [[pair] for pair in zip(_numbers(m), _numbers(t), strict=True)])
-            for t, m in zip(times, machines, strict=False)
-        ]
-    if len(rows) != count:
-        raise InputError(f"the first line announces {count} jobs, but {len(rows)} follow")
-    likely, other = (_choices, _pairs) if len(header) == 3 else (_pairs, _choices)
-    failure = None
-    for form in (likely, other):
+        layout, rows = f"{titles[0]}-first", rows[1 : count + 1] + rows[count + 2 :]
+    likely = ("flexible", "classic") if len(header) == 3 else ("classic", "flexible")
+    fitting, failures = {}, []
+    for name in [layout] if layout else LAYOUTS[2:] if len(rows) == 2 * count > 0 else likely:
         try:
-            routes = [(line[0], form(line)) for line in rows]
-            _require_machines(routes, int(header[1]))
-            return routes
+            _require_machines(routes := _read(name, count, rows), machines)
+            fitting[name] = routes
         except InputError as error:
-            failure = failure or error
-    raise failure or InputError("no jobs")
+            failures.append(error)
+    if not fitting:
+        raise failures[0]
+    regular = [name for name in fitting if name != "flexible" and _visits_each_once(fitting[name], machines)]
+    taken = (regular or ["flexible"] * ("flexible" in fitting) or [*fitting])[0]
+    for other in fitting.keys() - {taken}:
+        message = f"this text fits two layouts, and was read as {taken}. For the other, give --layout {other}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return fitting[taken]
 
 
-def _require_machines(routes: list[tuple[int, Route]], machines: int) -> None:
+def _require_machines(routes: Routes, machines: int) -> None:
     """They may count from 0 or from 1."""
     used = [(number, m) for number, route in routes for step in route for m, _ in step]
     first = min(min((m for _, m in used), default=0), 1)
@@ -98,16 +128,17 @@ def _require_machines(routes: list[tuple[int, Route]], machines: int) -> None:
             raise InputError(f"line {number}: machines are numbered {first} to {machines + first - 1}")
 
 
-def loads(text: str, name: str) -> Instance:
+def loads(text: str, name: str, layout: str | None = None) -> Instance:
     """One period, one unit for each job and no learning.
 
     Due dates and weights follow the usual benchmark: a job is due at floor(1.3 * its least total time),
     and weighs 4 in the first fifth of the file, 1 in the last fifth, and 2 between.
     """
+    if layout is not None:
+        require_choice("layout", layout, LAYOUTS)
     lines = _lines(text)
     (_, header), *rows = lines[_header(lines) :]
-    routes = _routes(header, [line for line in rows if set("".join(line[1])) != {"+"}])
-    _require_machines(routes, int(header[1]))
+    routes = _routes(header, [line for line in rows if set("".join(line[1])) != {"+"}], layout)
     jobs, count = [], len(routes)
     for j, (_, route) in enumerate(routes):
         operations = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..problem.dating import typed_date
 from ..problem.instance import Instance
 
 
@@ -10,6 +11,11 @@ def likely_slips(instance: Instance) -> list[str]:
     demands = [(job.name, d) for job in instance.jobs for d in job.demands if d.quantity > 0]
     longest = max(instance.lengths)  # a holiday shortens a period, and needs no row in the capacities
     kinds = {
+        "a due_date does not lead to the due time beside it, so the time counts": [
+            f"job {name!r}, due_date {d.due_date}, due {d.due:g}"
+            for name, d in demands
+            if d.due_date and not typed_date(instance.calendar, d.due, d.due_date, closing=True)
+        ],
         "nothing is ordered, so there is nothing to plan": [] if demands else ["no demand has a quantity"],
         "a due date lies before its period starts, so some lateness cannot be avoided": [
             f"job {name!r}, period {d.period}, due {d.due:g}"

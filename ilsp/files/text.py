@@ -72,8 +72,14 @@ def heading(value: object) -> str:
 
 
 def _needs_quotes(name: str) -> bool:
-    """Would trimming, XML or Excel's own escapes change this name, or does it look quoted?"""
-    return name != trim(name) or not name.isprintable() or bool(re.search(r'^".*"$|x[0-9A-Fa-f]{4}_', name))
+    """Would trimming, XML or Excel's own escapes change this name, or does it look quoted, or like an
+    error?
+    """
+    return (
+        name != trim(name)
+        or not name.isprintable()
+        or bool(re.search(r'^".*"$|x[0-9A-Fa-f]{4}_|^(#[A-Z/0]{2,6}[!?]?|Err:\d+)$', name))
+    )
 
 
 def protect(name: str, csv: bool = False) -> str:

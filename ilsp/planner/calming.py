@@ -18,20 +18,21 @@ from ..methods.run import Run
 from ..problem.plan import Plan
 from ..schedules.plans import from_plan, lot_tables, unchecked_plan
 from ..schedules.schedule import starts
-from .differences import lot_changes
+from .differences import Entries, lot_changes
 
 
 class CalmReplan:
     """Keeps each checked plan that is the cheapest for its number of changes."""
 
-    def __init__(self, run: Run, old: Plan, past: Plan, price: float) -> None:
-        self.run, self.old, self.past, self.price = run, old, past, price
+    def __init__(self, run: Run, old: Plan, before: Entries, price: float) -> None:
+        assert run.past
+        self.run, self.old, self.before, self.past, self.price = run, old, before, run.past, price
         self.anchors = Anchors(*lot_tables(run.arrays, old)[:3])
         self.by_changes: dict[int, tuple[float, Plan]] = {}
 
     def consider(self, future: Plan) -> None:
         if (valid := self.run.checked(self.run.with_past(future))) and (cost := valid.cost) is not None:
-            count = sum(lot_changes(self.run.arrays.instance, self.old, valid, self.past.done).values())
+            count = sum(lot_changes(self.run.arrays.instance, self.before, valid, self.past.done).values())
             if cost < self.by_changes.get(count, (math.inf,))[0] * (1 - 1e-9):
                 self.by_changes[count] = cost, valid
                 self.run.clock.record(cost)
@@ -82,18 +83,18 @@ class CalmReplan:
     def settled(self, plan: Plan) -> Plan:
         """The same plan, but an order leaves when it used to wherever that costs nothing."""
         instance = self.run.arrays.instance
-        before = {(d.job, d.demand): d.time for d in self.old.deliveries}
+        before = {(d.job, d.demand): d for d in self.old.deliveries}
         due = {
             job.name: [d.due if d.tardiness_cost else math.inf for d in job.demands] for job in instance.jobs
         }
         deliveries = list(self.past.deliveries)
         for d in plan.deliveries[len(deliveries) :]:
-            was = before.get((d.job, d.demand), d.time)
+            was = before.get((d.job, d.demand), d).time
             free = d.time < was <= due[d.job][d.demand - 1]
             free = free and bisect_left(instance.borders, was) <= max(
                 bisect_left(instance.borders, d.time), d.demand_period or 1
             )
-            deliveries.append(replace(d, time=was) if free else d)
+            deliveries.append(before[d.job, d.demand] if free else d)
         calmer = self.run.checked(replace(plan, deliveries=deliveries))
         return calmer if calmer and (calmer.cost or 0) <= (plan.cost or 0) * (1 + 1e-9) else plan
 

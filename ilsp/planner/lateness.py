@@ -1,4 +1,7 @@
-"""Why each late order is late, in a planner's words, and what would help."""
+"""Why each late order is late, in a planner's words, and what would help.
+
+A reason states only what the plan shows. The advice is a lead to try, and no proof.
+"""
 
 from __future__ import annotations
 
@@ -6,23 +9,22 @@ from collections import defaultdict
 
 import pandas as pd
 
-from ..problem.checker import time_slack
+from ..problem import dating
+from ..problem.checker import time_slack, unit_slack
 from ..problem.instance import Instance
-from ..problem.plan import Lot, Plan
+from ..problem.leaving import leaving_period
+from ..problem.plan import Delivery, Lot, Plan
 from ..problem.records import Demand, Job, Operation
-from ..problem.views import tables
+from ..problem.views import is_late, tables
 
-Why = tuple[str, str]
-FULL = 0.85
-"""A machine whose load is this share of its limit counts as full."""
+Why = tuple[str, str]  # the reason, and the advice
+MOST_NAMED = 3
 
 
 class _Explainer:
-    """It reads the plan as it is. The advice is a lead to try, and no proof."""
-
     def __init__(self, instance: Instance, plan: Plan, load: pd.DataFrame) -> None:
         self.instance, self.plan, self.slack = instance, plan, 10 * time_slack(instance)
-        self.unit = " h" if instance.calendar else ""
+        self.borders, self.unit = instance.borders, " h" if instance.calendar else ""
         self.lots = {(lot.job, lot.step, lot.period): lot for lot in plan.lots}
         self.jobs = {job.name: job for job in instance.jobs}
         self.loads = {
@@ -32,141 +34,217 @@ class _Explainer:
             )
             for row in load.itertuples()
         }
-        self.queues = defaultdict(list)
+        self.queues, self.leaving = defaultdict(list), defaultdict(list)
         for lot in plan.lots:
             self.queues[self.way(lot).machine, lot.period].append(lot)
+        for delivery in sorted(plan.deliveries, key=lambda d: d.time):
+            self.leaving[delivery.job].append(delivery)
 
     def time(self, value: float) -> str:
         return f"{value:,.1f}".removesuffix(".0") + self.unit if value >= 1 else f"{value:.2g}{self.unit}"
+
+    def period(self, t: int) -> str:
+        span = dating.spoken_span(self.instance.calendar, self.borders[t - 1], self.borders[t], year=False)
+        return f"period {t}" + (f" ({span})" if span else "")
 
     def way(self, lot: Lot) -> Operation:
         step = self.jobs[lot.job].operations[lot.step - 1]
         return next((way for way in step.ways if way.machine == lot.machine), step) if lot.machine else step
 
-    def put_off(self, job: Job, wanted: int, period: int) -> Why:
-        start = f"It is finished only in period {period}"
-        if job.release >= self.instance.borders[wanted] - self.instance.lengths[wanted - 1] / 2:
-            return f"{start}, because the job is released late.", "Release the job earlier."
+    def needed(self, job: Job, delivery: Delivery) -> float:
+        """The units that must be finished for this order, with those that leave before it or with it."""
+        ahead = {d.demand for d in self.leaving[job.name] if d.time <= delivery.time + self.slack}
+        parts = (
+            part.quantity or 0
+            for part in self.plan.parts
+            if part.job == job.name and part.demand not in ahead
+        )
+        return sum(job.demands[number - 1].quantity for number in ahead) + sum(parts)
+
+    def level(self, job: Job, step: int, period: int) -> float:
+        """The good units that have passed a step by the end of a period."""
+        lots = (
+            self.lots.get((job.name, h, t))
+            for h in range(step, len(job.operations) + 1)
+            for t in range(1, period + 1)
+        )
+        made = sum(lot.quantity if lot.step == step else -lot.scrap for lot in lots if lot)
+        return made + sum(op.opening_stock for op in job.operations[step - 1 :])
+
+    def state(self, machine: str, period: int) -> str:
+        load, limit = self.loads[machine, period]
+        if limit - load > self.slack:
+            return f"{machine} has only {self.time(limit - load)} free"
+        return (
+            f"{machine} is full ({self.time(load)} of {self.time(limit)})"
+            if limit
+            else f"{machine} is closed"
+        )
+
+    def held_back(self, job: Job, step: int, short: float, t: int) -> Why | None:
+        """Why the `short` units of a step did not fit into period t, or None if nothing stood in their way."""
+        own, feeder = self.lots.get((job.name, step, t)), self.lots.get((job.name, step - 1, t))
+        ways, learnt = [self.way(own)] if own else job.operations[step - 1].ways, self.instance.experience + t
+        work = {way.machine: short * way.time_in(learnt) + way.setup_time * (not own) for way in ways}
+        need = f"They need {self.time(min(work.values()))}"
+        if all(time > self.loads[m, t][1] - self.loads[m, t][0] + self.slack for m, time in work.items()):
+            machine = min(work, key=lambda m: (not self.loads[m, t][1], work[m]))
+            more = (
+                "more time"
+                if self.loads[machine, t][1] < self.instance.lengths[t - 1]
+                else "a second machine"
+            )
+            states = " and ".join(self.state(machine, t) for machine in work)
+            return f"{need}, and {states} in period {t}.", f"Find {more} for {machine} in period {t}."
+        last = own or feeder
+        ready = last.finish if last else job.release * (step == 1)
+        if (
+            ready <= self.borders[t - 1]
+            or (left := max(self.borders[t] - ready, 0)) >= min(work.values()) - self.slack
+        ):
+            return None
+        cause = "its lot ends" if own else "its input arrives" if feeder else "the job is released"
+        queue, advice = self.longest_queue(job, self.chain(job, last))
+        cure = "Let its steps overlap (--flow stream), or split it." if step > 1 else "Split the order."
+        reason = f"{need}, and {self.time(left)} of the period are left when {cause}. {queue}"
+        return reason.strip(), advice or (cure if last else "Release the job earlier.")
+
+    def put_off(self, job: Job, needed: float, wanted: int, period: int) -> Why:
+        """Name the first step that was held back in the period `wanted`."""
+        start = f"It is finished only in {self.period(period)}"
         if wanted <= self.plan.done:
             return f"{start}: it was not complete when period {wanted} ended.", "Agree a new date."
-        shares = {
-            way.machine: (load / limit if limit else 2.0, load, limit)
-            for op in job.operations
-            for way in op.ways
-            for load, limit in [self.loads[way.machine, wanted]]
-            if way.unit_time + way.setup_time
-        }
-        machine = max(shares, key=lambda name: shares[name], default="")
-        share, load, limit = shares.get(machine, (0, 0, 0))
-        if share >= FULL:
-            state = f"full ({self.time(load)} of {self.time(limit)})" if limit else "closed"
-            more = "more time" if limit < self.instance.lengths[wanted - 1] else "a second machine"
-            return (
-                f"{start}: {machine} is {state} in period {wanted}.",
-                f"Find {more} for {machine} in period {wanted}.",
-            )
+        lacking = {h: needed - self.level(job, h, wanted) for h in range(1, len(job.operations) + 1)}
+        for step, short in lacking.items():
+            if short > unit_slack(job) and (why := self.held_back(job, step, short, wanted)):
+                behind = f"Step {job.number(step)} is {short:.4g} units short at the end of period {wanted}"
+                return f"{start}. {behind}. {why[0]}", why[1]
         return (
-            f"{start}: in period {wanted}, its steps do not fit one after "
-            "another, or cost more than the delay.",
-            "Let its steps overlap (--flow stream), split the order, or raise its tardiness cost.",
+            f"{start}. Each of its steps would fit into period {wanted} on its own. The plan "
+            "puts it off, since "
+            "all of them together would take too long, cost more, or change an earlier plan.",
+            "Let its steps overlap (--flow stream), raise its tardiness cost, or lower --change-cost.",
+        )
+
+    def blockers(self, lot: Lot, ready: float) -> dict[str, float]:
+        """Job -> the time for which it holds the lot's machine while the lot is ready."""
+        held: dict[str, float] = defaultdict(float)
+        for other in self.queues[self.way(lot).machine, lot.period] if lot.finish > lot.start else ():
+            if (time := min(other.finish, lot.start) - max(other.start, ready)) > self.slack / 10:
+                held[other.job] += time
+        return held
+
+    def chain(self, job: Job, last: Lot | None) -> dict[Lot, float]:
+        """A lot and those that feed it in its period, each with the time at which it is ready to start."""
+        found = {}
+        while lot := last:
+            last, opens = self.lots.get((job.name, lot.step - 1, lot.period)), self.borders[lot.period - 1]
+            found[lot] = last.finish if last else max(opens, job.release * (lot.step == 1))
+        return found
+
+    def longest_queue(self, job: Job, chain: dict[Lot, float]) -> Why:
+        """Where the chain waits longest for a machine, or two empty strings."""
+        queued = {lot: self.blockers(lot, ready) for lot, ready in chain.items()}
+        held = max(queued, key=lambda lot: sum(queued[lot].values()), default=None)
+        if held is None or not queued[held]:
+            return "", ""
+        names = sorted(queued[held], key=lambda name: -queued[held][name])
+        return (
+            f"It waits {self.time(sum(queued[held].values()))} for {self.way(held).machine}, behind "
+            f"{', '.join(names[:MOST_NAMED])}{' and others' * (len(names) > MOST_NAMED)}.",
+            f"Give step {job.number(held.step)} a second machine, "
+            "or raise this order's tardiness cost to put it first.",
         )
 
     def within_period(self, job: Job, demand: Demand, last: Lot, late: float) -> Why:
         """Follow the job's lots back to the start of the period, and name what takes the most time."""
-        shared, own, released, waits = 0.0, 0.0, 0.0, dict[Lot, float]()
-        lot: Lot | None = last
-        while lot:
-            feeder, duration = self.lots.get((job.name, lot.step - 1, lot.period)), lot.finish - lot.start
-            others = max(duration - self.way(lot).setup_time, 0) * max(1 - demand.quantity / lot.quantity, 0)
-            shared, own = shared + others, own + duration - others
-            ready = feeder.finish if feeder else self.instance.borders[lot.period - 1]
-            if lot.step == 1 and job.release > ready:
-                released, ready = job.release - ready, job.release
-            waits[lot], lot = lot.start - ready, feeder
-        held, waiting = max(waits, key=lambda lot: waits[lot]), sum(max(wait, 0) for wait in waits.values())
-        removable = max(shared, waiting, released)
-        if removable <= self.slack or shared + waiting + released < late / 2:
-            room = max(demand.due - self.instance.borders[last.period - 1], 0)
+        chain, opens = self.chain(job, last), self.borders[last.period - 1]
+        running = {lot: max(lot.finish - lot.start - self.way(lot).setup_time, 0) for lot in chain}
+        shared = sum(time * max(1 - demand.quantity / lot.quantity, 0) for lot, time in running.items())
+        own = sum(lot.finish - lot.start for lot in chain) - shared
+        queued = {lot: sum(self.blockers(lot, ready).values()) for lot, ready in chain.items()}
+        idle = {lot: max(lot.start - ready - queued[lot], 0) for lot, ready in chain.items()}
+        released, waiting, resting = [*chain.values()][-1] - opens, sum(queued.values()), sum(idle.values())
+        most = max(shared, waiting, released, resting)
+        if most <= self.slack or shared + waiting + released + resting < late / 2:
             overlap = "let its steps overlap (--flow stream), " * (
-                len(waits) > 1 and self.plan.flow != "stream"
+                len(chain) > 1 and self.plan.flow != "stream"
             )
+            side = "into" if demand.due >= opens else "before"
+            due = f"{self.time(abs(demand.due - opens))} {side} period {last.period}"
+            if calendar := self.instance.calendar:
+                due = dating.spoken_time(calendar, demand.due, demand.due_date)
             return (
-                f"Its own work takes {self.time(own)}, and it is due "
-                f"{self.time(room)} into period {last.period}.",
+                f"Its own work takes {self.time(own)}, and it is due {due}.",
                 f"Agree a later date, {overlap}or split the order.",
             )
-        if removable == shared:
+        if most == shared:
             return (
-                "It shares a lot with other units, which adds "
-                f"{self.time(shared)}: a step makes one lot in a "
+                f"It shares a lot with other units, which adds {self.time(shared)}: a step "
+                "makes one lot in a "
                 "period, and the order waits for all of it.",
                 "Use shorter periods, such as days, so that this order gets a lot of its own.",
             )
-        if removable == released:
+        if most == released:
             return (
-                f"The job is released {self.time(released)} into period {last.period}.",
+                f"The job is released {self.time(released)} into {self.period(last.period)}.",
                 "Release it earlier.",
             )
-        machine = self.way(held).machine
-        ahead = [
-            o
-            for o in self.queues[machine, held.period]
-            if held.start - waits[held] < o.finish <= held.start + self.slack
-        ]
-        names = list(dict.fromkeys(o.job for o in sorted(ahead, key=lambda o: o.start - o.finish)))
-        if not names:
+        if most == resting:
+            held = max(idle, key=lambda lot: idle[lot])
             return (
-                f"Step {held.step} starts {self.time(waits[held])} later than it could.",
+                f"Step {job.number(held.step)} is ready for {self.time(idle[held])} "
+                f"while {self.way(held).machine} is free.",
                 "Re-plan with a lower --change-cost.",
             )
-        return (
-            f"It waits {self.time(waits[held])} for {machine}, behind "
-            f"{', '.join(names[:3])}{' and others' * (len(names) > 3)}.",
-            f"Give step {held.step} a second machine, or raise this order's tardiness cost to put it first.",
-        )
+        return self.longest_queue(job, chain)
 
-    def why(self, job: Job, demand: Demand, leaves: float) -> Why:
-        borders, last = self.instance.borders, len(job.operations)
-        if self.plan.done and leaves <= borders[self.plan.done] + self.slack:
+    def why(self, delivery: Delivery) -> Why:
+        job, done, leaves = self.jobs[delivery.job], self.plan.done, delivery.time
+        demand, last = job.demands[delivery.demand - 1], len(job.operations)
+        if leaving_period(self.borders, delivery, demand.period) <= done:
             return "It has left, in a period that is over.", ""
-        opens = borders[max(demand.period - 1, self.plan.done)]
+        opens = self.borders[max(demand.period - 1, done)]
         if opens - demand.due >= (leaves - demand.due) / 2:
-            if opens == borders[self.plan.done]:
+            if opens == self.borders[done] and (calendar := self.instance.calendar):
+                due = dating.spoken_time(calendar, demand.due, demand.due_date)
+                return f"It was overdue when the plan began: it was due {due}.", "Agree a new date."
+            if opens == self.borders[done]:
                 return (
                     f"It was {self.time(opens - demand.due)} overdue when the plan began.",
                     "Agree a new date.",
                 )
             return (
-                f"It is due before its period {demand.period} starts, and may not leave earlier.",
+                f"It is due before its {self.period(demand.period)} starts, and may not leave earlier.",
                 "Enter an earlier period for it.",
             )
-        lots = (self.lots.get((job.name, last, t)) for t in range(self.instance.periods, self.plan.done, -1))
-        lot = next((lot for lot in lots if lot and lot.finish <= leaves + self.slack), None)
-        if lot is None or lot.finish < leaves - self.slack:
+        needed, periods = self.needed(job, delivery), range(self.instance.periods + 1)
+        period = next(
+            (t for t in periods if self.level(job, last, t) >= needed - unit_slack(job)), periods[-1]
+        )
+        lot = self.lots.get((job.name, last, period))
+        if lot is None or period <= done or max(lot.finish, opens) < leaves - self.slack:
             return "Its units are ready before the plan lets it leave.", "Ship it as soon as they are."
         wanted = next(
-            t for t in range(demand.period, lot.period + 1) if t == lot.period or demand.due <= borders[t]
+            t
+            for t in range(min(demand.period, period), period + 1)
+            if t == period or demand.due <= self.borders[t]
         )
-        if wanted < lot.period:
-            return self.put_off(job, wanted, lot.period)
+        if wanted < period:
+            return self.put_off(job, needed, wanted, period)
         return self.within_period(job, demand, lot, leaves - demand.due)
 
 
 def explain(instance: Instance, plan: Plan, views: dict[str, pd.DataFrame]) -> pd.DataFrame:
     instance, frame = instance.extended(plan.extra_periods), views["deliveries"]
-    late = frame[(frame.lateness > time_slack(instance)) & (frame.cost > 0)]
-    late, explainer = (
-        late.sort_values("cost", ascending=False, kind="stable"),
+    late = frame[is_late(instance, frame)].sort_values("cost", ascending=False, kind="stable")
+    explainer, deliveries = (
         _Explainer(instance, plan, views["load"]),
+        {(d.job, d.demand): d for d in plan.deliveries},
     )
-    whys = [
-        explainer.why(job, job.demands[row.demand - 1], row.leaves)
-        for row in late.itertuples()
-        for job in [explainer.jobs[row.job]]
-    ]
-    return late.assign(reason=[why[0] for why in whys], advice=[why[1] for why in whys]).reset_index(
-        drop=True
-    )
+    whys = [explainer.why(deliveries[row.job, row.demand]) for row in late.itertuples()]
+    late = late.assign(reason=[why[0] for why in whys], advice=[why[1] for why in whys])
+    return late.drop(columns=["late", "part"], errors="ignore").reset_index(drop=True)
 
 
 def late_orders(instance: Instance, plan: Plan) -> pd.DataFrame:

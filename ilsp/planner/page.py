@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import date
 from html import escape
 from typing import Any
 
@@ -12,6 +13,7 @@ import pandas as pd
 from ..charts.display import embed, vega_script
 from ..charts.levels import load_chart, stock_chart
 from ..charts.plans import gantt_chart
+from ..problem.dating import spoken
 from ..problem.instance import Instance
 from ..problem.plan import Plan
 from ..problem.views import period_dates, tables
@@ -22,9 +24,9 @@ CROWDED = 100
 """With more lots than this, each period gets a Gantt chart of its own."""
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, datetime):
-        return f"{value:%a} {value.day} {value:%b %H:%M}"
+def _text(value: Any, year: bool = False) -> str:
+    if isinstance(value, date):
+        return spoken(value, year)
     return f"{value:,.2f}" if isinstance(value, float) else escape(str("" if value is None else value))
 
 
@@ -33,16 +35,17 @@ def _table(frame: pd.DataFrame, boxes: tuple[str, ...] = ()) -> str:
     header, *body = rows_of(frame)
     first = body[0] if body else header
     kinds = [
-        '="n"' if isinstance(v, int | float) else '="d"' if isinstance(v, datetime) else '=""' for v in first
+        '="n"' if isinstance(v, int | float) else '="d"' if isinstance(v, date) else '=""' for v in first
     ]
-    head = "".join(f"<th class{kind}>{name}</th>" for name, kind in zip(header, kinds, strict=True))
+    head = "".join(f"<th class{kind}>{escape(name)}</th>" for name, kind in zip(header, kinds, strict=True))
     head += "".join(f'<th class="box">{name}</th>' for name in boxes)
     row = (
         "<tr>"
         + "".join(f"<td class{kind}>{{}}</td>" for kind in kinds)
         + '<td class="box"></td>' * len(boxes)
     )
-    rows = "".join(row.format(*map(_text, cells)) for cells in body)
+    years = [name == "due" for name in header]  # the other dates lie within the horizon
+    rows = "".join(row.format(*map(_text, cells, years)) for cells in body)
     return f"<table><thead><tr>{head}</tr></thead>{rows}</table>"
 
 
@@ -57,7 +60,7 @@ def _late_table(late: pd.DataFrame) -> str:
     return f'<table class="late"><thead><tr>{head}{body}</table>'
 
 
-def page(instance: Instance, plan: Plan) -> str:
+def page(instance: Instance, plan: Plan, show: Sequence[str] | None = None) -> str:
     views, longer = tables(instance, plan), instance.extended(plan.extra_periods)
     if len(plan.lots) > CROWDED and 1 < longer.periods <= 20:
         titles = {
@@ -66,7 +69,7 @@ def page(instance: Instance, plan: Plan) -> str:
         gantts = [gantt_chart(instance, plan, views, t, title, 900) for t, title in titles.items()]
     else:
         gantts = [gantt_chart(instance, plan, views, None, None, 900)]
-    late = for_people(explain(instance, plan, views)).drop(columns="period")
+    late = for_people(explain(instance, plan, views), instance).drop(columns="period")
     environment = jinja2.Environment(loader=jinja2.PackageLoader("ilsp", "planner"), autoescape=True)
     return environment.get_template("page.html").render(
         name=instance.name,
@@ -79,8 +82,9 @@ def page(instance: Instance, plan: Plan) -> str:
         stock=embed(stock_chart(instance, views).to_dict(validate=False)),
         lists={
             machine: _table(lots, ("made", "scrap"))
-            for machine, lots in work_lists(instance, plan, views["work"]).items()
+            for machine, lots in work_lists(instance, plan, views["work"], show).items()
             if len(lots)
         },
-        deliveries=_table(for_people(views["deliveries"].sort_values("leaves", kind="stable"))),
+        deliveries=_table(for_people(views["deliveries"].sort_values("leaves", kind="stable"), instance)),
+        later=_table(for_people(views["later"], instance)) if "later" in views else "",
     )

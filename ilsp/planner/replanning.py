@@ -16,8 +16,9 @@ from ..problem.instance import Instance
 from ..problem.plan import Plan
 from ..schedules.arrays import Arrays
 from ..schedules.plans import from_plan
-from .differences import lot_changes, renumbered
+from .differences import Entries, lot_changes, lot_entries, renumbered
 from .history import history
+from .translation import Translation
 
 __all__ = ["renumbered", "replan"]
 
@@ -34,8 +35,9 @@ def _default_cost(instance: Instance, plan: Plan) -> float:
     return float(f"{SHARE * median(rates) * median(times):.2g}")
 
 
-def _what_changed(instance: Instance, old: Plan, new: Plan) -> str:
-    counts, total = lot_changes(instance, old, new, new.done), sum(lot.period > new.done for lot in old.lots)
+def _what_changed(instance: Instance, before: Entries, new: Plan) -> str:
+    counts = lot_changes(instance, before, new, new.done)
+    total = sum(entry.period > new.done for entry in before.values())
     added = counts.pop("added", 0)
     kinds = f" ({', '.join(f'{n} {kind}' for kind, n in sorted(counts.items()))})" if counts else ""
     return f"Of {total} open lots, {sum(counts.values())} changed{kinds}, and {added} new."
@@ -67,12 +69,12 @@ def replan(
     price = _default_cost(instance, plan) if change_cost is None else change_cost
     require_number("change_cost", price)
     require_number("iterations", 1 if iterations is None else iterations, 1, 1e12, whole=True)
-    past = replace(
-        history(instance, plan, int(done)), status="feasible", bound=None, proven_for="", history=()
-    )
-    arrays, gone = Arrays.following(instance, past), {(d.job, d.demand) for d in past.deliveries}
-    waiting = [d for d in renumbered(instance, plan) if d and (d.job, d.demand) not in gone]
-    old = replace(plan, lots=[lot for lot in plan.lots if lot.period > done], deliveries=waiting)
+    translation = Translation(instance, plan)
+    (past, old), before = history(translation, int(done)), lot_entries(translation)
+    past = replace(past, status="feasible", bound=None, proven_for="", history=())
+    arrays = Arrays.following(instance, past)
+    open_ = {(instance.jobs[j - 1].name, number) for j, number in arrays.d_keys}
+    old = replace(old, deliveries=[d for d in old.deliveries if (d.job, d.demand) in open_])
     load_libraries("highs", compiled=True)
     from ..engine.search.driver import improve  # these two need Numba
     from .calming import CalmReplan
@@ -80,9 +82,9 @@ def replan(
     run, remarks = Run(arrays, Clock(time_limit), "highs", int(seed), past=past), []
     with run.clock.bar("replan", progress), advising(run):
         if price:
-            calm = CalmReplan(run, old, past, price)
+            calm = CalmReplan(run, old, before, price)
             needed = (arrays.total - arrays.made + arrays.slack >= calm.anchors.lots.sum(axis=0)).all()
-            if needed and all(d.time >= arrays.opens[0] for d in waiting):
+            if needed and all(d.time >= arrays.opens[0] for d in old.deliveries):
                 calm.consider(old)
             calm.search(iterations and int(iterations))
             if calm.by_changes:
@@ -95,7 +97,7 @@ def replan(
         if run.plan is None:
             raise none_found(run, "search")
     kept = [f"The first {done} period(s) are history."] * bool(done)
-    note = " ".join([*kept, _what_changed(instance, old, run.plan), *remarks])
+    note = " ".join([*kept, _what_changed(run.arrays.instance, before, run.plan), *remarks])
     new = replace(run.plan, method="search", note=note, seconds=run.clock.elapsed)
     new = replace(new, extra_periods=plan.extra_periods)
     return replace(new, cost=check(instance, new).require().cost)

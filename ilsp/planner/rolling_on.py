@@ -5,17 +5,21 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 from ..engine.starting import check_request
 from ..errors import InputWarning, NoPlanError, require_number
+from ..problem import dating
+from ..problem.calendar import Calendar
 from ..problem.instance import Instance
-from ..problem.plan import Plan
-from ..problem.records import Job
+from ..problem.origin import origin_of
+from ..problem.plan import Delivery, Plan
+from ..problem.records import Demand, Job
 from ..problem.tabular import usual
-from .differences import renumbered
 from .history import history
 from .replanning import replan
+from .translation import Translation
 
 
 def _tidy(value: float) -> float:
@@ -29,20 +33,59 @@ def _open_numbers(job: Job, past: Plan) -> list[int]:
     return [n for n, d in enumerate(job.demands, 1) if n not in gone and (d.quantity or d.period > past.done)]
 
 
-def _job(job: Job, past: Plan, now: float) -> Job:
+def _typed(calendar: Calendar | None, hours: float, text: str | None, closing: bool) -> str | None:
+    """After the roll, open hours no longer tell a date that is past, so the date itself is kept."""
+    when = dating.typed_date(calendar, hours, text, closing) or dating.exact_date(
+        calendar, hours, None, closing
+    )
+    return dating.iso(when) if when else None
+
+
+def _open_demands(instance: Instance, job: Job, past: Plan, borders: Sequence[float]) -> list[Demand]:
+    """`borders` are those of the new horizon."""
+    demands = []
+    for number in _open_numbers(job, past):
+        d = job.demands[number - 1]
+        shipped = sum(
+            part.quantity or 0 for part in past.parts if (part.job, part.demand) == (job.name, number)
+        )
+        due, typed = (
+            _tidy(d.due - instance.borders[past.done]),
+            _typed(instance.calendar, d.due, d.due_date, True),
+        )
+        follows = d.later or (d.period_from_due and d.period == dating.placement(instance.borders, d.due)[0])
+        period, later = dating.placement(borders, due) if follows else (max(d.period - past.done, 1), False)
+        quantity = _tidy(d.quantity - shipped)
+        demands.append(
+            replace(
+                d,
+                period=period,
+                quantity=quantity,
+                due=due,
+                due_date=typed,
+                later=later and d.later,
+                period_from_due=follows,
+            )
+        )
+    return demands
+
+
+def _job(instance: Instance, job: Job, past: Plan, borders: Sequence[float]) -> Job:
     stock = [0.0, *(op.opening_stock for op in job.operations)]
     for lot in past.lots:
         if lot.job == job.name:
             stock[lot.step - 1] -= lot.quantity + lot.scrap
             stock[lot.step] += lot.quantity
-    stock[-1] -= sum(d.quantity or 0 for d in past.deliveries if d.job == job.name)
+    whole = {d.demand: d for d in past.deliveries if d.job == job.name}
+    parts = (part for part in past.parts if part.job == job.name and part.demand not in whole)
+    stock[-1] -= sum(d.quantity or 0 for d in (*whole.values(), *parts))
     steps = [
         replace(op, opening_stock=max(_tidy(units), 0))
         for op, units in zip(job.operations, stock[1:], strict=True)
     ]
-    waiting = (job.demands[number - 1] for number in _open_numbers(job, past))
-    demands = [replace(d, period=max(d.period - past.done, 1), due=_tidy(d.due - now)) for d in waiting]
-    return Job(job.name, steps, demands, max(_tidy(job.release - now), 0))
+    release = max(_tidy(job.release - instance.borders[past.done]), 0)
+    typed = _typed(instance.calendar, job.release, job.release_date, False) if release else None
+    return Job(job.name, steps, _open_demands(instance, job, past, borders), release, typed)
 
 
 def next_instance(instance: Instance, past: Plan) -> Instance:
@@ -52,45 +95,48 @@ def next_instance(instance: Instance, past: Plan) -> Instance:
     def moved_on(values: Sequence[Any]) -> list[Any]:
         return [*values[done:], *[usual(sorted(values, reverse=True))] * done]
 
+    lengths, later = moved_on(instance.lengths), calendar and calendar.after(instance.lengths[:done])
+    if calendar and later and calendar.makes(instance.lengths):
+        lengths = list(later.lengths(instance.periods))
     machines = []
     for machine in instance.machines:
         capacity, overtime = zip(
             *moved_on(list(zip(machine.capacity, machine.max_overtime, strict=True))), strict=True
         )
-        machines.append(replace(machine, capacity=capacity, max_overtime=overtime))
-    lengths, later = moved_on(instance.lengths), calendar and calendar.after(instance.lengths[:done])
-    if calendar and later and calendar.makes(instance.lengths):
-        lengths = list(later.lengths(instance.periods))
+        always = tuple(machine.capacity) == instance.lengths  # it works all open hours
+        machines.append(replace(machine, capacity=lengths if always else capacity, max_overtime=overtime))
     learns = any(way.learning_index for job in instance.jobs for op in job.operations for way in op.ways)
-    jobs = [_job(job, past, instance.borders[done]) for job in instance.jobs]
-    return Instance(
-        instance.name, instance.periods, lengths, machines, jobs, later, (instance.experience + done) * learns
+    return replace(
+        instance,
+        period_length=lengths,
+        machines=machines,
+        jobs=[_job(instance, job, past, (0, *accumulate(lengths))) for job in instance.jobs],
+        calendar=later,
+        experience=(instance.experience + done) * learns,
+        actuals=(),
+        rolled=0 if calendar else instance.rolled + done,
     )
 
 
-def _rest_of(instance: Instance, plan: Plan, past: Plan) -> Plan:
-    """The old plan's open part in the new numbering. It is unchecked, and only guides the re-plan."""
-    done, now = past.done, instance.borders[past.done]
+def _rest_of(instance: Instance, rest: Plan, past: Plan, later: Instance) -> Plan:
+    """The old plan's open part in the numbering of the `later` instance."""
+    done, now, demands = past.done, instance.borders[past.done], {job.name: job.demands for job in later.jobs}
     numbers = {
         (job.name, old): new for job in instance.jobs for new, old in enumerate(_open_numbers(job, past), 1)
     }
     lots = [
         replace(lot, period=lot.period - done, start=lot.start - now, finish=lot.finish - now)
-        for lot in plan.lots
-        if lot.period > done
+        for lot in rest.lots
     ]
     deliveries = [
-        replace(
-            d,
-            demand=numbers[d.job, d.demand],
-            time=d.time - now,
-            demand_period=max((d.demand_period or 1) - done, 1),
-        )
-        for d in renumbered(instance, plan)
-        if d and (d.job, d.demand) in numbers
+        Delivery(d.job, number, d.time - now, order.period, order.quantity, order.id)
+        for d in rest.deliveries
+        if (number := numbers.get((d.job, d.demand)))
+        for order in [demands[d.job][number - 1]]
     ]
+    extra = max(rest.extra_periods - done, 0)
     return replace(
-        plan, lots=lots, deliveries=deliveries, done=0, extra_periods=max(plan.extra_periods - done, 0)
+        rest, lots=lots, deliveries=deliveries, done=0, extra_periods=extra, origin=origin_of(later)
     )
 
 
@@ -111,8 +157,8 @@ def roll(
     """
     check_request(instance, "highs", time_limit, seed, plan.whole_units)
     require_number("done", done, max(plan.done, 1), instance.periods, whole=True)
-    past = history(instance, plan, int(done))
-    later, rest = next_instance(instance, past), _rest_of(instance, plan, past)
+    past, rest = history(Translation(instance, plan), int(done))
+    later = next_instance(instance, past)
     options: dict[str, Any] = {
         "seed": seed,
         "iterations": iterations,
@@ -120,7 +166,9 @@ def roll(
         "change_cost": change_cost,
     }
     try:
-        return later, replan(later, rest, 0, time_limit=time_limit, **options)
+        return later, replan(
+            later, _rest_of(instance, rest, past, later), 0, time_limit=time_limit, **options
+        )
     except NoPlanError as error:
         warnings.warn(str(error), InputWarning, stacklevel=2)
         return later, None

@@ -163,24 +163,42 @@ class Calendar:
         minutes -= self._before(day)
         for opens, length in self._shifts(day):
             if minutes < length + closing:
-                return (opens + _MINUTE * minutes).astimezone(self._zone or UTC).replace(tzinfo=None)
+                return self._local(opens + _MINUTE * minutes)
             minutes -= length
         return None
 
-    def _periods(self) -> Iterator[tuple[int, float]]:
-        """Each period's first day and its open hours. A day, week or month that is all closed is none."""
+    def closing(self, day: date) -> datetime | None:
+        """When that day's last shift ends, or None on a closed day."""
+        ends = [opens + _MINUTE * length for opens, length in self._shifts((day - self.first_day).days)]
+        return self._local(ends[-1]) if ends else None
+
+    def _local(self, utc: datetime) -> datetime:
+        return utc.astimezone(self._zone or UTC).replace(tzinfo=None)
+
+    def _periods(self) -> Iterator[tuple[int, int, float]]:
+        """Each period's first day, the day after its last, and its open hours.
+
+        A day, week or month that is all closed is no period.
+        """
         day = 0
         while True:
             today = self.first_day + timedelta(day)
             next_month = (today.replace(day=28) + timedelta(4)).replace(day=1)
             end = day + {"day": 1, "week": 7, "month": (next_month - today).days}[self.period]
             if (hours := (self._before(end) - max(self._before(day), self._zero)) / 60) > 0:
-                yield day, int(hours) if hours % 1 == 0 else hours
+                yield day, end, int(hours) if hours % 1 == 0 else hours
             day = end
 
     def lengths(self, periods: int) -> tuple[float, ...]:
         """Weeks count from the start, and months are those of the calendar."""
-        return tuple(hours for _, hours in islice(self._periods(), periods))
+        return tuple(hours for *_, hours in islice(self._periods(), periods))
+
+    def spans(self, periods: int) -> list[tuple[date, date]]:
+        """Each period's first day, and the day after its last."""
+        days = islice(self._periods(), periods)
+        return [
+            (self.first_day + timedelta(first), self.first_day + timedelta(end)) for first, end, _ in days
+        ]
 
     def makes(self, lengths: Sequence[float]) -> bool:
         """Are these the lengths of its own periods?"""
@@ -189,7 +207,7 @@ class Calendar:
     def after(self, lengths: Sequence[float]) -> Calendar:
         """The same calendar, with 0 at the end of periods of these lengths."""
         if self.makes(lengths):
-            day, _ = next(islice(self._periods(), len(lengths), None))
+            day, *_ = next(islice(self._periods(), len(lengths), None))
             return replace(self, start=(self.first_day + timedelta(day)).isoformat())
         if (start := self.moment(sum(lengths))) is None:
             raise InputError("calendar: the new start is more than a hundred years from the old one")

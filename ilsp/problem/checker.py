@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from ..errors import require_choice
 from .instance import Instance
-from .plan import FLOWS, Lot, Plan
+from .plan import FLOWS, Delivery, Lot, Plan
 from .records import Job, Operation
 from .tolerances import ROUNDING, TOLERANCE, order_times, time_slack, unit_slack
 from .verdict import Verdict, Violation
@@ -21,6 +21,7 @@ class _Replay:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, self.plan = instance, plan
         self.borders, self.length = instance.borders, max(instance.lengths)
+        self.now = instance.borders[min(plan.done, instance.periods)]  # the end of the finished periods
         self.jobs = {job.name: job for job in instance.jobs}
         self.crumb = {job.name: unit_slack(job) for job in instance.jobs}
         self.order_time = order_times(instance)
@@ -66,9 +67,13 @@ class _Replay:
                 total += lot.quantity * (latest - begins) / (lot.finish - begins)
         return total
 
+    def number(self, lot: Lot, before: int = 0) -> int:
+        """The user's number of a lot's step, or of the step `before` it."""
+        return self.jobs[lot.job].number(lot.step - before)
+
     def at(self, lot: Lot, rule: str, detail: str) -> Violation:
         machine = lot.machine or self.jobs[lot.job].operations[lot.step - 1].machine
-        return Violation(rule, detail, lot.job, lot.step, machine, lot.period)
+        return Violation(rule, detail, lot.job, self.number(lot), machine, lot.period)
 
     def lots(self) -> Iterator[Violation]:
         for lot in sorted(self.plan.lots, key=lambda lot: lot.period):
@@ -132,7 +137,7 @@ class _Replay:
             slack: dict[int, float] = defaultdict(float)
             for lot in sorted(self.by_machine[machine.name], key=lambda lot: lot.start):
                 if busy and min(busy.finish, lot.finish) - lot.start > self.slack_of(busy, lot):
-                    other = f"job {busy.job!r} step {busy.step}"
+                    other = f"job {busy.job!r} step {self.number(busy)}"
                     yield self.at(
                         lot, "overlap", f"starts at {lot.start:g}, but {other} runs until {busy.finish:g}"
                     )
@@ -162,11 +167,11 @@ class _Replay:
         if lot.period <= self.plan.done:
             ready = sum(other.quantity for other in supply if other.period <= lot.period) - used
             need = lot.quantity + lot.scrap
-            short = f"needs {need:g} units from step {lot.step - 1}, and has {max(ready, 0):g}"
+            short = f"needs {need:g} units from step {self.number(lot, 1)}, and has {max(ready, 0):g}"
             return short if ready < need - crumb else ""
         feeder = next((other for other in supply if other.period == lot.period), None)
         if flow == "batch" and feeder and feeder.finish > lot.start + self.slack_of(feeder, lot):
-            return f"starts at {lot.start:g}, before step {feeder.step} finishes at {feeder.finish:g}"
+            return f"starts at {lot.start:g}, before step {self.number(feeder)} finishes at {feeder.finish:g}"
         # Each pair says: by this time, this many of the lot's units must have been made upstream.
         needs = [(lot.start, lot.quantity)]
         if flow == "stream":
@@ -177,7 +182,7 @@ class _Replay:
             ready = self.done(supply, time, running=flow != "batch") - used
             if ready < units - crumb:
                 return (
-                    f"needs {units:g} units from step {lot.step - 1} at time {time:g}, "
+                    f"needs {units:g} units from step {self.number(lot, 1)} at time {time:g}, "
                     f"and has {max(ready, 0):g}"
                 )
         return ""
@@ -211,38 +216,50 @@ class _Replay:
                 yield Violation("delivery", f"demand {delivery.demand} leaves twice", job.name)
             elif math.isfinite(delivery.time):
                 left[job.name][delivery.demand] = delivery.time
-        for job in self.instance.jobs:
-            yield from self.job_deliveries(job, left[job.name])
-
-    def job_deliveries(self, job: Job, times: dict[int, float]) -> Iterator[Violation]:
-        last, gone = len(job.operations), -job.operations[-1].opening_stock
-        for number, demand in sorted(enumerate(job.demands, 1), key=lambda pair: times.get(pair[0], 0)):
-            if demand.quantity == 0:
-                continue
-            detail, time = "", times.get(number)
-            if time is None:
-                detail = "never leaves"
+        parts: dict[str, list[Delivery]] = defaultdict(list)
+        for part in self.plan.parts:
+            job = self.jobs.get(part.job)
+            if job is None or part.demand not in range(1, len(job.demands) + 1):
+                yield Violation("unknown", f"the instance has no demand {part.demand}", part.job)
+            elif not (self.plan.done and 0 <= part.time <= self.now and (part.quantity or 0) > 0):
+                detail = f"demand {part.demand} leaves in parts, which only a finished period may record"
+                yield Violation("delivery", detail, job.name)
             else:
-                self.tardiness_cost += demand.tardiness_cost * max(0.0, time - demand.due)
-                ready = self.done(self.by_step[job.name, last], time) - gone
-                gone += demand.quantity
-                slack = self.slack(self.order_time[job.name, last], time)
-                if job.operations[-1].holding_cost:
-                    period = max(bisect_left(self.borders, time - slack), demand.period)
-                    self.gone[job.name, period] += demand.quantity
-                history = (
-                    self.plan.done > 0 and time < self.borders[min(self.plan.done, self.instance.periods)]
-                )
-                if time < self.borders[demand.period - 1] - slack and not history:
-                    detail = f"leaves at {time:g}, before its period starts"
-                elif ready < demand.quantity - self.crumb[job.name]:
-                    detail = (
-                        f"leaves at {time:g} with {max(ready, 0):g} of its {demand.quantity:g} units finished"
-                    )
-            if detail:
-                machine = job.operations[-1].machine
-                yield Violation(
-                    "delivery", f"demand {number} {detail}", job.name, last, machine, demand.period
+                parts[job.name].append(part)
+        for job in self.instance.jobs:
+            yield from self.job_deliveries(job, left[job.name], parts[job.name])
+
+    def job_deliveries(self, job: Job, times: dict[int, float], parts: list[Delivery]) -> Iterator[Violation]:
+        last, gone = len(job.operations), -job.operations[-1].opening_stock
+        rest = {number: demand.quantity for number, demand in enumerate(job.demands, 1)}
+        shipments = [(part.time, part.demand, part.quantity or 0, False) for part in parts]
+        for _, number, units, _ in shipments:
+            rest[number] -= units
+
+        def wrong(number: int, detail: str) -> Violation:
+            place = job.name, job.number(last), job.operations[-1].machine, job.demands[number - 1].period
+            return Violation("delivery", f"demand {number} {detail}", *place)
+
+        for number, demand in enumerate(job.demands, 1):
+            if rest[number] < 0 or (rest[number] == 0 < demand.quantity):
+                yield wrong(number, "leaves in parts that add up to all of it, or more")
+            elif demand.quantity and number in times:
+                shipments.append((times[number], number, rest[number], True))
+            elif demand.quantity and not demand.later:
+                yield wrong(number, "never leaves")
+        for time, number, units, completes in sorted(shipments):
+            demand, slack = job.demands[number - 1], self.slack(self.order_time[job.name, last], time)
+            self.tardiness_cost += demand.tardiness_cost * max(0.0, time - demand.due) * completes
+            ready = self.done(self.by_step[job.name, last], time) - gone
+            gone += units
+            if job.operations[-1].holding_cost:
+                self.gone[job.name, max(bisect_left(self.borders, time - slack), demand.period)] += units
+            history = self.plan.done > 0 and (time < self.now or not completes)
+            if time < self.borders[demand.period - 1] - slack and not history:
+                yield wrong(number, f"leaves at {time:g}, before its period starts")
+            elif ready < units - self.crumb[job.name]:
+                yield wrong(
+                    number, f"leaves at {time:g} with {max(ready, 0):g} of its {units:g} units finished"
                 )
 
     def holding_cost(self) -> float:

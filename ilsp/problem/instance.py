@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import FieldErrors, InputError, require_number
 from . import limits, tabular, validation
 from .calendar import Calendar
-from .records import STEP_FIELDS, Actual, Job, Machine, freeze
+from .records import STEP_FIELDS, Actual, Demand, Job, Machine, freeze, label
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +23,8 @@ class Instance:
     """A planning problem. It cannot be changed, and making a wrong one raises `InputError`.
 
     `experience` counts the periods of learning before period 1. Only re-plans read the `actuals`.
+    `rolled` counts the periods that a shop without a calendar has been rolled on, and `tardiness_cost` is
+    the price that a workbook gives to an order without one.
     """
 
     name: str
@@ -33,6 +35,8 @@ class Instance:
     calendar: Calendar | None = None
     experience: int = 0
     actuals: Sequence[Actual] = ()
+    rolled: int = label(0)
+    tardiness_cost: float | None = label()
 
     def __post_init__(self) -> None:
         freeze(self, "machines", "jobs", "actuals")
@@ -102,6 +106,28 @@ class Instance:
             if d.quantity > 0
         )
 
+    @cached_property
+    def later(self) -> list[tuple[str, int]]:
+        """The orders that are left for later, each as its job and its position there, from 1."""
+        return [(job.name, n) for job in self.jobs for n, d in enumerate(job.demands, 1) if d.later]
+
+    def for_now(self, anyway: Collection[tuple[str, int]] = ()) -> Instance:
+        """What a method has to plan.
+
+        An order that is left for later gets no units, unless it is in `anyway`.
+        """
+        if not self.later:
+            return self
+
+        def now(job: Job, number: int, demand: Demand) -> Demand:
+            left = demand.later and (job.name, number) not in anyway
+            return replace(demand, later=False, quantity=0 if left else demand.quantity)
+
+        jobs = [
+            replace(job, demands=[now(job, *pair) for pair in enumerate(job.demands, 1)]) for job in self.jobs
+        ]
+        return replace(self, jobs=jobs)
+
     def extended(self, extra_periods: int) -> Instance:
         """Add periods that repeat the last one's capacities and hold no demand."""
         require_number("extra_periods", extra_periods, 0, limits.PERIODS, whole=True)
@@ -118,13 +144,19 @@ class Instance:
         lengths = longer(self.lengths)
         return replace(self, periods=len(lengths), period_length=lengths, machines=machines)
 
-    def tables(self, every_field: bool = False) -> dict[str, list[list[Any]]]:
+    def tables(self, *, for_editing: bool = False, every_field: bool = False) -> dict[str, list[list[Any]]]:
         """The instance as tidy tables, each with its header row first. These are the workbook's sheets.
 
-        `every_field` adds the columns and tables that are not in use, for a person to fill in.
+        `for_editing` leaves the cells empty whose value follows from others. `every_field` adds the columns
+        and tables that are not in use, for a person to fill in.
         """
-        parts = self.machines, self.jobs, self.calendar, self.experience, self.actuals
-        return tabular.tables(self.name, self.lengths, *parts, None if every_field else self.extensions)
+        in_use = None if every_field else self.extensions
+        return tabular.Tables(self.borders, self.lengths, self.calendar, in_use, for_editing).of(
+            {key: getattr(self, key) for key in ("name", "experience", "rolled", "tardiness_cost")},
+            self.machines,
+            self.jobs,
+            self.actuals,
+        )
 
     def frames(self) -> dict[str, pd.DataFrame]:
         """The tidy tables as pandas frames. `ilsp.read` takes such a dict back."""

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from .instance import html_summary
-from .records import freeze
+from .origin import Origin
+from .records import freeze, label
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +43,8 @@ class Delivery:
     """`demand` counts from 1 in the job's list.
 
     `demand_period`, `quantity` and `id` repeat that demand, so that a re-plan finds it again after
-    rows have been inserted above it.
+    rows have been inserted above it. `period` is given where the time lies on the border of two periods
+    and would suggest the wrong one. `date` is given where the calendar would show another.
     """
 
     job: str
@@ -51,12 +53,16 @@ class Delivery:
     demand_period: int | None = None
     quantity: float | None = None
     id: str | None = None
+    period: int | None = label()
+    date: str | None = label()
 
 
 @dataclass(frozen=True, repr=False)
 class Plan:
     """`status` is "optimal" only with a proof, and `bound` is proven or None. Both speak of the plans
     that `proven_for` names, such as "Model-II". The lots of the first `done` periods are history.
+    `parts` are the part shipments of those periods, each with the `quantity` that left. The order's own
+    delivery then takes the rest. `origin` records what the plan was made for.
 
     `history` holds (seconds, cost) for each improvement, and `iterations` the steps of a rolling
     horizon. Neither is saved to a file.
@@ -78,9 +84,11 @@ class Plan:
     iterations: Sequence[Any] = field(default=(), compare=False)
     proven_for: str = ""
     done: int = 0
+    parts: Sequence[Delivery] = ()
+    origin: Origin | None = label()
 
     def __post_init__(self) -> None:
-        freeze(self, "lots", "deliveries")
+        freeze(self, "lots", "deliveries", "parts")
 
     @property
     def gap(self) -> float | None:
@@ -104,9 +112,8 @@ class Plan:
 
         frames = {}
         for name, kind, rows in (("lots", Lot, self.lots), ("deliveries", Delivery, self.deliveries)):
-            unused = [
-                key for key in ("machine", "scrap", "id") if not any(vars(row).get(key) for row in rows)
-            ]
+            rare = ("machine", "scrap", "id", "date", *["period"] * (kind is Delivery))
+            unused = [key for key in rare if not any(vars(row).get(key) for row in rows)]
             columns = [f.name for f in fields(kind) if f.name not in unused]
             frames[name] = pd.DataFrame(map(vars, rows), columns=columns)
         return frames

@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 STEP_FIELDS = ("setup_time", "setup_cost", "holding_cost", "opening_stock")
 """The numbers of an operation that the paper does not have."""
 
 WAY_FIELDS = ("unit_time", "learning_index", "setup_time", "setup_cost")
 """The numbers that an alternative may give."""
+
+
+Columns = Sequence[tuple[str, Any]]
+"""The user's own cells of a row, such as a customer's name, each with its heading."""
+
+
+def label(default: Any = None) -> Any:
+    """A field that keeps what the user typed. It changes no cost, so records that differ in it are equal."""
+    return field(default=default, compare=False, repr=False)
 
 
 def freeze(record: object, *lists: str) -> None:
@@ -24,9 +36,10 @@ class Machine:
     overtime_cost: float
     capacity: Sequence[float]
     max_overtime: Sequence[float]
+    columns: Columns = label(())
 
     def __post_init__(self) -> None:
-        freeze(self, "capacity", "max_overtime")
+        freeze(self, "capacity", "max_overtime", "columns")
 
 
 @dataclass(frozen=True)
@@ -50,9 +63,11 @@ class Operation:
     holding_cost: float = 0
     opening_stock: float = 0
     alternatives: Sequence[Alternative] = ()
+    number: float | None = label()  # the step's number, where that is not its place in the route
+    columns: Columns = label(())
 
     def __post_init__(self) -> None:
-        freeze(self, "alternatives")
+        freeze(self, "alternatives", "columns")
 
     @property
     def ways(self) -> list[Operation]:
@@ -67,15 +82,28 @@ class Operation:
 
 @dataclass(frozen=True)
 class Demand:
+    """An order line. One that is left for `later` need not leave, and no method plans it."""
+
     period: int
     quantity: float
     due: float
     tardiness_cost: float
     id: str | None = None
+    later: bool = field(default=False, repr=False)
+    order: str | None = label()  # the order's number, where several lines share it and so differ in `id`
+    due_date: str | None = label()
+    period_from_due: bool = label(False)  # the user gave no period, so it follows the due date
+    columns: Columns = label(())
 
     def __post_init__(self) -> None:
+        freeze(self, "columns")
         if isinstance(self.period, float) and self.period % 1 == 0:
             object.__setattr__(self, "period", int(self.period))
+
+    @property
+    def name(self) -> str | None:
+        """What the user calls it."""
+        return self.order or self.id
 
 
 @dataclass(frozen=True)
@@ -84,9 +112,24 @@ class Job:
     operations: Sequence[Operation]
     demands: Sequence[Demand] = ()
     release: float = 0
+    release_date: str | None = label()
 
     def __post_init__(self) -> None:
         freeze(self, "operations", "demands")
+
+    def number(self, step: int) -> Any:
+        """What the user calls the step that has this place in the route, from 1."""
+        return self.numbers[step - 1]
+
+    @cached_property
+    def numbers(self) -> list[Any]:
+        """The steps' numbers.
+
+        If a program has added or moved steps so that they no longer rise, the places.
+        """
+        places = list(range(1, len(self.operations) + 1))
+        typed = [h if op.number is None else op.number for h, op in zip(places, self.operations, strict=True)]
+        return typed if all(a < b for a, b in pairwise(typed)) else places
 
 
 @dataclass(frozen=True)
@@ -105,6 +148,7 @@ class Actual:
     id: str | None = None
     shipped: float | None = None
     time: float | None = None
+    date: str | None = label()
 
     def __post_init__(self) -> None:
         for name in ("period", "step"):

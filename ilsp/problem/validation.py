@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from datetime import date
 from itertools import islice
 from typing import Any
 
 from ..errors import LARGEST, Field, number_problem, suggestion
-from . import limits
+from . import dating, limits
 from .calendar import Calendar
 from .records import STEP_FIELDS, WAY_FIELDS, Actual, Job, Machine, Operation
 
@@ -37,6 +38,22 @@ def _name_problem(name: Any) -> str:
     if len(name) > limits.NAME_LENGTH:
         return f"has {len(name)} characters, and the limit is {limits.NAME_LENGTH}"
     return "holds half of a Unicode character" if any("\ud800" <= c <= "\udfff" for c in name) else ""
+
+
+def date_problem(text: Any) -> str:
+    try:
+        if text is None or not getattr(dating.parsed(text), "tzinfo", None):
+            return ""
+    except (TypeError, ValueError):
+        pass
+    return f"must be a date such as 2027-01-04 or 2027-01-04T14:30, not {str(text)[:40]!r}"
+
+
+def _columns(at: Field, record: Any) -> Problems:
+    for c, pair in enumerate(record.columns):
+        fine = isinstance(pair, tuple) and len(pair) == 2 and not _name_problem(pair[0])
+        if not (fine and (isinstance(pair[1], str | date) or not number_problem(pair[1], -1e300, 1e300))):
+            yield (*at, "columns", c), "must be a heading with a text, a number or a date"
 
 
 def _names(kind: str, items: Sequence[Any]) -> Problems:
@@ -73,8 +90,11 @@ def _job(at: Field, job: Job, machines: set[str], periods: int | None, ids: set[
     if not job.operations:
         yield (*at, "operations"), "a job needs at least one operation"
     yield (*at, "release"), number_problem(job.release)
+    yield (*at, "release_date"), date_problem(job.release_date)
     for h, op in enumerate(job.operations):
         yield from _operation((*at, "operations", h), op, machines)
+        yield (*at, "operations", h, "number"), "" if op.number is None else number_problem(op.number)
+        yield from _columns((*at, "operations", h), op)
     for d, demand in enumerate(job.demands):
         here = (*at, "demands", d)
         cause = number_problem(demand.period, 1, whole=True)
@@ -83,6 +103,10 @@ def _job(at: Field, job: Job, machines: set[str], periods: int | None, ids: set[
         yield (*here, "period"), cause
         for key in ("quantity", "due", "tardiness_cost"):
             yield (*here, key), number_problem(getattr(demand, key), -LARGEST if key == "due" else 0)
+        yield (*here, "due_date"), date_problem(demand.due_date)
+        yield (*here, "order"), "" if demand.order is None else _name_problem(demand.order)
+        yield (*here, "later"), "" if isinstance(demand.later, bool) else "must be true or false"
+        yield from _columns(here, demand)
         if demand.id is not None:
             cause = _name_problem(demand.id)
             yield (*here, "id"), cause or (f"{demand.id!r} is used twice" if demand.id in ids else "")
@@ -112,6 +136,7 @@ def _actuals(actuals: Sequence[Actual], known: Sequence[Job]) -> Problems:
         yield (*at, "period"), number_problem(row.period, 1, limits.PERIODS, whole=True)
         for key in ("made", "scrap", "shipped", "time"):
             yield (*at, key), "" if getattr(row, key) is None else number_problem(getattr(row, key))
+        yield (*at, "date"), date_problem(row.date)
         if cause or row.job not in jobs:
             continue
         job, keys = jobs[row.job], []
@@ -124,7 +149,7 @@ def _actuals(actuals: Sequence[Actual], known: Sequence[Job]) -> Problems:
         if row.shipped is not None and row.id is not None:
             if row.id not in [d.id for d in job.demands]:
                 yield (*at, "id"), f"job {job.name!r} has no order {row.id!r}"
-            keys.append((row.job, str(row.id), str(row.shipped == 0 and row.period), ""))  # type: ignore[arg-type]
+            keys.append((row.job, str(row.id), str(row.period), str(row.time)))  # type: ignore[arg-type]
         for place in keys:
             yield (*at, "job"), "an earlier row says the same lot or order" if place in seen else ""
             seen.add(place)
@@ -139,9 +164,13 @@ def _findings(
     calendar: Any,
     experience: Any,
     actuals: Sequence[Actual],
+    rolled: Any,
+    tardiness_cost: Any,
 ) -> Problems:
     yield ("name",), _name_problem(name)
     yield ("experience",), number_problem(experience, 0, 1e6, whole=True)
+    yield ("rolled",), number_problem(rolled, 0, 1e6, whole=True)
+    yield ("tardiness_cost",), "" if tardiness_cost is None else number_problem(tardiness_cost)
     if isinstance(calendar, Calendar):
         yield from ((("calendar", *field), cause) for field, cause in calendar.problems())
     elif calendar is not None:
@@ -161,6 +190,7 @@ def _findings(
     yield from _names("machines", machines)
     for m, machine in enumerate(machines):
         yield ("machines", m, "overtime_cost"), number_problem(machine.overtime_cost)
+        yield from _columns(("machines", m), machine)
         for key in ("capacity", "max_overtime") if periods else ():
             values = getattr(machine, key)
             if len(values) != periods:

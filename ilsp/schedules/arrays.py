@@ -116,7 +116,8 @@ class Arrays:
     @classmethod
     def following(cls, instance: Instance, past: Plan) -> Arrays:
         """What is left to plan after the finished periods in `past`, under the rules of that plan."""
-        longer = instance.extended(past.extra_periods)
+        begun = {(d.job, d.demand) for d in (*past.deliveries, *past.parts)}
+        longer = instance.for_now(begun).extended(past.extra_periods)
         whole = cls.of(longer, past.flow, past.whole_units, "all", past.transfer_size)
         number = {job.name: j for j, job in enumerate(instance.jobs)}
         passed = np.zeros((past.done, len(whole.job)))
@@ -124,6 +125,12 @@ class Arrays:
             first = whole.first[number[lot.job]]
             passed[lot.period - 1, first + lot.step - 1] += lot.quantity
             passed[lot.period - 1, first : first + lot.step - 1] -= lot.scrap
+        rest, position = whole.d_quantity.copy(), {key: d for d, key in enumerate(whole.d_keys)}
+        for part in past.parts:  # these units are gone, both from the order and from the shop
+            j = number[part.job]
+            rest[position[j + 1, part.demand]] -= part.quantity
+            passed[-1, whole.job == j] -= part.quantity
+        whole = replace(whole, d_quantity=rest)
         gone = {(number[d.job] + 1, d.demand) for d in past.deliveries}
         return whole.after(passed, np.array([key in gone for key in whole.d_keys], bool))
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..problem.leaving import placed_in
 from ..problem.plan import Delivery, Lot, Plan
 from ..problem.tolerances import time_slack
 from .arrays import Arrays
@@ -28,6 +29,10 @@ def unchecked_plan(arrays: Arrays, schedule: Schedule) -> Plan:
         for (j, number), time in zip(arrays.d_keys, times, strict=True)
         for demand in [jobs[j - 1].demands[number - 1]]
     ]
+    periods = np.maximum(schedule.when, arrays.d_period)
+    for d in np.flatnonzero(times <= arrays.opens[periods]).tolist():  # these leave as a period opens
+        own, period = deliveries[d].demand_period or 1, arrays.done + int(periods[d]) + 1
+        deliveries[d] = placed_in(arrays.instance.borders, deliveries[d], own, period)
     return Plan(
         lots, deliveries, arrays.flow, transfer_size=arrays.transfer_size, whole_units=arrays.whole_units
     )

@@ -7,8 +7,9 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
+from ...problem import limits
 from .. import text
-from .grids import Grid, column_letter
+from ..cells.grid import Grid, column_letter
 from .headings import columns_in, nearest_field
 from .layout import COLUMNS
 from .table import Table
@@ -80,6 +81,39 @@ def tidy_rows(table: Table, real: Collection[str]) -> None:
     table.rows, table.grid = kept, replace(table.grid, rows=rows)
 
 
+def _own_heading(table: Table, heading: object) -> str:
+    """The heading under which a column is kept. It must not pass for one of ours, or for another one."""
+    name = text.unprotect(str(heading))[: limits.NAME_LENGTH - 10]
+    ours = {text.heading(column) for group in COLUMNS[table.kind] for column in group}
+    name = f"own {name}" if text.heading(name) in ours else name
+    return f"{name} {len(table.own) + 1}" if name in table.own.values() else name
+
+
+def mention_hidden(table: Table) -> None:
+    """What is hidden is read like the rest, so the user has to hear of it."""
+    grid, remarks = table.grid, table.findings.remarks
+    if not table.rows:
+        return
+    if rows := [str(row) for row in table.rows if row in grid.hidden_rows]:
+        listed = ", ".join(rows[:8]) + f" and {len(rows) - 8} more" * (len(rows) > 8)
+        remarks.append(
+            f"{grid.label}, row {listed}: hidden, but read all the same; delete what should not count"
+        )
+    for column, c in table.columns.items():
+        if c in grid.hidden_columns and any(table.raw(row, column) is not None for row in table.rows):
+            table.remark(table.top, column, "this column is hidden, but it is read all the same")
+    if grid.hidden:
+        remarks.append(f"{grid.label} is hidden, but it is read all the same")
+
+
+def mention_repeats(table: Table) -> None:
+    """A row that was pasted twice doubles an order or a stock. In the other tables it is an error."""
+    seen: dict[str, int] = {}
+    for row in table.rows if table.kind in ("demands", "stock") else ():
+        if (first := seen.setdefault(text.fold(repr(table.grid.rows[row])), row)) != row:
+            table.remark_once("repeat", row, "job", f"this row repeats row {first}, and both count")
+
+
 def mention_columns(table: Table) -> None:
     grid, used = table.grid, set(table.columns.values())
     below = [cells for row, cells in grid.rows.items() if row > table.top and cells != table.header]
@@ -90,6 +124,8 @@ def mention_columns(table: Table) -> None:
             what = "no heading" if heading is None else repr(str(heading)[:40])
             what += f"; the nearest field is {near}" if near else ""
             table.findings.unused.append(f"{grid.label}, column {column_letter(c)} ({what})")
+            if heading is not None:
+                table.own[c] = _own_heading(table, heading)
     for row, cells in grid.rows.items():
         if row < table.top and table.usable and sum(cell is not None for cell in cells) >= max(len(used), 3):
             table.findings.skipped.append(f"{grid.label}, row {row} (above the header)")

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from .. import text
+from ..cells.grid import Grid
 from . import asides
-from .grids import Grid
-from .headings import misspelt, tables_in
+from .headings import misspelt, tables_in, words_in
 from .layout import COLUMNS, CORE, GUIDE_SHEET, NEEDED
 from .table import Findings, Table
 
@@ -32,12 +32,17 @@ def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
             findings.errors[f"table {name!r}"] = (
                 f"is missing; it needs the columns {', '.join(COLUMNS[name][0])}"
             )
-        tables[name] = Table(name, Grid(name, f"table {name!r}", {}), Findings())
+        tables[name] = Table(name, Grid(name, f"table {name!r}"), Findings())
     real = asides.names_in_use(tables["routes"])
     for table in tables.values():
         table.settle_marks(tables.values())
         asides.mention_columns(table)
         asides.tidy_rows(table, real)
+        asides.mention_hidden(table)
+        asides.mention_repeats(table)
+        if table.rows and (words := words_in(table.grid.name)):
+            findings.remarks.append(f"{table.grid.label} is read as {table.kind!r}; {words!r} is not used")
+    findings.remarks += dict.fromkeys(grid.blind for grid in grids if grid.blind)
     for grid in others.values():
         if (grid.rows or grid.unread) and text.heading(grid.name) != text.heading(GUIDE_SHEET):
             findings.unused.append(asides.describe_sheet(grid))

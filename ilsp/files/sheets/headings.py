@@ -1,4 +1,4 @@
-"""What a heading or a sheet's name stands for, and the unit of time that it states."""
+"""What a heading or a sheet's name stands for."""
 
 from __future__ import annotations
 
@@ -9,43 +9,23 @@ from typing import Any
 
 from .. import text
 from .layout import COLUMNS, OTHER_HEADINGS, OTHER_TABLE_NAMES
+from .units import UNITS
 
-UNITS = {
-    word: unit
-    for unit, words in {
-        "seconds": "s sec secs second seconds",
-        "minutes": "min mins minute minutes",
-        "hours": "h hr hrs hour hours std",
-        "days": "d day days",
-        "weeks": "wk wks week weeks",
-    }.items()
-    for word in words.split()
-}
-_TRAILING_UNIT = re.compile(rf"(?:[\s_/,]+(?:in|per))?[\s_/,]+({'|'.join(UNITS)})\.?$")
+_TRAILING_UNIT = re.compile(rf"(?:(?:[\s_/,]+(?:in|per))?[\s_/,]+(?:{'|'.join(UNITS)})\.?){{1,2}}$")
 _LEADING_UNIT = re.compile(r"^(seconds|minutes|hours)[\s_]+(?=per)")
 
 
 def _spellings(heading: Any) -> list[str]:
     """The heading as it is, and without its unit: 'unit_time_min' is 'unit_time' too."""
-    folded = text.fold(str(heading))
+    folded = re.split(r"[(\[]", text.fold(str(heading)))[0].strip()
     return [text.heading(form) for form in (folded, _LEADING_UNIT.sub("", _TRAILING_UNIT.sub("", folded)))]
 
 
-_PER_UNIT = re.compile(rf"(?:/|(?<![a-z])per[\s_])\s*({'|'.join(UNITS)})(?![a-z])")
-
-
-def unit_of(heading: Any) -> str:
-    """The unit in 'unit_time (min)', 'due in hours' or 'capacity (h/week)', or an empty string."""
-    folded = _PER_UNIT.sub("", text.fold(str(heading))).strip(" _")
-    words = re.findall(r"[a-z]+", "".join(re.findall(r"[(\[].*", folded)))
-    words += [found[1] for pattern in (_TRAILING_UNIT, _LEADING_UNIT) if (found := pattern.search(folded))]
-    return next((UNITS[word] for word in words if word in UNITS), "")
-
-
-def per_unit(heading: Any) -> str:
-    """The unit for each of which something is counted, as in 'EUR/h', or an empty string."""
-    found = _PER_UNIT.search(text.fold(str(heading)))
-    return UNITS[found[1]] if found else ""
+def words_in(heading: Any) -> str:
+    """What a heading says beside its name, such as "(min)" in 'unit_time (min)'."""
+    name, *brackets = re.split(r"(?=[(\[])", text.fold(str(heading)), maxsplit=1)
+    found = (pattern.search(name.strip()) for pattern in (_LEADING_UNIT, _TRAILING_UNIT))
+    return " ".join([*(match[0] for match in found if match), *brackets])
 
 
 def _match(wanted: Iterable[str], others: Mapping[str, str], found: Sequence[Any]) -> dict[int, str]:

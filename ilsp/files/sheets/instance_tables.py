@@ -11,7 +11,7 @@ from ...problem import limits
 from ...problem.calendar import PERIODS
 from ...problem.instance import Instance
 from .. import text
-from .grids import too_many_rows
+from ..cells.grid import too_many_rows
 from .layout import GUIDE_SHEET, NAME_COLUMNS, NOTES, SHEET_NOTES
 from .writing import Book
 
@@ -20,7 +20,7 @@ _LISTS = {"job": "routes", "machine": "machines"}
 
 
 def _tables(instance: Instance, every_field: bool = False) -> dict[str, list[list[Any]]]:
-    tables = instance.tables(every_field)
+    tables = instance.tables(for_editing=True, every_field=every_field)
     for name, rows in tables.items():
         if len(rows) > limits.ROWS:
             raise too_many_rows(f"the table of {name}, which therefore needs JSON,")
@@ -54,7 +54,8 @@ def workbook(instance: Instance) -> bytes:
         }  # so that 007 survives
         sheet = book.add_table(name, [[exact(value) for value in row] for row in rows], formats=as_text)
         for c, column in enumerate(rows[0]):
-            sheet.write_comment(0, c, NOTES[column], {"x_scale": 2, "author": "ilsp"})
+            note = NOTES.get(column, "Your own column. It is kept when you roll on.")
+            sheet.write_comment(0, c, note, {"x_scale": 2, "author": "ilsp"})
             if (source := _LISTS.get(column, name)) != name:
                 _offer(sheet, 1, limits.ROWS, c, f"={source}!$A$2:$A${len(tables[source]) + 200}")
         if name == "settings":

@@ -8,7 +8,7 @@ COLUMNS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {  # table -> requ
     "settings": (("setting", "value"), ()),
     "machines": (("machine", "overtime_cost", "capacity"), ("max_overtime",)),
     "routes": (("job", "step", "machine", "unit_time"), ("learning_index", *STEP_FIELDS)),
-    "demands": (("job", "quantity", "due", "tardiness_cost"), ("period", "id")),
+    "demands": (("job", "quantity", "due"), ("tardiness_cost", "period", "id")),
     "capacity": (("machine", "period"), ("capacity", "max_overtime")),
     "alternatives": (("job", "step", "machine"), WAY_FIELDS),
     "jobs": (("job", "release"), ()),
@@ -67,7 +67,7 @@ NOTES = {
     "capacity": "Working time in a period at no extra cost. With a calendar, empty means all open hours.",
     "max_overtime": "The most overtime in a period. Empty in 'machines' means none.",
     "job": "A product or a project. An empty cell means the one above.",
-    "step": "1, 2, 3 and so on along the job's route. A route may return to a machine.",
+    "step": "1, 2, 3 or 10, 20, 30 along the job's route. A route may return to a machine.",
     "unit_time": (
         "The time for one unit in period 1. For minutes, write 'unit_time (min)' and 'capacity (h)'."
     ),
@@ -76,21 +76,27 @@ NOTES = {
     "setup_cost": "Paid for each lot.",
     "holding_cost": "Paid for each unit that waits after this step at the end of a period.",
     "opening_stock": "Units that have passed this step when the plan starts.",
-    "period": "A period's number, from 1. In 'demands', the first in which the order may leave.",
+    "period": (
+        "A period's number, from 1. In 'demands', the first in which the order may leave. "
+        "There, empty means the one in which it is due."
+    ),
     "quantity": "Units ordered. An order leaves whole.",
     "due": "A date, if 'settings' has a calendar. Or a time from the start of period 1, below 0 if overdue.",
-    "tardiness_cost": "What each time unit of lateness costs, for the whole order.",
+    "tardiness_cost": (
+        "What each time unit of lateness costs for the whole order. Empty means as in 'settings'."
+    ),
     "id": "Your order number. It is printed on the work lists, and a re-plan finds the order by it.",
     "release": "The date or time before which the job's first step cannot start.",
     "period_length": "The length of this period, if it differs from the one in 'settings'.",
     "made": "Good units that really passed this step in this period. 0 if the lot never ran.",
     "scrap": "Units that were spoilt at this step, beside those made.",
-    "shipped": "Units that really left in this period. 0 if the order did not leave.",
+    "shipped": "Units that really left in this period, or 0. The rest of the order stays open.",
     "time": "The date or time at which it left, if you know it.",
 }
 SHEET_NOTES = [
     ["settings", "periods", "How many periods the plan covers."],
     ["settings", "period_length", "A number of time units, such as 40. With a calendar: day, week or month."],
+    ["settings", "tardiness_cost", "Optional. The price of lateness for every order that has none."],
     ["settings", "start", "For a calendar: the first day of the plan. All times are then open hours."],
     ["settings", "monday to sunday", "Open hours, such as 08:00-12:00, 13:00-17:00. Empty means closed."],
     ["settings", "closed", "A holiday, or a stretch such as 2027-08-02 to 2027-08-13. Add a row for each."],
@@ -100,6 +106,10 @@ SHEET_NOTES = [
     ["jobs", "all", "Optional. One row for each job that cannot start at once."],
     ["periods", "all", "Optional. One row for each period of another length."],
     ["actuals", "all", "Optional. One row for each lot or shipment that did not go as planned."],
-    ["any", "any", "You may reorder columns and leave rows empty. Your own columns get a warning."],
+    [
+        "any",
+        "any",
+        "You may reorder columns and leave rows empty. Your own columns are kept when you roll on.",
+    ],
     ["next", "command", "ilsp solve THIS_FILE.xlsx --out plan.xlsx --out plan.html"],
 ]

@@ -9,8 +9,8 @@ from typing import Any
 from ...errors import InputError, InputWarning, number_problem, require_number
 from ...problem.instance import Instance
 from ...problem.records import Demand, Job, Machine, Operation
+from ..cells.grid import Grid, column_letter
 from ..text import heading
-from .grids import Grid, column_letter
 
 
 def _find(grid: Grid, title: str) -> tuple[int, int] | None:
@@ -70,7 +70,7 @@ class _Block:
 
     def get(self, row: str, column: str = "", blank: bool = False) -> Any:
         r, c = self.place(row, column)
-        value = self.grid.at(r, c)
+        value = getattr(cell := self.grid.at(r, c), "value", cell)  # without the words of its format
         if (cause := number_problem(value, -1e12)) and not (blank and value is None):
             raise InputError(f"{self.grid.label}, row {r}, column {column_letter(c)} ({self.title}): {cause}")
         return value

@@ -9,22 +9,42 @@ from typing import Any
 
 from ...errors import Field, InputError, number_problem, suggestion
 from ...problem import limits
-from ...problem.calendar import PERIODS, WEEKDAYS, Calendar
+from ...problem.calendar import PERIODS, WEEKDAYS, Calendar, shifts
 from .. import text
-from . import dates
-from .headings import unit_of
+from . import dates, units
+from .headings import words_in
+from .layout import OTHER_HEADINGS
 from .table import Table
 from .times import Times
 
-KEYS = ("name", "periods", "period_length", "experience", "start", *WEEKDAYS, "closed", "time_zone")
+KEYS = (
+    "name",
+    "periods",
+    "period_length",
+    "experience",
+    "rolled",
+    "tardiness_cost",
+    "start",
+    *WEEKDAYS,
+    "closed",
+    "time_zone",
+)
 _SPELLINGS = {text.heading(key): key for key in KEYS} | {day[:3]: day for day in WEEKDAYS}
 _SPELLINGS |= {"startdate": "start", "holiday": "closed", "holidays": "closed", "closeddays": "closed"}
+_SPELLINGS |= {text.heading(name): "tardiness_cost" for name in OTHER_HEADINGS["tardiness_cost"].split(",")}
+_SPELLINGS |= {"defaulttardinesscost": "tardiness_cost"}
 _RANGE = r"\s+(?:to|until|-|\u2013)\s+|\s*\.\.+\s*"
+DAY, HALF_DAY = 1440, 720  # minutes
+
+LONG_PAST = 300
+"""A closed day this many days before the start is more likely one of this year's, with the wrong year."""
 
 
 def _keys(typed: str) -> list[str]:
     """The settings that a row sets. 'Mon-Fri' is five."""
-    if key := _SPELLINGS.get(text.heading(typed)):
+    if key := _SPELLINGS.get(text.heading(typed)) or _SPELLINGS.get(
+        text.heading(text.fold(typed).replace(words_in(typed), ""))
+    ):
         return [key]
     span = re.split(r"\s*(?:-|\u2013|\bto\b)\s*", "mon-fri" if text.fold(typed) == "weekdays" else typed)
     days = [_SPELLINGS.get(text.heading(part)) for part in span]
@@ -40,27 +60,29 @@ class Settings:
         self.places, self.rows, self.holidays = places, dict[str, int](), list[int]()
         self._find_rows()
         length = self.rows.get("period_length", 0)
-        unit = unit_of(table.raw(length, "setting") or "")
+        unit = table.said(length, "value").unit
         self.times = Times(
             tables,
             table.findings,
             unit,
             dated="start" in self.rows and bool(self.rows.keys() & set(WEEKDAYS)),
         )
-        for key in KEYS[:4]:
+        for key in KEYS[:6]:
             absent = f"{table.grid.label}, setting {key}" if table.usable else ""
             places[key,] = table.place(self.rows[key], "value") if key in self.rows else absent
-        self.name = table.name(self.rows["name"], "value") if "name" in self.rows else name
+        self.name: Any = table.name(self.rows["name"], "value") if "name" in self.rows else name
         self.periods = table.number(self.rows.get("periods", 0), "value")
         self.experience = table.number(self.rows.get("experience", 0), "value", 0)
+        self.rolled = table.number(self.rows.get("rolled", 0), "value", 0)
         self.count = 0 if number_problem(self.periods, 1, limits.PERIODS, whole=True) else int(self.periods)
         word = re.sub(r"^(1|one|a) |s$|ly$", "", text.fold(str(table.raw(length, "value")))).replace(
             "dai", "day"
         )
         self.calendar = self.times.calendar = self._calendar(word if word in PERIODS else "")
+        self.tardiness_cost = self.times.rate(table, self.rows.get("tardiness_cost", 0), "value")
         self.lengths: Any = 1  # until the calendar's errors are mended
         if word not in PERIODS:
-            self.lengths = self.times.duration(table, length, "value", unit=unit)
+            self.lengths = self.times.duration(table, length, "value")
         elif not self.times.dated:
             table.fail(
                 length, "value", f"a {word} needs a calendar: add start, and open hours for the weekdays"
@@ -81,6 +103,9 @@ class Settings:
             keys = _keys(typed or "")
             if not keys and typed is not None:
                 table.remark(row, "setting", f"unknown setting {typed!r} is ignored{suggestion(typed, KEYS)}")
+            if keys and table.raw(row, "value") is not None:
+                table.settings[row] = keys[0]
+                table.vet(row, "value", units.stated(words_in(typed)), typed)
             for key in keys if table.raw(row, "value") is not None else ():
                 if key == "closed":
                     self.holidays.append(row)
@@ -132,4 +157,21 @@ class Settings:
         for field, cause in calendar.problems():
             key = WEEKDAYS[int(field[1])] if field[0] == "hours" and len(field) > 1 else str(field[0])
             table.fail(rows.get(key, rows["start"]), "value", cause)
-        return calendar if len(table.errors) == count else None
+        if len(table.errors) > count:
+            return None
+        self._mention_slips(calendar)
+        return calendar
+
+    def _mention_slips(self, calendar: Calendar) -> None:
+        for row, hours in {
+            self.rows.get(day, 0): h for day, h in zip(WEEKDAYS, calendar.hours, strict=True)
+        }.items():
+            for opens, closes in shifts(hours):
+                if closes - opens > HALF_DAY and DAY < closes < DAY + opens <= DAY + HALF_DAY:
+                    meant = divmod(closes - HALF_DAY, 60)
+                    message = f"{hours!r} has a shift of {(closes - opens) / 60:g} hours, into the next day"
+                    self.table.remark(row, "value", f"{message}. Did you mean {meant[0]}:{meant[1]:02}?")
+        earliest = (calendar.first_day - datetime.timedelta(LONG_PAST)).isoformat()
+        if old := [day for day in calendar.closed if day < earliest]:
+            message = f"the closed day {old[0]} is long before the start; is the year right?"
+            self.table.findings.remarks.append(f"{self.table.grid.label}: {message}")

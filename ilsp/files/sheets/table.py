@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...errors import suggestion
 from ...problem.records import STEP_FIELDS
 from .. import text
-from . import dates
-from .grids import Grid, Percent, column_letter
-from .headings import columns_in, misspelt, period_in
+from ..cells import kinds
+from ..cells.grid import Grid, column_letter
+from . import dates, units
+from .headings import columns_in, misspelt, period_in, words_in
 from .layout import AMOUNTS, COLUMNS, NAME_COLUMNS
 
-_GUARDED = ("max_overtime", "learning_index", "capacity", "period")
+_GUARDED = ("max_overtime", "learning_index", "capacity", "period", "tardiness_cost")
 """Optional columns whose misspelling is an error. That of the others is mentioned as unused."""
+
+_NUMBER_AND_WORDS = re.compile(r"(.*\d)\s*([^\W\d_][^\d]*|[€£$¥]?\s*/[^\d]+)")
 
 
 @dataclass
@@ -27,6 +31,19 @@ class Findings:
     remarks: list[str] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
+    repeated: dict[tuple[str, ...], list[Any]] = field(default_factory=dict)  # a remark, and its count
+    money: dict[str, str] = field(default_factory=dict)  # currency -> where it is first named
+
+    def warnings(self) -> list[str]:
+        remarks = [
+            first + f" (and {count - 1} more in this column)" * (count > 1)
+            for first, count in self.repeated.values()
+        ]
+        if len(self.money) > 1:
+            named = "; ".join(f"{currency} in {place}" for currency, place in self.money.items())
+            remarks.append(f"the costs are in different currencies, and are not converted: {named}")
+        lists = (("filled in, but not used", self.unused), ("skipped", self.skipped))
+        return [*self.remarks, *remarks, *(f"{what}: {'; '.join(items)}" for what, items in lists if items)]
 
 
 class Table:
@@ -50,6 +67,11 @@ class Table:
             self._find_periods()
         self._require_columns()
         self.usable = len(self.errors) == count
+        self.own: dict[int, str] = {}  # the user's own columns, with their headings
+        self.settings: dict[int, str] = {}  # in the settings, the field that each row sets
+        self.stated = {
+            key: units.stated(words_in(self.heading(key))) for key in self.columns if key not in self.wide
+        }
         used = list(self.columns.values())
         self.rows = [
             row
@@ -64,6 +86,8 @@ class Table:
                 self.errors[f"{grid.label}, row {row}"] = (
                     "has more cells than the header; does a number hold a decimal comma?"
                 )
+        for column, said in self.stated.items() if self.rows else ():
+            self.vet(self.top, column, said, self.heading(column))
         numeric = [c for column, c in self.columns.items() if column not in NAME_COLUMNS]
         self.marks = text.decimal_marks(grid.at(row, c) for row in self.rows for c in numeric)
 
@@ -133,8 +157,49 @@ class Table:
     def remark(self, row: int, column: str, message: str) -> None:
         self.findings.remarks.append(f"{self.place(row, column)}: {message}")
 
+    def remark_once(self, kind: str, row: int, column: str, message: str) -> None:
+        """Of the remarks of one kind in a column, the first is shown, and the others are counted."""
+        key = self.grid.label, self.settings.get(row, column), kind
+        entry = self.findings.repeated.setdefault(key, [f"{self.place(row, column)}: {message}", 0])
+        entry[1] += row != self.top or not entry[1]
+
+    def said(self, row: int, column: str) -> units.Stated:
+        """What the heading states for this cell. A setting's heading is its name."""
+        if row in self.settings:
+            return units.stated(words_in(self.raw(row, "setting")))
+        return self.stated.get(column, units.NOTHING)
+
+    def heading_row(self, row: int, column: str) -> int:
+        return row if row in self.settings else self.top
+
+    def vet(self, row: int, column: str, said: units.Stated, source: Any) -> None:
+        """Refuse the words that would make the column misread, and mention those that it does not use."""
+        key = self.settings.get(row, column.partition(",")[0])
+        if cause := units.objection(key, said):
+            self.fail(row, column, f"{str(source)[:60]!r} {cause}")
+        elif words := units.unused(key, said):
+            self.remark_once("words", row, column, f"{str(source)[:60]!r} says {words!r}, which is not used")
+        elif said.money:
+            self.findings.money.setdefault(said.money, self.place(row, column))
+
+    def own_cells(self, row: int) -> list[tuple[str, Any]]:
+        found: list[tuple[str, Any]] = []
+        for c, heading in self.own.items():
+            cell = self.grid.at(row, c)
+            if isinstance(cell, datetime.date):
+                found.append((heading, dates.read(cell, set())))
+            elif type(cell) in (int, float) and abs(cell) < 1e300:
+                found.append((heading, cell))
+            elif cell is not None:
+                words = f"{100 * cell:g}%" if isinstance(cell, kinds.Percent) else str(cell)
+                found.append((heading, text.unprotect(words)))
+        return found
+
     def name(self, row: int, column: str) -> str | None:
         cell = self.raw(row, column)
+        if isinstance(cell, kinds.Measured):
+            self.remark_once("words", row, column, f"its format adds {cell.words!r}, which is not used")
+            cell = cell.value
         if isinstance(cell, str):
             return text.unprotect(cell)
         if isinstance(cell, int | float):
@@ -147,7 +212,7 @@ class Table:
         """The date in a cell, or in a part of it. The column settles whether days or months come first."""
         if column not in self._orders:
             cells = self.wide.values() if column in self.wide else (self.raw(r, column) for r in self.rows)
-            self._orders[column] = dates.orders(cells)
+            self._orders[column] = dates.orders(cells) or {self.said(row, column).first} - {""}
         try:
             return dates.read(self.raw(row, column) if cell is None else cell, self._orders[column])
         except ValueError as error:
@@ -163,26 +228,47 @@ class Table:
             self.fail(row, column, str(error))
             return None
 
-    def number(self, row: int, column: str, default: float | None = None) -> Any:
-        """The cell's number, `default` if it is empty, and None after an error."""
-        cell = self.raw(row, column)
+    def _with_words(self, row: int, column: str, cell: Any) -> tuple[Any, units.Stated]:
+        """A cell such as "30 min". Its own unit counts before that of its heading."""
+        heading, value = self.said(row, column), None
+        if isinstance(cell, kinds.Measured):
+            value, said = cell.value, units.stated(cell.words)
+        elif (found := _NUMBER_AND_WORDS.fullmatch(cell)) and not (said := units.stated(found[2])).rest:
+            value = self.from_text(row, column, found[1])
+        else:
+            return self.from_text(row, column, cell), heading
+        self.vet(row, column, said, cell)
+        if isinstance(cell, kinds.Measured) and said.unit and heading.unit not in ("", said.unit):
+            self.remark_once("unit", row, column, f"is shown in {said.unit}, which counts before the heading")
+        return value, replace(heading, unit=said.unit or heading.unit, per=said.per or heading.per)
+
+    def measure(self, row: int, column: str, default: float | None = None) -> tuple[Any, units.Stated]:
+        """The cell's number, `default` if it is empty, or None after an error. And what is said of it."""
+        cell, said = self.raw(row, column), self.said(row, column)
         if cell is None:
-            return default
+            return default, said
         if (row, self.columns[column]) in self.grid.merged and column.startswith(AMOUNTS):
             self.fail(row, column, "is merged with the cell above, so it would count twice; unmerge them")
         elif type(cell) in (int, float):
-            return cell
-        elif isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%")):
+            return cell, said
+        elif isinstance(cell, kinds.Percent) or (isinstance(cell, str) and cell.endswith("%")):
             share = self.from_text(row, column, cell[:-1]) if isinstance(cell, str) else 100 * cell
             if share is not None and column == "learning_index":
-                return float(cell) if isinstance(cell, Percent) else share / 100
+                return float(cell) if isinstance(cell, kinds.Percent) else share / 100, said
             self.fail(
                 row, column, f"is {share or 0:g}%, but of what? Give the number itself, not a percentage"
             )
-        elif isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+        elif kinds.clock(cell) or dates.looks_like_one(cell):
             self.fail(row, column, "is a date or a clock time, and must be a plain number; check its format")
-        elif hasattr(cell, "cause"):
-            self.fail(row, column, cell.cause)
+        elif isinstance(cell, kinds.Unusable) or (isinstance(cell, str) and cell.startswith("=")):
+            self.fail(row, column, getattr(cell, "cause", kinds.UNCALCULATED.cause))
         else:
-            return self.from_text(row, column, cell) if isinstance(cell, str) else cell
-        return None
+            return (
+                self._with_words(row, column, cell)
+                if isinstance(cell, str | kinds.Measured)
+                else (cell, said)
+            )
+        return None, said
+
+    def number(self, row: int, column: str, default: float | None = None) -> Any:
+        return self.measure(row, column, default)[0]

@@ -11,8 +11,10 @@ from ...problem import limits
 from ...problem.instance import Instance
 from ...problem.records import STEP_FIELDS, WAY_FIELDS, Actual, Alternative, Job, Machine, Operation
 from .. import text
+from ..cells.grid import Grid
+from . import dates
 from .choosing import choose_tables
-from .grids import Grid
+from .layout import COLUMNS
 from .names import MOST_ERRORS, Names
 from .orders import Orders
 from .settings import Settings
@@ -39,17 +41,15 @@ class _Reader:
         self.cells[*at, column] = table, row, column
         if column in _DURATIONS:
             return self.times.duration(table, row, column, default)
-        if column in ("release", "time"):
-            return (
-                default
-                if table.raw(row, column) is None
-                else self.times.moment(table, row, column, column == "time")
-            )
-        return (
-            self.times.rate(table, row, column)
-            if column == "overtime_cost"
-            else table.number(row, column, default)
-        )
+        if column in ("overtime_cost", "holding_cost"):
+            return self.times.rate(table, row, column, default)
+        return table.number(row, column, default)
+
+    def moment(self, table: Table, row: int, column: str, at: Field) -> tuple[Any, str | None]:
+        if table.raw(row, column) is None:
+            return None, None
+        self.cells[*at, column] = table, row, column
+        return self.times.moment(table, row, column, closing=column == "time")
 
     def period(self, table: Table, row: int, seen: dict[Any, int], name: str | None = "") -> int | None:
         """The row's period from 0, unless it is wrong or has been given before."""
@@ -73,6 +73,18 @@ class _Reader:
                 lengths[t] = self.times.duration(table, row, "period_length")
         return lengths
 
+    def mention_whole_period(self, table: Table, row: int, t: int) -> None:
+        """A date in the capacities stands for its whole period, which is easy to take for one day."""
+        if dates.looks_like_one(table.raw(row, "period")) and " to " in (span := self.orders.dates_of(t + 1)):
+            period = getattr(self.settings.calendar, "period", "") or "period"
+            table.remark(
+                row,
+                "period",
+                f"this row is for the whole {period}, {span}, and not for one day. "
+                "To stop the machine for one day, enter its usual capacity less that day's hours. "
+                "To close the whole shop for a day, add the row 'closed' to 'settings'",
+            )
+
     def machines(self) -> list[Machine]:
         table, changes = self.tables["machines"], self.tables["capacity"]
         span = self.count if 0 < self.count * len(table.rows) <= limits.LOTS else 1
@@ -89,12 +101,14 @@ class _Reader:
                 record["capacity"] = (self.orders.lengths or [0] * span)[:span]
             cost = self.value(table, row, "overtime_cost", at)
             records.append({"name": table.name(row, "machine"), "overtime_cost": cost, **record})
+            records[-1]["columns"] = table.own_cells(row)
         position = {record["name"]: m for m, record in enumerate(records) if record["name"] is not None}
         self.machine_names, seen = Names("machine", position, table.usable), dict[Any, int]()
         for row in changes.rows:
             name = self.machine_names.find(changes, row)
             if (t := self.period(changes, row, seen, name)) is not None and t < span:
                 record = records[m := position[name]]
+                self.mention_whole_period(changes, row, t)
                 for key in ("capacity", "max_overtime"):
                     if changes.raw(row, key) is not None:
                         self.cells["machines", m, key, t] = changes, row, key
@@ -127,12 +141,6 @@ class _Reader:
         for name, steps in typed.items():
             twin = first.setdefault(text.fold(name), name)
             jobs.setdefault(name if jobs.get(twin, {}).keys() & steps.keys() else twin, {}).update(steps)
-        odd = [name for name, steps in jobs.items() if sorted(steps) != list(range(1, len(steps) + 1))]
-        if odd and not self.errors:
-            self.findings.remarks.append(
-                f"{table.grid.label}: the steps of job {odd[0]!r} are not 1, 2, 3 and so on; "
-                "they are renumbered in order"
-            )
         return {name: dict(sorted(steps.items())) for name, steps in jobs.items()}
 
     def by_step(self, name: str) -> dict[tuple[str, int], list[int]]:
@@ -150,7 +158,9 @@ class _Reader:
 
     def step(self, table: Table, row: int, job: str, typed: Any) -> int | None:
         if typed not in self.steps[job]:
-            table.fail(row, "step", "is missing" if typed is None else f"job {job!r} has no step {typed}")
+            known = ", ".join(f"{step:g}" for step in [*self.steps[job]][:12])
+            cause = f"job {job!r} has no step {typed}; its steps are {known}"
+            table.fail(row, "step", "is missing" if typed is None else cause)
             return None
         return [*self.steps[job]].index(typed)
 
@@ -160,7 +170,7 @@ class _Reader:
             self.places[*at, "machine"] = ""
         return self.machine_names.find(table, row)
 
-    def operation(self, at: Field, row: int, others: list[int], stocks: list[int]) -> Operation:
+    def operation(self, at: Field, number: Any, row: int, others: list[int], stocks: list[int]) -> Operation:
         routes, alternatives, stock = (self.tables[name] for name in ("routes", "alternatives", "stock"))
         values = {key: self.value(routes, row, key, at, 0) for key in ("learning_index", *STEP_FIELDS)}
         for line in stocks:
@@ -182,7 +192,9 @@ class _Reader:
             for here in [(*at, "alternatives", a)]
         ]
         machine, unit_time = self.machine(routes, row, at), self.value(routes, row, "unit_time", at)
-        return Operation(machine, unit_time, **values, alternatives=ways)
+        return Operation(
+            machine, unit_time, **values, alternatives=ways, number=number, columns=routes.own_cells(row)
+        )
 
     def jobs(self) -> list[Job]:
         routes, releases = self.tables["routes"], self.tables["jobs"]
@@ -193,37 +205,38 @@ class _Reader:
         for row in releases.rows:
             if (job := self.job_names.find(releases, row)) and released.setdefault(job, row) != row:
                 releases.fail(row, "job", f"repeats row {released[job]}")
-        demands, jobs = self.orders.by_job(self.job_names, list(self.steps)), []
+        demands, jobs = self.orders.by_job(self.job_names, list(self.steps), self.settings.tardiness_cost), []
         for j, (name, steps) in enumerate(self.steps.items()):
             self.cells["jobs", j, "name"] = routes, next(iter(steps.values())), "job"
             operations = [
-                self.operation(("jobs", j, "operations", h), row, others[name, h], stocks[name, h])
-                for h, row in enumerate(steps.values())
+                self.operation(("jobs", j, "operations", h), number, row, others[name, h], stocks[name, h])
+                for h, (typed, row) in enumerate(steps.items())
+                for number in [None if typed == h + 1 or typed < 0 else typed]
             ]
-            release = self.value(releases, released.get(name, 0), "release", ("jobs", j), 0)
-            if self.times.calendar and isinstance(
-                release, int | float
-            ):  # a date that is past holds nothing up
-                release = max(release, 0)
-            jobs.append(Job(name, operations, demands[name], release))
+            release, typed = self.moment(releases, released.get(name, 0), "release", ("jobs", j))
+            if self.times.calendar and isinstance(release, int | float):
+                release = max(release, 0)  # a date that is past holds nothing up
+            jobs.append(Job(name, operations, demands[name], release or 0, typed))
         return jobs
 
     def actuals(self) -> list[Actual]:
-        table, found = self.tables["actuals"], list[Actual]()
+        table, found, gone = self.tables["actuals"], list[Actual](), dict[str, float]()
         for row in table.rows:
             if (job := self.job_names.find(table, row)) is None:
                 continue
-            at = ("actuals", len(found))
-            values = {key: self.value(table, row, key, at) for key in ("made", "scrap", "shipped", "time")}
-            self.cells |= {(*at, key): (table, row, key) for key in ("job", "period", "step", "id", "made")}
+            made, scrap, shipped = (table.number(row, key) for key in ("made", "scrap", "shipped"))
+            time, date = self.moment(table, row, "time", ("actuals", len(found)))
             typed = table.number(row, "step", [*self.steps[job]][0] if len(self.steps[job]) == 1 else None)
-            worked = values["made"] is not None or values["scrap"] is not None
-            h = self.step(table, row, job, typed) if worked else None
-            order = (
-                self.orders.id_of(job, table.name(row, "id")) if table.raw(row, "id") is not None else None
-            )
-            step = None if h is None else h + 1
-            found.append(Actual(job, self.orders.period(table, row), step, id=order, **values))
+            h = self.step(table, row, job, typed) if made is not None or scrap is not None else None
+            order = table.name(row, "id") if table.raw(row, "id") is not None else None
+            period, work = self.orders.period(table, row), [None if h is None else h + 1, made, scrap]
+            for line, units in (
+                self.orders.shipments(job, order, shipped, gone) if order else [(None, shipped)]
+            ):
+                columns = (*COLUMNS["actuals"][0], *COLUMNS["actuals"][1])
+                self.cells |= {("actuals", len(found), key): (table, row, key) for key in columns}
+                found.append(Actual(job, period, *work, line, units, time, date))  # type: ignore[arg-type, call-arg]
+                work = [None] * 3
         return found
 
     def locate(self, field: Field) -> str:
@@ -242,7 +255,9 @@ def instance_from(grids: list[Grid], name: str) -> Instance:
     settings, findings, errors = reader.settings, reader.findings, reader.errors
     try:
         parts = reader.machines(), reader.jobs(), settings.calendar, settings.experience, reader.actuals()
-        instance = Instance(settings.name, settings.periods, reader.lengths, *parts)  # type: ignore[arg-type]
+        instance = Instance(
+            settings.name, settings.periods, reader.lengths, *parts, settings.rolled, settings.tardiness_cost
+        )  # type: ignore[arg-type]
     except FieldErrors as wrong:
         for field, cause in wrong.problems:
             if place := reader.locate(field):
@@ -253,7 +268,6 @@ def instance_from(grids: list[Grid], name: str) -> Instance:
         raise InputError(
             "\n".join(lines[:MOST_ERRORS] + ["there may be more errors"] * (len(lines) >= MOST_ERRORS))
         )
-    lists = (("filled in, but not used", findings.unused), ("skipped", findings.skipped))
-    for message in (*findings.remarks, *(f"{what}: {'; '.join(items)}" for what, items in lists if items)):
+    for message in findings.warnings():
         warnings.warn(message, InputWarning, stacklevel=2)
     return instance

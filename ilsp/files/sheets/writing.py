@@ -76,7 +76,7 @@ class Book:
             sheet.write_string(
                 top,
                 c,
-                heading,
+                text.protect(heading),
                 self.style(bold=True, bg_color="#DDE6F0", align=side, indent=int(c > 0 and side == "left")),
             )
             later = self.style(num_format=formats[c]) if formats and c in formats else None

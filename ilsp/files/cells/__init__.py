@@ -1,0 +1,43 @@
+"""Typed cells, from any spreadsheet format. Nothing here knows what a column means.
+
+Each format has a small reader that finds the cells. `kinds` says what a cell holds, for all of them.
+"""
+
+from __future__ import annotations
+
+import io
+import zipfile
+
+from ...errors import InputError
+from ...problem import limits
+from .grid import Grid
+
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".xlsb")
+ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def _read(content: bytes) -> list[Grid]:
+    from . import binary, ods, xlsx
+
+    if content.startswith(OLD_EXCEL):
+        return binary.read_xls(content)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
+            raise InputError(
+                f"the workbook unpacks to more than the limit of {limits.UNPACKED_BYTES / 1e6:.0f} MB"
+            )
+        if "xl/workbook.bin" in archive.namelist():
+            return binary.read_xlsb(content)
+        return (ods if "content.xml" in archive.namelist() else xlsx).read(archive)
+
+
+def read_sheets(content: bytes) -> list[Grid]:
+    """The content decides the format, since a suffix is often wrong."""
+    try:
+        return _read(content)
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file can fail in any way
+        raise InputError(
+            f"not a readable .xlsx, .ods or .xls workbook; is it damaged or locked by a password? ({error})"
+        ) from None
