@@ -82,7 +82,7 @@ class _Explainer:
         )
 
     def held_back(self, job: Job, step: int, short: float, t: int) -> Why | None:
-        """Why the `short` units of a step did not fit into period t, or None if nothing stood in their way."""
+        """Why the `short` units of a step did not fit into period t. None if nothing stood in their way."""
         own, feeder = self.lots.get((job.name, step, t)), self.lots.get((job.name, step - 1, t))
         ways, learnt = [self.way(own)] if own else job.operations[step - 1].ways, self.instance.experience + t
         work = {way.machine: short * way.time_in(learnt) + way.setup_time * (not own) for way in ways}
