@@ -19,7 +19,7 @@ WEEKS = FAULTS / "weeks"
 OFFICE = Calendar("2027-03-01", ["8-16"] * 5 + [""] * 2, period="week")
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, 2, 240])  # in 240, a job is renamed while its week closes
 def test_eight_drawn_weeks_keep_the_ledger(seed):
     assert weeks.live(seed) >= date(2027, 4, 26)
 

@@ -108,7 +108,10 @@ def match_jobs(instance: Instance, plan: Plan) -> dict[str, Job]:
         pairs = match_lines(lines.get(name, []), today, name)
         by_position = {line.demand: line for line in today}
         same = ((old, by_position[pairs[old.demand]]) for old in lines.get(name, []) if old.demand in pairs)
-        return any(a.quantity == b.quantity and (a.order or a.period == b.period) for a, b in same)
+        return any(
+            a.quantity == b.quantity and (a.order or a.period == b.period or (a.due and a.due == b.due))
+            for a, b in same
+        )
 
     def same_route(name: str, job: Job) -> bool:
         route = [(job.number(h), op.machine) for h, op in enumerate(job.operations, 1)]
