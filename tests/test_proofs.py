@@ -207,3 +207,18 @@ shop = replace(two, experience=2)
 print(ilsp.{call}.seconds)"""  # noqa: E501
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert float(done.stdout or "nan") < 3600, done.stderr
+
+
+@pytest.mark.parametrize("price", [5, 1, 0.25, 4000])
+@pytest.mark.parametrize("method", ["model1", "model2"])
+def test_round_prices_and_due_dates_hide_no_saving_of_less_than_an_hour(price, method):
+    """In the sequence of the start, an order is half an hour late. CBC must not take lateness for a whole number."""
+    machine = Machine("Y", 0, [8, 8], [22, 22])
+    jobs = [
+        Job("A", [Operation("Y", 1.5, 0)], [Demand(2, 7, 37, price)]),
+        Job("B", [Operation("Y", 0, -0.5)], [Demand(2, 7, 65, 0)]),
+        Job("C", [Operation("Y", 1, -0.1)], [Demand(1, 6, 9, price)]),
+    ]
+    shop = Instance("round", 2, 30, [machine], jobs)
+    plan = ilsp.solve(shop, method, solver="cbc", time_limit=AMPLE)
+    assert (plan.status, plan.cost) == ("optimal", near(0))

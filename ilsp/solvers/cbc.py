@@ -11,6 +11,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -33,6 +34,11 @@ QUICK = ("-ratioGap", "1e-6")
 
 LEAN = ("-lpMethod", "dual", "-feasibilityJump", "off", "-cgraph", "off", "-clqstrengthen", "off")
 """For quick solves on cbcbox, whose extras take longer than they do. CBC 2.10 lacks these options."""
+
+NOT_ROUND = 1 - 1e-12
+"""The costs are multiplied by this. If all costs are multiples of 5, CBC looks only for savings of 5 or more,
+provided that it takes the variables with a cost for whole numbers. It wrongly takes T for one in a row such
+as T >= C - 9 (`CbcModel::analyzeObjective`), and then calls a dearer plan optimal. No option stops that."""
 
 LARGE_LP = 3000
 """From this many columns on, primal simplex after an "idiot" crash is several times the fastest."""
@@ -148,4 +154,7 @@ def _apply(folder: Path, request: Request) -> Answer:
 
 
 def run(request: Request) -> Answer:
+    matrix = request.matrix
+    if matrix.integer.any() and matrix.cost[~matrix.integer].any():
+        request = replace(request, matrix=replace(matrix, cost=matrix.cost * NOT_ROUND))
     return appsi.through(solvers.Cbc, request, _apply)
