@@ -19,8 +19,9 @@ WEEKS = FAULTS / "weeks"
 OFFICE = Calendar("2027-03-01", ["8-16"] * 5 + [""] * 2, period="week")
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 240])  # in 240, a job is renamed while its week closes
+@pytest.mark.parametrize("seed", [0, 1, 240, 383])
 def test_eight_drawn_weeks_keep_the_ledger(seed):
+    """In 240, a job is renamed while its week closes. In 383, only the customer tells two lines apart."""
     assert weeks.live(seed) >= date(2027, 4, 26)
 
 

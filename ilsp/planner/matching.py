@@ -25,9 +25,10 @@ class Content(NamedTuple):
     mark: int | None = None
 
 
-_CLOSEST_FIRST = (("quantity", "due", "mark"), ("quantity", "due"), ("quantity", "period"))
-WITH_NUMBER = (*_CLOSEST_FIRST, ("quantity",), ("due",), ())
-WITHOUT_NUMBER = (*_CLOSEST_FIRST, ("due",))
+_SAME_DATE = (("quantity", "due", "mark"), ("quantity", "due"))
+_SAME_NOTES = (("quantity", "period", "mark"), ("quantity", "mark"))
+WITH_NUMBER = (*_SAME_DATE, *_SAME_NOTES, ("quantity", "period"), ("quantity",), ("due",), ())
+WITHOUT_NUMBER = (*_SAME_DATE, ("quantity", "period"), ("due",))
 """What two lines must share to be one, in the order in which it is tried."""
 
 
