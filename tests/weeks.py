@@ -154,13 +154,13 @@ class History:
     # ----- hand-outs
 
     def hand_out(self, shop, plan):
-        """The plan as it is read back, its lots by (job, step, week), and its deliveries by ledger line."""
+        """The plan as it is read back, its lots by (job, step, start), and its deliveries by ledger line."""
         ilsp.write(plan, path := self.folder / "plan.xlsx", shop)
         sheets, lots, deliveries = sheets_of(path), {}, {}
         for title, rows in sheets.items():
             for row in rows if title.startswith("Work list") else ():
                 assert row["step"] in self.steps(row["job"]) and row["drawing"].endswith(str(row["step"]))
-                lots[row["job"], row["step"], self.week(row["start"])] = (
+                lots[row["job"], row["step"], row["start"]] = (
                     title,
                     row["quantity"],
                     row["start"],
@@ -191,13 +191,21 @@ class History:
             new = ilsp.replan(shop, old, done, extra_periods=8, **OPTIONS)
         self.out = _, lots, deliveries = self.hand_out(shop, new)
         listed, first = ilsp.changes(shop, old, new), (self.start + done * WEEK).date()
-        old_lots = {(self.names.get(job, job), h, week): lot for (job, h, week), lot in old_lots.items()}
+        borders = shop.extended(9).borders[shop.periods :]
+        extra = [shop.calendar.moment(hours) for hours in borders]
+
+        def period(moment):
+            """Its first day. Extra periods are as long as the last one, so they need not be weeks."""
+            return max((opens.date() for opens in extra if opens <= moment), default=self.week(moment))
+
+        old_lots = {(self.names.get(job, job), h, period(at)): lot for (job, h, at), lot in old_lots.items()}
+        lots = {(job, h, period(at)): lot for (job, h, at), lot in lots.items()}
         differing = [key for key in old_lots | lots if old_lots.get(key) != lots.get(key) and key[2] >= first]
         told = [
             (
                 row.job,
                 int(row.item.split()[1]),
-                self.week(row.new_date if row.change == "added" else row.old_date),
+                period(row.new_date if row.change == "added" else row.old_date),
             )
             for row in listed[listed.what == "lot"].itertuples()
         ]
@@ -217,7 +225,8 @@ class History:
         """Run the job's lots of this week, and say whether all went as planned."""
         steps, as_planned = self.steps(job), True
         for before, step in zip([None, *steps], steps, strict=False):
-            planned = self.out[1].get((job, step, self.start.date()), [None, 0])[1]
+            lots = (lot for key, lot in self.out[1].items() if key[:2] == (job, step))
+            planned = sum(lot[1] for lot in lots if self.week(lot[2]) == self.start.date())
             used, scrap = planned if before is None else min(planned, self.stock[job, before]), 0
             if used and self.rng.random() < 0.15:
                 used -= self.rng.randint(0, min(used, 3))
