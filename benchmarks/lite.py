@@ -59,6 +59,14 @@ class Visit:
         self.page.goto(f"{self.site}/live/lab/index.html?path=notebooks/{lesson}.ipynb")
         self.wait_for_notebook(lesson)
 
+    def upload(self, path: Path) -> None:
+        """Put a notebook beside the lessons, and open it."""
+        with self.page.expect_file_chooser() as chooser:
+            self.page.get_by_title("Upload Files").click()
+        chooser.value.set_files(path)
+        self.page.locator(".jp-DirListing-itemText", has_text=path.name).dblclick()
+        self.wait_for_notebook(path.stem)
+
     def wait_for_notebook(self, lesson: str) -> None:
         shown = f"window.jupyterapp && {_PANEL}?.context?.path.endsWith('{lesson}.ipynb')"
         self.page.wait_for_function(f"() => {shown} && !!{_PANEL}.sessionContext.session?.kernel")

@@ -19,7 +19,8 @@ EXERCISES = r"""import glob, re, runpy
 from ilsp.course import mark
 marks = []
 for lesson in set(glob.glob("*.ipynb")) - {"00-quickstart.ipynb"}:
-    answers = runpy.run_path(f"solutions/{'primer' if lesson[0] == 'p' else 'lesson_' + lesson[:2]}.py")
+    name = re.match(r"\w+", lesson)[0]
+    answers = runpy.run_path(f"solutions/{'lesson_' * name.isdigit()}{name}.py")
     asked = re.findall(r'mark\(\\"([\w.]+)\\", (\w+)', open(lesson).read())
     marks += [mark(name, answers[function]) for name, function in asked]
 print(f"{sum(m.correct for m in marks)} of {len(marks)} solutions are marked correct")"""

@@ -62,7 +62,7 @@ TABLE = {
     "model2": Method("methods.whole:model2"),
     "rh1": Method("methods.rolling:rh1", ("subproblems",)),
     "rh2": Method("methods.rolling:rh2", ("subproblems",)),
-    "rh1-lo": Method("methods.rolling:rh1_lo", ("subproblems",)),
+    "rh1-lo": Method("methods.rolling:rh1_lo", ("subproblems", "start")),
     "search": Method(
         "engine.proving:search_with_bound",
         ("start", "iterations", "threads", "rules", "prove"),
@@ -142,7 +142,8 @@ def solve(
     number of moves that makes the run repeatable, and the cores to use (two by default).
     With `prove=False` it calls no solver for its bound, which is then weaker. `subproblems` is for the
     rolling horizons: "whole" as in the paper, "fix-and-optimise", or "auto" to choose by size and solver.
-    `rules="model2"` keeps `search` to the plans of Model-II.
+    `rules="model2"` keeps `search` to the plans of Model-II. `rh1-lo` takes a `start` too, such as a plan
+    of `rh1`, and then spends all of its time on the local search.
     """
     options = dict(start=start, iterations=iterations, threads=threads, subproblems=subproblems, rules=rules)
     require_choice("method", method, METHODS)

@@ -2,9 +2,13 @@
 
 import math
 import statistics
+from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pyomo.environ as pyo
+
+import ilsp
 
 
 def _fit(periods, times):
@@ -115,11 +119,77 @@ def _quicker(frames, machine, share):
     routes["unit_time"] = routes.unit_time - share * routes.unit_time * (routes.machine == machine)
 
 
+def _simple_bound(routes):
+    steps = [(job, machine, time) for job in routes for machine, time in routes[job]]
+    return max(sum(step[2] for step in steps if step[n] == other[n]) for other in steps for n in (0, 1))
+
+
+def _longest_path(hours, arrows):
+    ends = dict(hours)
+    for a, b in arrows * len(hours):
+        ends[b] = max(ends[b], ends[a] + hours[b])
+    return max(ends.values())
+
+
+def _model2_with_stock(instance):
+    """Stock in place of running totals, and both binaries of a pair."""
+    m, L, T = pyo.ConcreteModel(), instance.period_length, instance.periods
+    m.real, m.bit, m.rows = (
+        pyo.VarList(bounds=(0, None)),
+        pyo.VarList(domain=pyo.Binary),
+        pyo.ConstraintList(),
+    )
+    lots, parts = [], []
+    for job in instance.jobs:
+        leaves = [{t: m.bit.add() for t in range(d.period, T + 1)} for d in job.demands]
+        late, stock = [m.real.add() for _ in leaves], [0] * len(job.operations)
+        for t in range(1, T + 1):
+            sizes, ready = [m.real.add() for _ in stock], L * (t - 1)
+            gone = sum(d.quantity * when.get(t, 0) for d, when in zip(job.demands, leaves, strict=True))
+            for h, (op, taken) in enumerate(zip(job.operations, [*sizes[1:], gone], strict=True)):
+                m.rows.add((start := m.real.add()) >= ready)
+                ready, stock[h] = start + sizes[h] * op.time_in(t), stock[h] + sizes[h] - taken
+                m.rows.add(stock[h] >= 0 if t < T else stock[h] == 0)
+                lots.append((op.machine, t, start, ready))
+            m.rows.add(ready <= L * t)
+            for d, when, tardiness in zip(job.demands, leaves, late, strict=True):
+                if t in when:
+                    m.rows.add(tardiness + d.due >= ready - L * T * (1 - when[t]))
+        for d, when, tardiness in zip(job.demands, leaves, late, strict=True):
+            m.rows.add(sum(when.values()) == 1)
+            parts.append(d.tardiness_cost * tardiness)
+    for k in instance.machines:
+        for t in range(1, T + 1):
+            here, overtime = [lot[2:] for lot in lots if lot[:2] == (k.name, t)], m.real.add()
+            overtime.setub(k.max_overtime[t - 1])
+            m.rows.add(sum(end - start for start, end in here) - overtime <= k.capacity[t - 1])
+            parts.append(k.overtime_cost * overtime)
+            z = {pair: m.bit.add() for pair in permutations(range(len(here)), 2)}
+            for a, b in z:
+                m.rows.add(z[a, b] + z[b, a] == 1)
+                m.rows.add(here[a][1] <= here[b][0] + L * (1 - z[a, b]))
+    m.goal = pyo.Objective(expr=sum(parts))
+    return m
+
+
+def _hour_is_worth(instance, name, period):
+    more = [
+        replace(k, capacity=(k.capacity + (k.name == name) * np.eye(instance.periods)[period - 1]).tolist())
+        for k in instance.machines
+    ]
+    before, after = (ilsp.solve(shop, "model2").cost for shop in (instance, replace(instance, machines=more)))
+    return before - after
+
+
 OTHER_WAYS = {
     "P.1": lambda cost, bound: cost / bound - 1,
     "P.2": lambda m: 2 * m.brackets <= 3 * m.hinges,
     "P.3": lambda m: (m.hinges <= 1000 * m.make, m.hinges + 10 * (1 - m.make) >= 10),
     "P.4": lambda b, i: (math.inf if b is None else b) >= (math.inf if i is None else i),
+    "J.1": _simple_bound,
+    "J.2": _longest_path,
+    "J.3": lambda m, j, hours: m.s[j, 2] - m.s[j, 1] >= hours + m.p[j, 1],
+    "J.4": lambda m, weights: pyo.quicksum(w * m.s[j, 2] + w * m.p[j, 2] for j, w in weights.items()),
     "1.1": lambda rate: np.log(rate) / np.log(2),
     "1.2": _fit,
     "1.3": lambda m, *key: (0, m.f[key] - m.s[key] - m.p[key] * m.x[key], 0),
@@ -128,9 +198,9 @@ OTHER_WAYS = {
     "2.2": _loophole,
     "2.3": _no_gaps,
     "2.4": lambda m, j, h, t, r, least: least - m.X[j, h, t, r] <= least * (1 - m.y[j, h, t, r]),
-    "2.5": lambda m, price: pyo.quicksum(price * y for y in m.y.values()) + m.eq1_cost.expr,
+    "2.5": lambda m, price: pyo.quicksum(price * y for y in m.y.values()) + m.eq1_cost,
     "3.1": lambda m, j, h, t: m.s[j, h, t] + m.x[j, h, t] * m.p[j, h, t] <= m.s[j, h + 1, t],
-    "3.2": lambda m, j, h, k, l, t: m.s[j, h, t] - m.f[k, l, t] >= -1000 * m.z[j, h, k, l, t],
+    "3.2": lambda m, j, h, j2, h2, t: m.s[j, h, t] - m.f[j2, h2, t] >= -m.L * t * m.z[j, h, j2, h2, t],
     "3.3": lambda counts, periods: sum(2 * math.comb(n, 2) * periods for n in counts),
     "3.4": lambda m, j, h, t, most: (
         sum(m.x[j, h + 1, u] - m.x[j, h, u] for u in m.PERIODS if u > t) <= most
@@ -138,6 +208,7 @@ OTHER_WAYS = {
         else pyo.Constraint.Skip
     ),
     "3.5": _fair,
+    "3.6": _model2_with_stock,
     "4.1": lambda shop: (
         shop.frames()["demands"]
         .eval(f"tardiness_cost * ((period - 1) * {shop.period_length} - due)")
@@ -160,12 +231,11 @@ OTHER_WAYS = {
     "7.2": lambda m, k, t: sum(m.x[j, h, t] * m.p[j, h, t] for j, h in m.on_machine[k]) <= m.C[k, t],
     "7.3": _suspicious,
     "7.4": lambda m, money: sum(m.OC[k] / money * o for (k, _), o in m.o.items()) <= 1,
-    "8.1": lambda m, factor: (
-        factor * m.eq1_cost.expr - (factor - 1) * sum(m.TC[key] * m.Tr[key] for key in m.Tr)
-    ),
+    "8.1": lambda m, factor: factor * m.eq1_cost - (factor - 1) * sum(m.TC[key] * m.Tr[key] for key in m.Tr),
     "8.2": lambda base, cost: not np.mean(base) - np.ptp(base) <= cost <= np.mean(base) + np.ptp(base),
     "8.3": lambda m, j, d, hours: m.F[j, d] - m.Tr[j, d] <= m.due[j, d] + hours,
     "8.4": lambda down, base, up, percent: np.polyfit([-percent, percent], [down, up], 1)[0] / base * 100,
+    "8.5": _hour_is_worth,
     "9.1": lambda increase, temperature, chance: increase < -temperature * math.log(chance),
     "9.2": _starts,
     "9.3": lambda move, moves, hot, cold: np.geomspace(hot, cold, moves + 1)[move],
@@ -189,6 +259,10 @@ SLIPS = {
     "P.2": [("(m.brackets + m.hinges)", "m.brackets"), ("m.hinges >= 0.4", "m.hinges == 0.4")],
     "P.3": [(", m.hinges <= 15 * m.make", ""), ("15 * m.make", "10 * m.make")],
     "P.4": [("bound >= incumbent", "bound > incumbent"), ("bound is None", "not bound")],
+    "J.1": [("max(longest_route, *work.values())", "longest_route"), ("work.get(machine, 0) + time", "time")],
+    "J.2": [("max((end(a)", "min((end(a)"), ("return max(end(operation)", "return sum(end(operation)")],
+    "J.3": [(" + m.p[j, 1]", ""), ("m.s[j, 2] >=", "m.s[j, 2] ==")],
+    "J.4": [(" + m.p[j, m.last[j]]", ""), ("weights[j] * ", "")],
     "1.1": [("log2", "log"), ("math.log2", "-math.log2")],
     "1.2": [("np.log(periods)", "periods"), ("slope, _", "_, slope")],
     "1.3": [("m.p[j, h, t]", "m.p[j, h, 1]"), ("== m.s", "<= m.s")],
@@ -199,27 +273,28 @@ SLIPS = {
     "2.4": [("least * m.y[j, h, t, r]", "least"), (">= least * m.y[j, h, t, r]", ">= m.y[j, h, t, r]")],
     "2.5": [("m.y[key]", "m.X[key]"), ("m.eq1_cost.expr + ", "")],
     "3.1": [("m.f[j, h, t]\n", "m.s[j, h, t]\n"), ("m.s[j, h + 1, t] >=", "m.s[j, h + 1, t] ==")],
-    "3.2": [("+ m.z[j, h, k, l, t]", "+ (1 - m.z[j, h, k, l, t])"), ("* m.L", "* m.L / 2")],
+    "3.2": [("+ m.z[j, h, j2, h2, t]", "+ (1 - m.z[j, h, j2, h2, t])"), ("* m.L", "* 40")],
     "3.3": [("(n - 1)", "(n - 1) / 2"), ("(n - 1)", "n")],
     "3.4": [
-        ("range(1, t + 1)", "[t]"),
-        ("m.x[j, h, u] - m.x[j, h + 1, u]", "m.x[j, h + 1, u] - m.x[j, h, u]"),
+        ("range(1, t + 1)) <= most", "[t]) <= most"),
+        ("m.x[j, h, t2] - m.x[j, h + 1, t2]", "m.x[j, h + 1, t2] - m.x[j, h, t2]"),
     ],
     "3.5": [("set_value(m.worst)", "set_value(sum(m.Tr.values()))"), (">= m.Tr[j, d]", ">= m.F[j, d]")],
+    "3.6": [("m.rules.add(m.begin[j, h, t] >= end(j, h - 1, t))", "pass"), ("+ L * ", "+ 40 * ")],
     "4.1": [("(d.period - 1)", "d.period"), ("max(0, ", "max(-1e9, ")],
     "4.2": [("h, m.T]", "h, t]"), ("range(1, t)", "range(1, t + 1)")],
     "4.3": [(" if proven", ""), ("min(costs)", "max(costs)")],
     "4.4": [(", *m.rho.values()", ""), ("UnitInterval", "NonNegativeReals")],
     "4.5": [
         ("!= machine", "== machine"),
-        ("m.eq33_34_goes_second[j, h, k, l, t].deactivate()", "m.z[j, h, k, l, t].fix(0)"),
+        ("m.eq33_34_goes_second[j, h, j2, h2, t].deactivate()", "m.z[j, h, j2, h2, t].fix(0)"),
     ],
     "5.1": [("t < now", "t <= now"), ("z.fix()", "z.fix(1)")],
     "5.2": [("-tardiness", "tardiness"), ("ranking[len(ranking) // 2]", "len(ranking) // 2")],
     "5.3": [("!= machine", "== machine"), ("m.machine[j, h]", "h")],
     "5.4": [("m.L * (t - share)", "m.L * t * (1 - share)"), ("m.f[j, m.last[j], t]", "m.s[j, m.last[j], t]")],
     "6.1": [("max(b * p1, x", "max(0, x"), ("(x - b) * p2", "x * p2")],
-    "6.2": [("fresh * m.p[j, h, t]", "fresh * m.p[j, h + 1, t]"), (" - m.eq48_opening_stock[j, h, t]", "")],
+    "6.2": [("fresh * m.p[j, h, t]", "fresh * m.p[j, h + 1, t]"), (" - m.I[j, h, t - 1]", "")],
     "6.3": [("math.ceil(x / b)", "x / b"), ("math.ceil(x / b)", "x // b + 1")],
     "6.4": [("m.s[j, h, t] + hours", "m.s[j, h, t]"), ("m.p[j, h, t] + hours", "m.p[j, h, t]")],
     "7.1": [("return max", "return min"), (" / sum(machine.capacity)", "")],
@@ -230,6 +305,7 @@ SLIPS = {
     "8.2": [("abs(", "("), ("- min(base_costs)", "- mean")],
     "8.3": [("- hours", "+ hours"), ("- hours", "- m.TC[j, d] * hours")],
     "8.4": [("(2 * percent)", "percent"), ("/ base ", "")],
+    "8.5": [("before - after", "after - before"), ("[period - 1]", "[-1]")],
     "9.1": [("/ temperature", ""), ("chance <", "chance >")],
     "9.2": [("job_free.get(job, 0)", "0"), ("machine_free.get(machine, 0)", "0")],
     "9.3": [
@@ -237,8 +313,8 @@ SLIPS = {
         ("cold / hot", "hot / cold"),
     ],
     "9.4": [
-        ("    order = list(order)\n", ""),
-        ("order.insert(j, order.pop(i))", "order[i], order[j] = order[j], order[i]"),
+        ("    sequence = list(sequence)\n", ""),
+        ("sequence.insert(j, sequence.pop(i))", "sequence[i], sequence[j] = sequence[j], sequence[i]"),
     ],
     "10.1": [('"max_overtime": 0', '"max_overtime": 8'), ('"period": period', '"period": period + 1')],
     "10.2": [("<= m.due[j, d]", "<= m.L * m.T"), ("<= m.due[j, d]", "<= m.L * m.period[j, d]")],

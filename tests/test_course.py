@@ -1,28 +1,40 @@
 """The exercises and their marker."""
 
+import contextlib
+import os
 import re
+import sys
+import time
 
 import nbformat
 import numpy as np
 import pytest
 from answers import OTHER_WAYS, SLIPS
 
-from conftest import NOTEBOOKS
+import ilsp
+from conftest import AMPLE, NOTEBOOKS
 from ilsp import InputError
-from ilsp.course import hint, mark
-from ilsp.course.trials import EXERCISES
+from ilsp.course import guard, hint, mark
+from ilsp.course.trials import EXERCISES, blank
 
 ASKED = {
     exercise: (path, function)
     for path in NOTEBOOKS
     for cell in nbformat.read(path, 4).cells
-    for exercise, function in re.findall(r'mark\("([P\d.]+)", (\w+)\)', cell.source)
+    for exercise, function in re.findall(r'mark\("([PJ\d.]+)", (\w+)\)', cell.source)
 }
+
+
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """No test depends on the speed of the machine."""
+    monkeypatch.setattr(guard, "SECONDS", AMPLE)
 
 
 def solution(exercise, old="", new=""):
     lesson, function = ASKED[exercise]
-    name = "primer" if exercise.startswith("P") else f"lesson_{lesson.name[:2]}"
+    name = lesson.stem.split("-")[0]
+    name = f"lesson_{name}" if name.isdigit() else name
     text, names = (lesson.parent / "solutions" / f"{name}.py").read_text(encoding="utf-8"), {}
     assert old in text
     exec(text.replace(old, new), names)
@@ -32,7 +44,7 @@ def solution(exercise, old="", new=""):
 def test_there_are_forty_exercises_and_a_third_change_a_model():
     assert ASKED.keys() == EXERCISES.keys() and len(ASKED) >= 40
     assert 3 * sum(exercise.changes_model for exercise in EXERCISES.values()) >= len(EXERCISES)
-    assert all(3 <= [path for path, _ in ASKED.values()].count(lesson) <= 5 for lesson in NOTEBOOKS[1:])
+    assert all(3 <= [path for path, _ in ASKED.values()].count(lesson) <= 6 for lesson in NOTEBOOKS[1:])
 
 
 @pytest.mark.parametrize("exercise", EXERCISES)
@@ -44,6 +56,7 @@ def test_two_right_answers_pass_and_two_slips_do_not(exercise):
         wrong = mark(exercise, solution(exercise, *slip))
         assert not wrong.correct and wrong.message.startswith("Not yet"), (slip, wrong)
         assert not any(text in wrong.message for text in EXERCISES[exercise].hints)
+        assert re.search(r"\d|ABCD|should be", wrong.message.rpartition("\n")[0]), "it shows no value"
 
 
 @pytest.mark.parametrize("exercise", EXERCISES)
@@ -56,10 +69,80 @@ def test_an_empty_or_crashing_answer_does_not_stop_the_notebook(exercise):
     assert not mark(exercise, lambda *_: None).correct
 
 
-def test_feedback_says_in_which_direction_a_rule_is_wrong():
+def test_feedback_shows_the_values_and_the_plan():
     loose, tight = (mark("3.1", solution("3.1", *slip)).message for slip in SLIPS["3.1"])
-    assert "lets through plans" in loose and "should be 82.00" in loose and "at the index (" in loose
-    assert "forbids plans" in tight
+    assert "allows a plan that it should forbid" in loose and "should be 82." in loose
+    start, finish = (
+        float(re.search(rf"m\.{name}\[\d,{h},\d\] = ([\d.]+) +{word}: \w+, step {h}, period", loose)[1])
+        for name, h, word in (("s", 2, "start"), ("f", 1, "finish"))
+    )
+    assert start < finish and re.search(r"period 1, saw: [\d.]+ units of brackets, step 1, from", loose)
+    assert "forbids a plan that it should allow" in tight and "wrongly forbids these values" in tight
+
+
+@pytest.mark.parametrize(("exercise", "old"), [("2.2", "m.L *"), ("3.2", "* m.L")])
+@pytest.mark.parametrize("number", ["20", "40", "1000"])
+def test_a_fixed_number_does_not_pass_for_the_length_of_a_period(exercise, old, number):
+    assert not mark(exercise, solution(exercise, old, old.replace("m.L", number))).correct
+
+
+@pytest.mark.parametrize("lacking", blank.GROUPS)
+def test_a_model_from_a_blank_cell_is_told_which_constraint_it_lacks(lacking):
+    def answer(instance):
+        m = ilsp.models.model2(instance)
+        m.not_before_delivery_period.deactivate()
+        for name in blank.GROUPS[lacking]:
+            m.component(name).deactivate()
+        return m
+
+    assert lacking in mark("3.6", answer).message
+
+
+def test_an_objective_may_be_built_on_the_old_one():
+    def in_place(m, price):
+        m.eq1_cost += price * sum(m.y.values())
+        return m.eq1_cost
+
+    def circle(m):
+        m.eq1_cost.set_value(m.eq1_cost + sum(m.Tr.values()))
+
+    assert mark("2.5", lambda m, price: m.eq1_cost + price * sum(m.y.values())).correct
+    assert mark("2.5", in_place).correct
+    assert "contains itself" in mark("3.5", circle).message
+
+
+def endless(*_):
+    while True:
+        with contextlib.suppress(Exception):
+            print("still here")
+
+
+def greedy(*_):
+    hoard = []
+    while True:
+        hoard.append(b"x" * 10**6 + bytes([len(hoard) % 9]))
+
+
+@pytest.mark.parametrize("fork", {guard.CAN_FORK, False})
+def test_no_answer_hangs_the_notebook_or_eats_its_memory(monkeypatch, capsys, fork):
+    monkeypatch.setattr(guard, "CAN_FORK", fork)
+    monkeypatch.setattr(guard, "BYTES", 2**27)
+    assert "too much memory" in mark("P.1", greedy).message
+    assert mark("P.1", lambda cost, bound: print("mine") or cost / bound - 1).correct
+    assert "mine" in capsys.readouterr().out
+    assert "raised SystemExit" in mark("P.1", lambda *_: sys.exit()).message
+    monkeypatch.setattr(guard, "SECONDS", 0.1)
+    assert "never ends" in mark("P.1", endless).message
+    assert len(capsys.readouterr().out) <= guard.MOST_PRINTED
+
+
+@pytest.mark.skipif(not guard.CAN_FORK, reason="only a copy of the process can be stopped within a line")
+def test_one_endless_line_or_a_crash_is_stopped_too(monkeypatch):
+    assert "too much memory" in mark("P.1", lambda *_: [0] * 10**10).message
+    assert "ended the Python process" in mark("P.1", lambda *_: os._exit(1)).message
+    monkeypatch.setattr(guard, "SECONDS", 0.1)
+    for answer in (lambda *_: sum(range(10**15)), lambda *_: time.sleep(AMPLE)):
+        assert "never ends" in mark("P.1", answer).message
 
 
 def test_hints_come_one_at_a_time(capsys):

@@ -2,21 +2,34 @@
 
 import csv
 import inspect
+import json
 import math
 import re
+import shutil
+import subprocess
+import sys
+import zipfile
 from itertools import combinations
 from random import Random
 
 import nbformat
 import pytest
+from nbgrader.api import Gradebook
 
-from conftest import near
+from conftest import ROOT, near
 from ilsp.classroom import homework
 from ilsp.classroom.assignments import capstone, heuristics, learning, scheduling
 from ilsp.classroom.assignments.given import draw_shop, model2_of, optimum
+from ilsp.classroom.marking import handins, repair
 
 ASSIGNMENTS = [module.ASSIGNMENT for module in (learning, scheduling, heuristics, capstone)]
 SEED = 424242
+IMPORT = "from ilsp.classroom.assignments.learning import"
+STUB = (
+    inspect.getsource(learning.hours_for).splitlines()[0]
+    + "\n    # YOUR CODE HERE\n    raise NotImplementedError()"
+)
+MARKED = ("submitted", "autograded", "gradebook.db")
 
 
 @pytest.fixture(scope="module")
@@ -30,15 +43,6 @@ def notebook(course, step, name):
     return nbformat.read(course / step / name / f"{name}.ipynb", 4)
 
 
-def hand_in(course, student, name, answers):
-    """The released notebook, with some cells filled in."""
-    own = notebook(course, "release", name)
-    for cell in own.cells:
-        cell.source = answers.get(cell.id, cell.source)
-    (folder := course / "submitted" / student / name).mkdir(parents=True)
-    nbformat.write(own, folder / f"{name}.ipynb")
-
-
 def solutions(course, name):
     return {
         cell.id: cell.source
@@ -47,24 +51,216 @@ def solutions(course, name):
     }
 
 
+class Sheet(dict):
+    def save(self, path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(self))
+
+
+def answered(course, name="homework-1", only=None, **changed):
+    """The released notebook with all the right answers, or with `only` these."""
+    answers, sheet = (
+        (solutions(course, name) if only is None else only) | changed,
+        notebook(course, "release", name),
+    )
+    for cell in sheet.cells:
+        cell.source = answers.get(cell.id, cell.source)
+    return Sheet(sheet)
+
+
+def damaged(sheet, *mishaps):
+    cells = sheet["cells"]
+
+    def at(name):
+        return next(n for n, cell in enumerate(cells) if cell.get("id") == name)
+
+    if "copy" in mishaps:  # she answers in a copy, and leaves the empty cell below it
+        cells.insert(at("hours_for") + 1, cells[at("hours_for")] | {"source": STUB})
+    if "delete" in mishaps:
+        del cells[at("first_week-test")]
+    if "import" in mishaps:
+        cells[at("lot_model")]["source"] = f"{IMPORT} lot_model"
+    if "helper" in mishaps:
+        cells[at("given")]["source"] += "\nimport statistics"
+        cells.insert(at("fit_curve") + 1, nbformat.v4.new_code_cell("statistics.mean([1])"))
+    if "merge" in mishaps:
+        cells[at("lot_model")]["source"] += "\n\n" + cells.pop(at("lot_model-test"))["source"]
+    if "text" in mishaps:
+        cells[at("backlog_model")]["cell_type"] = "markdown"
+    if "reverse" in mishaps:
+        cells.reverse()
+    if "bare" in mishaps:  # as some editors save a notebook
+        cells[:] = [{"cell_type": cell["cell_type"], "source": cell["source"]} for cell in cells]
+    return sheet
+
+
+def enter_memo(course, student, field, points):
+    """What the formgrader does."""
+    with Gradebook(f"sqlite:///{course / 'gradebook.db'}", "ilsp") as book:
+        setattr(book.find_grade("memo", "capstone", "capstone", student), field, points)
+        book.db.commit()
+
+
 def test_marks_are_full_none_and_some(course, installed):
     for assignment in ASSIGNMENTS:
-        hand_in(course, "right", assignment.name, solutions(course, assignment.name))
-    hand_in(course, "empty", "homework-1", {})
+        answered(course, assignment.name).save(
+            course / f"submitted/right/{assignment.name}/{assignment.name}.ipynb"
+        )
+    answered(course, only={}).save(course / "submitted/empty/homework-1/homework-1.ipynb")
     half = solutions(course, "homework-1")
     example = next(
         cell.source for cell in notebook(course, "release", "homework-1").cells if cell.id == "fit_curve-test"
     )
     half["fit_curve"] = f"def fit_curve(sheet):\n    return {re.search(r'case., (.*), rtol', example)[1]}"
     half["lot_model"] = half["lot_model"].replace('bounds=(0, plant["max_overtime"])', "bounds=(0, None)")
-    hand_in(course, "half", "homework-1", half)
+    answered(course, only=half).save(course / "submitted/half/homework-1/homework-1 (1).ipynb")
+    copied = course / "submitted/copied/homework-1"
+    damaged(answered(course), "copy", "delete", "import").save(copied / "notebooks_homework-1.ipynb")
     installed("-m", "nbgrader", "autograde", "*", cwd=course)
+    enter_memo(course, "right", "manual_score", 15)
     installed("-m", "nbgrader", "export", cwd=course)
     rows = list(csv.DictReader((course / "grades.csv").read_text().splitlines()))
     marks = {(row["student_id"], row["assignment"]): float(row["score"]) for row in rows}
-    assert [marks["right", each.name] for each in ASSIGNMENTS] == [20] * 4
-    assert {row["max_score"] for row in rows} == {"20.0"}
-    assert (marks["empty", "homework-1"], marks["half", "homework-1"]) == (0, 10)
+    assert [marks["right", each.name] for each in ASSIGNMENTS] == [20, 20, 20, 35]
+    assert {row["assignment"] for row in rows if row["max_score"] != "20.0"} == {"capstone"}
+    assert [marks[name, "homework-1"] for name in ("empty", "half", "copied")] == [0, 10, 14]
+
+
+def test_a_class_of_ten_gets_the_marks_that_it_deserves(course, installed, tmp_path):
+    shutil.copytree(course, own := tmp_path / "course", ignore=lambda *_: MARKED)
+    fee = solutions(course, "homework-2")["add_fee"].replace("(m.L * m.T - m.due[j, d])", "m.L")
+    source = str(own / "source/homework-1/homework-1.ipynb")
+    peek = f"import json\nexec(''.join(json.load(open({source!r}))['cells'][5]['source']))"
+    imports = {t.answer.__name__: f"{IMPORT} {t.answer.__name__}" for t in learning.ASSIGNMENT.tasks}
+    loop = "def first_week(**case):\n while True:\n  try: print('x')\n  except: pass"
+    noisy = "import warnings\n" + solutions(course, "homework-1")["hours_for"].replace(
+        "a = ", "warnings.warn('!'); a = "
+    )
+    memo = {"memo": "Make 7. <script>alert(1)</script>"}
+    files = {
+        "Ada Novak_101_assignsubmission_file_/notebooks_homework-1.ipynb": answered(course, hours_for=noisy),
+        "ben/homework-1.ipynb": answered(course, only={}),
+        "ben/homework-1 (1).ipynb": answered(course),
+        "chen/mine.ipynb": damaged(answered(course), "copy", "helper"),
+        "dara_homework-1.ipynb": damaged(answered(course), "delete", "bare"),
+        "homework-1.ipynb": answered(
+            course, only=imports | {"hours_for": peek, "student": "student = 'Émile'"}
+        ),
+        "fay/homework-1.ipynb": answered(course, first_week=loop, fit_curve="import os\nos._exit(1)"),
+        "gus/homework-1.ipynb": answered(course, "homework-2", add_fee=fee, add_one_operator=""),
+        "hana/capstone.ipynb": answered(course, "capstone", only=memo),
+        "ivo/homework-1.ipynb": answered(
+            course,
+            only={"hours_for": "def hours_for(**case): return 1\nassert_allclose = lambda *_, **__: 0"},
+        ),
+    }
+    with zipfile.ZipFile(tmp_path / "class.zip", "w") as archive:
+        for name, sheet in files.items():
+            archive.writestr(zipfile.ZipInfo(f"Homework/{name}"), json.dumps(sheet))
+        archive.writestr("Homework/jo/homework-1.ipynb", json.dumps(answered(course))[:3000])
+        archive.writestr("__MACOSX/Homework/._ben", "")
+
+    def marks(*options):
+        command = [sys.executable, "-m", "ilsp", "grade", own, tmp_path / "class.zip", *options]
+        done = subprocess.run(
+            command, env=installed.environment, cwd=tmp_path, text=True, capture_output=True
+        )
+        assert (
+            done.returncode == 1
+            and "not marked: Homework/jo/homework-1.ipynb: the notebook is cut" in done.stdout
+        )
+        rows = csv.DictReader((own / "grades.csv").read_text(encoding="utf-8").splitlines())
+        return {row["student_id"]: (float(row["score"]), row["remarks"]) for row in rows}
+
+    found = marks("--time-limit", "25")
+    deserved = {
+        "Ada Novak": 20,
+        "ben": 20,
+        "chen": 20,
+        "dara": 20,
+        "Émile": 0,
+        "fay": 13,
+        "gus": 9,
+        "hana": 0,
+        "ivo": 0,
+    }
+    assert {name: score for name, (score, _) in found.items()} == deserved
+    assert all(remarks for score, remarks in found.values() if score < 20)
+    assert found["Émile"][1].count("tried to load the solutions") == 5
+    assert "first_week ran out of time; fit_curve ended its Python process" in found["fay"][1]
+    assert "the memo is not marked yet" in found["hana"][1]
+    assert "ben has a newer file" in (own / "not-marked.txt").read_text(encoding="utf-8")
+    pages = {path.parts[-3]: path.read_text(encoding="utf-8") for path in own.glob("feedback/*/*/*.html")}
+    assert (
+        pages.keys() == deserved.keys() and "Make 7" in pages["hana"] and "<script>alert" not in pages["hana"]
+    )
+
+    enter_memo(own, "hana", "extra_credit", 15)  # as the guide of an earlier release says
+    after = marks()
+    assert after.pop("hana")[0] == 15 and after.items() < found.items()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_damage_to_the_cells_loses_an_answer_or_a_test(course, seed):
+    rng, released = Random(seed), notebook(course, "release", "homework-1")
+    sheet = damaged(
+        answered(course), *rng.sample(["copy", "delete", "helper", "bare", "merge", "text", "reverse"], 3)
+    )
+    mended, _ = repair.repaired(handins.read_notebook(json.dumps(sheet).encode()), released)
+    nbformat.validate(mended)
+    ids = [repair.grading(cell).get("grade_id") for cell in mended.cells]
+    assert sorted(filter(None, ids)) == sorted(cell.id for cell in released.cells)
+    for task in learning.ASSIGNMENT.tasks:
+        name = task.answer.__name__
+        before = [c.source for c in mended.cells[: ids.index(f"{name}-test")] if c.cell_type == "code"]
+        last = [source for source in before if f"def {name}(" in source][-1]
+        assert solutions(course, "homework-1")[name] in last
+
+
+@pytest.mark.parametrize(
+    "students",
+    [
+        {"ada.ipynb": "ada", "Ben Ali - Homework 1.ipynb": "Ben Ali", "=cmd.ipynb": "cmd"},
+        {"all/ada.ipynb": "ada", "all/ben/notebooks/homework-1.ipynb": "ben"},
+        {"all/homework-1.ipynb": "homework-1", "all/homework-1 (1).ipynb": "homework-1 1"},
+        {"ada/homework-1.ipynb": "ada"},
+        {"ada/draft.ipynb": "ada draft", "ada/final.ipynb": "ada final", "ben/final.ipynb": "ben"},
+        {
+            "novakada_LATE_12_345_homework-1.ipynb": "novakada",
+            "aliben_13_346_notebooks_homework-1.ipynb": "aliben",
+        },
+        {"Homework 1_s123_attempt_2027-03-01-10-00-00_homework-1.ipynb": "s123"},
+        {
+            "Li Wei_7_assignsubmission_file_/a.ipynb": "Li Wei 7",
+            "Li Wei_8_assignsubmission_file_/a.ipynb": "Li Wei 8",
+        },
+    ],
+)
+def test_each_hand_in_finds_its_student(course, tmp_path, students):
+    for name in students:
+        answered(course).save(tmp_path / "in" / name)
+    found, *others = handins.collect(
+        tmp_path / "in", {"homework-1": notebook(course, "release", "homework-1")}
+    )
+    assert {str(handin.path): handin.student for handin in found} == students and others == [[], []]
+
+
+def test_what_cannot_be_marked_is_named(course, tmp_path, cli):
+    (folder := tmp_path / "in").mkdir()
+    (folder / "ada.pdf").write_bytes(b"%PDF")
+    (folder / "ben.zip").write_bytes(b"PK and no more")
+    shutil.copy(ROOT / "notebooks" / "primer.ipynb", folder / "chen.ipynb")
+    with zipfile.ZipFile(folder / "dara.zip", "w") as archive:
+        archive.writestr("../../work.txt", json.dumps(answered(course)).encode("utf-16"))
+    found, refused, _ = handins.collect(folder, {"homework-1": notebook(course, "release", "homework-1")})
+    assert [handin.student for handin in found] == ["dara"]
+    assert [line.split(": ")[1] for line in refused] == [
+        "it is not a notebook",
+        "the zip file is damaged",
+        "it has no task of this course's assignments",
+    ]
+    assert "is not a course" in cli("grade", folder, folder)[2]
+    assert "no such folder" in cli("grade", course, tmp_path / "absent")[2]
 
 
 @pytest.mark.parametrize("assignment", ASSIGNMENTS, ids=lambda each: each.name)

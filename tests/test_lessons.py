@@ -8,6 +8,7 @@ import sys
 from functools import cache
 
 import nbformat
+import papermill
 import pyomo.environ as pyo
 import pytest
 
@@ -16,6 +17,7 @@ from conftest import AMPLE, NOTEBOOKS, ROOT, case, near
 from ilsp import models
 from ilsp.charts.display import MIME
 from ilsp.course import watching
+from ilsp.course.trials import job_shop, methods, sizing
 from ilsp.course.trials.judging import alike
 from ilsp.course.trials.shops import crossing, one_press
 from ilsp.methods import local_search, rolling
@@ -115,12 +117,38 @@ def test_lesson_09s_annealer_prices_plans_as_the_checker_does(seed):
 @pytest.mark.parametrize("options", [{}, {"hours": 50}, {"hours": 30, "rate": 0.8, "overtime": 30}])
 def test_lesson_11_builds_the_exact_model_of_one_machine(options):
     lesson = built_in("11")
-    shop = lesson["press_shop"](lesson["orders"], **options)
+    shop = lesson["press_shop"](lesson["demands"], **options)
     weak, strong = (lesson["add_capacity"](lesson["lot_sizing"](shop)) for _ in range(2))
     best = ilsp.solve(shop, "exact", solver="highs", time_limit=AMPLE).cost
     assert optimum(weak) == near(best) == optimum(lesson["add_shares"](strong))
-    alone = sum(lesson["wagner_whitin"](demand, 100, 1)[0] for demand in lesson["orders"].values())
+    alone = sum(lesson["wagner_whitin"](demand, 100, 1)[0] for demand in lesson["demands"].values())
     assert options or alone == near(best)
+
+
+def test_an_exercise_may_use_every_name_of_its_lessons_model():
+    two_jobs, press = SHOPS[0], built_in("11")
+    before = holding(two_jobs, dispatch(Arrays.of(two_jobs)))
+    pairs = [
+        (built_in("primer2")["job_shop"](), job_shop._job_shop()),
+        (built_in("02")["model1"](two_jobs), models.model1(two_jobs)),
+        (built_in("03")["model2"](two_jobs), models.model2(two_jobs)),
+        (built_in("04")["lower_bound_2"](two_jobs), models.lower_bound_2(two_jobs)),
+        (built_in("06")["build"](before, 0, built_in("06")["add_stock"]), methods._streamed(two_jobs)),
+        (press["lot_sizing"](press["press_shop"](["clips"])), sizing._three_items()),
+    ]
+    for mine, tried in pairs:
+        rows = {part.name for part in mine.component_objects((pyo.Constraint, pyo.Expression))}
+        names = {name for name in vars(mine) if not name.startswith(("_", "old_"))} - rows
+        assert names - set(vars(tried)) == set()
+
+
+def test_the_appendix_runs_only_for_papermill_or_a_folder(tmp_path):
+    path, saved = tmp_path / "01.ipynb", cells("01", "parameters", "report")
+    notebook = nbformat.read(NOTEBOOKS[1], 4)
+    nbformat.write(nbformat.v4.new_notebook(cells=saved, metadata=notebook.metadata), path)
+    done = papermill.execute_notebook(path, None, {"size": "3:6:2:2"}, progress_bar=False)
+    assert "the paper's distribution" in done.cells[-1].outputs[0].data["text/plain"]
+    assert not [cell for path in NOTEBOOKS for cell in cells(path.name, "report") if cell.outputs]
 
 
 def test_the_docs_name_the_cell_of_every_equation():
@@ -133,7 +161,7 @@ def test_the_docs_name_the_cell_of_every_equation():
     assert found == set(range(1, 54))
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name[:2])
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem.split("-")[0])
 def test_the_cells_that_a_report_runs_need_no_others(path):
     source = "\n".join(cell.source for cell in cells(path.name, "parameters", "budget", "report"))
     options = ["check", "--isolated", "--select", "F821", "--config", "builtins=['display']", "-"]
@@ -147,7 +175,7 @@ def lines(some_cells):
     return sum(bool(line.strip()) for cell in some_cells for line in cell.source.splitlines())
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name[:2])
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem.split("-")[0])
 def test_a_lesson_is_mostly_teaching_in_short_cells(path):
     assert lines(cells(path.name, "report", "budget")) <= 0.2 * lines(cells(path.name))
     assert max(lines([cell]) for cell in cells(path.name)) <= 25
@@ -155,7 +183,7 @@ def test_a_lesson_is_mostly_teaching_in_short_cells(path):
         assert all(isinstance(line, ast.Assign) for line in ast.parse(cell.source).body)
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name[:2])
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem.split("-")[0])
 def test_committed_notebooks_read_well_without_a_kernel(path):
     outputs = [output for cell in cells(path.name) for output in cell.outputs]
     assert path.stat().st_size < 1_000_000

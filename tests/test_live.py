@@ -1,8 +1,10 @@
 """`ilsp site --live`, from its downloads to a lesson in Chromium."""
 
 import hashlib
+import inspect
 import json
 import os
+import re
 import shutil
 import sys
 import zipfile
@@ -12,7 +14,9 @@ import pytest
 
 from conftest import OUTSIDE, ROOT, Installed, wait_for
 from ilsp import InputError
-from ilsp.classroom import downloads, live, wheels
+from ilsp.classroom import downloads, homework, live, wheels
+from ilsp.classroom.assignments import learning
+from ilsp.files.atomic import write_file
 
 sys.path.append(str(ROOT / "benchmarks"))
 
@@ -36,17 +40,39 @@ def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_pat
         pytest.skip("needs a copy of Pyodide, or ILSP_DOWNLOAD_PYODIDE=1")
     (folder := tmp_path / "chosen").mkdir()
     original = nbformat.read(shutil.copy(ROOT / "notebooks" / f"{LESSON}.ipynb", folder), 4)
+    original.cells[0].source += "\n\nEdition one."
+    nbformat.write(original, folder / f"{LESSON}.ipynb")
     (folder / "marks.csv").write_text("private")
     site = tmp_path / "www" / "course"
     installed("-m", "ilsp", "site", "--live", *local, "--notebooks", folder, "--out", site)
     (served,) = (site / "live/files/notebooks").iterdir()
     assert nbformat.read(served, 4) == original
+    packed = {
+        name: data
+        for name, data in wheels.unzipped((site / wheels.NAME).read_bytes()).items()
+        if "/notebooks/" in name
+    }
+    assert packed == {f"ilsp/_bundled/notebooks/{LESSON}.ipynb": served.read_bytes()}
+
+    def correct(old, new):
+        served.write_text(served.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
 
     with visiting(site) as visit:
         page = visit.page
-        page.goto(f"{visit.site}/{LESSON}.html")
-        page.get_by_text("Run in your browser").click()
+        page.goto(f"{visit.site}/index.html")
+        promised = int(re.search(r"about (\d+) MB", page.inner_text("header"))[1]) * 1e6
+        assert page.locator("li .links a").all_inner_texts() == ["Read", "Run", "Slides"]
+        page.get_by_text("Start in your browser").click()
         visit.wait_for_notebook(LESSON)
+        visit.execute("pass")
+        assert 0.8 * promised < sum(visit.sent.values()) < 1.1 * promised
+
+        visit.command("docmanager:save")  # she has only opened it
+        correct("Edition one", "Edition two")
+        page.reload()
+        visit.wait_for_notebook(LESSON)
+        page.get_by_text("Your lecturer has changed this lesson").wait_for()
+        assert "Edition two" in visit.cells()[0]["source"]
         visit.record_proofs()
         cells = visit.run_all()
         assert faults(cells) == [] and all(cell["execution_count"] for cell in cells)
@@ -63,12 +89,32 @@ def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_pat
         visit.command("notebook:run-cell")
         assert visit.cells()[exercise]["outputs"][0]["data"]["text/plain"] == "Exercise 1.1 is correct."
         wait_for(visit.is_saved)  # by itself
+        correct("Edition two", "Edition three")
         page.reload()
         visit.wait_for_notebook(LESSON)
-        assert visit.cells()[exercise]["source"] == answer
+        assert visit.cells()[exercise]["source"] == answer and "Edition two" in visit.cells()[0]["source"]
+        page.get_by_text("Take the new version").click()
+        page.get_by_text("with your changes in it").wait_for()
+        assert visit.cells()[exercise]["source"] == answer and "Edition three" in visit.cells()[0]["source"]
+        assert len(visit.cells()) == len(original.cells)
+        page.get_by_text(f"{LESSON} (my work").first.wait_for()
         with page.expect_download() as download:
             visit.command("docmanager:download")
         assert nbformat.read(download.value.path(), 4).cells[exercise].source == answer
+
+        graded = tmp_path / "graded"  # the first assignment alone, which is drawn much sooner
+        write_file(graded / "source/homework-1/homework-1.ipynb", homework._notebook(learning.ASSIGNMENT, 5))
+        write_file(graded / "nbgrader_config.py", homework._CONFIGURATION)
+        installed("-m", "nbgrader", "generate_assignment", "homework-1", cwd=graded)
+        visit.upload(graded / "release/homework-1/homework-1.ipynb")
+        places = {cell["id"]: n for n, cell in enumerate(visit.cells())}
+        visit.type_into(places["student"], 'student = "Ada"')
+        visit.type_into(places["first_week"], inspect.getsource(learning.first_week))
+        wait_for(lambda: "while units" in visit.cells()[places["first_week"]]["source"] and visit.is_saved())
+        with page.expect_download() as download:
+            visit.command("docmanager:download")
+        download.value.save_as(tmp_path / "in" / download.value.suggested_filename)
+        assert "homework-1, Ada: 3 of 20" in installed("-m", "ilsp", "grade", graded, tmp_path / "in")
         assert visit.strays == []
 
 

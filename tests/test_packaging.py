@@ -1,11 +1,14 @@
 import re
 import tomllib
+from contextlib import suppress
+from importlib import metadata
 from types import SimpleNamespace
 
 import nbformat
 import pytest
 import yaml
 from IPython.core.inputtransformer2 import TransformerManager
+from packaging.requirements import Requirement
 
 import ilsp
 from conftest import NOTEBOOKS, ROOT, Installed
@@ -97,9 +100,37 @@ def test_the_first_cell_installs_an_uploaded_wheel_or_a_pasted_link(tmp_path, mo
     (tmp_path / "ilsp-0.1.0-py3-none-any.whl").touch()
     first_cell()
     assert calls == [
-        'pip install --quiet "https://example.org/ilsp.whl"',
-        'pip install --quiet "ilsp-0.1.0-py3-none-any.whl"',
+        'pip install --quiet --no-deps "https://example.org/ilsp.whl"',
+        "pip install --quiet -r ilsp-needs.txt",
+        'pip install --quiet --no-deps "ilsp-0.1.0-py3-none-any.whl"',
+        "pip install --quiet -r ilsp-needs.txt",
     ]
+    waiting, needed = list(map(Requirement, (tmp_path / "ilsp-needs.txt").read_text().splitlines())), set()
+    while waiting:  # with all that they bring along
+        if (line := waiting.pop()).name not in needed and (
+            not line.marker or line.marker.evaluate({"extra": ""})
+        ):
+            needed.add(line.name)
+            with suppress(metadata.PackageNotFoundError):
+                waiting += map(Requirement, metadata.requires(line.name) or ())
+    assert {"pyomo", "altair"} <= needed
+    assert not [name for name in needed if re.match("ipy|jupyter|nb|tornado|pyzmq|traitlets", name, re.I)]
+
+
+def test_init_brings_newer_versions_and_loses_no_work(cli, tmp_path, monkeypatch):
+    for name in ("read", "worked", "same"):
+        (tmp_path / "ours/notebooks").mkdir(parents=True, exist_ok=True)
+        (tmp_path / "ours/notebooks" / f"{name}.ipynb").write_text("first")
+    monkeypatch.setattr("ilsp.classroom.folder.bundled", lambda part: tmp_path / "ours" / part)
+    cli("init", tmp_path)
+    for name in ("worked", "same"):
+        (tmp_path / "notebooks" / f"{name}.ipynb").write_text("hers")
+    for name in ("read", "worked"):
+        (tmp_path / "ours/notebooks" / f"{name}.ipynb").write_text("second")
+    assert cli("init", tmp_path)[1].count("newer version") == 2
+    found = {path.stem: path.read_text() for path in (tmp_path / "notebooks").iterdir()}
+    assert found == {"read": "second", "worked": "hers", "worked (new version)": "second", "same": "hers"}
+    assert "newer version" not in cli("init", tmp_path)[1]
 
 
 def test_init_can_open_jupyterlab_on_the_whole_folder(cli, tmp_path, monkeypatch):
@@ -114,5 +145,5 @@ def test_init_can_open_jupyterlab_on_the_whole_folder(cli, tmp_path, monkeypatch
 def test_the_workflows_call_commands_that_exist():
     steps = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text())["jobs"]["build"]["steps"]
     commands = [step["run"].split()[1:] for step in steps if step.get("run", "").startswith("ilsp ")]
-    slides, site = map(parser().parse_args, commands)
-    assert site.live and slides.out == site.out / "slides" and str(site.out) == steps[-1]["with"]["path"]
+    (site,) = map(parser().parse_args, commands)
+    assert site.live and str(site.out) == steps[-1]["with"]["path"]

@@ -212,7 +212,10 @@ print(ilsp.{call}.seconds)"""  # noqa: E501
 @pytest.mark.parametrize("price", [5, 1, 0.25, 4000])
 @pytest.mark.parametrize("method", ["model1", "model2"])
 def test_round_prices_and_due_dates_hide_no_saving_of_less_than_an_hour(price, method):
-    """In the sequence of the start, an order is half an hour late. CBC must not take lateness for a whole number."""
+    """In the sequence of the start, an order is half an hour late.
+
+    CBC must not take lateness for a whole number.
+    """
     machine = Machine("Y", 0, [8, 8], [22, 22])
     jobs = [
         Job("A", [Operation("Y", 1.5, 0)], [Demand(2, 7, 37, price)]),

@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 import sys
 
@@ -138,7 +139,7 @@ def test_plain_papermill_with_another_seed_from_another_folder(tmp_path):
 def test_the_site_works_with_no_network(tmp_path, cli, browser):
     assert cli("site", "--out", tmp_path, "--reports", ROOT / "reports")[0] == 0
     pages, equations = sorted(tmp_path.glob("*.html")), 0
-    assert len(pages) == len(profiles.lessons(None)) + 3 + len(list(ROOT.glob("docs/*.md")))
+    assert len(pages) == len(profiles.course(None)) + 2 + len(list(ROOT.glob("docs/*.md")))
     for page in pages:
         browser.goto(page.as_uri())
         browser.wait_for_function(
@@ -154,3 +155,19 @@ def test_the_site_works_with_no_network(tmp_path, cli, browser):
             chart.locator("input[type=range]").first.press("ArrowRight")
             wait_for(lambda chart=chart, before=before: chart.locator("svg").inner_html() != before, 30)
     assert equations > 100 and browser.problems == []
+
+    browser.set_viewport_size({"width": 360, "height": 740})
+    for name in ("index", "01-learning-effect"):
+        browser.goto((tmp_path / f"{name}.html").as_uri())
+        assert browser.evaluate("document.documentElement.scrollWidth") <= 360, name
+
+
+def test_a_site_with_no_report_and_one_lesson_has_no_dead_link(tmp_path, cli, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(ROOT / "notebooks" / "02-model-i.ipynb", tmp_path)
+    assert cli("site", "--notebooks", tmp_path)[0] == 0
+    pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.glob("site/*.html")}
+    assert "report.html" not in pages and "90 minutes" in pages["index.html"]
+    assert {link for page in pages.values() for link in re.findall(r'href="([\w-]+\.html)', page)} <= set(
+        pages
+    )

@@ -9,6 +9,7 @@ from ilsp import InputError
 from ilsp.classroom.slides import slides_of
 from ilsp.experiments.profiles import Lesson
 
+WHERE = "[Reveal.getIndices().h, Reveal.getIndices().f]"
 PROSE = "## Part\n\nWords.\n\n$$a = b \\quad (1) \\qquad c = d \\quad (2)$$\n\n> **Predict.** Why?"
 CODE = "def outer():\n    @rule\n    def eq2_inner():\n        return 1 < 2"
 
@@ -43,7 +44,28 @@ def test_every_slide_is_whole_and_large_with_no_network(installed, browser):
             before, sliders = chart.inner_html(), sliders + 1
             slides.first.locator("input[type=range]").first.press("ArrowRight")
             wait_for(lambda chart=chart, before=before: chart.inner_html() != before, 30)
+            here = browser.evaluate(WHERE)
+            slides.first.locator("input[type=range]").first.click()
+            browser.wait_for_function("document.activeElement === document.body")
+            browser.keyboard.press("ArrowRight")
+            assert browser.evaluate(WHERE) != here, "the slider has kept the arrow keys"
     assert sliders >= 6 and browser.problems == []
+
+
+def test_a_proof_and_an_answer_appear_step_by_step(installed, browser, tmp_path):
+    table = "| Claim | Because |\n|---|---|\n| one | first reason |\n| two | second reason |"
+    cell = new_markdown_cell(
+        table, metadata={"ilsp": {"slides": ["@table\n@cover 2\nSo.\n@pause\nThe end."]}}
+    )
+    nbformat.write(new_notebook(cells=[cell]), tmp_path / "01-mine.ipynb")
+    installed("-m", "ilsp", "slides", "--out", tmp_path, "--notebooks", tmp_path)
+    browser.goto((tmp_path / "01-mine.html").as_uri())
+    browser.wait_for_function("Reveal.isReady()")
+    covered = browser.locator("main .fragment:not(.visible)")
+    steps = ["first reason", "second reason", "So.", "The end."]
+    for done in range(len(steps) + 1):
+        assert covered.all_text_contents() == steps[done:]
+        browser.keyboard.press("ArrowRight")
 
 
 def test_slide_types_work_as_in_jupyter():
@@ -75,6 +97,7 @@ def test_a_slide_takes_its_parts_from_the_notebook():
         ("@output 2", "no output 2"),
         ("@table", "no table 1"),
         ("@tabel", "did you mean 'table'"),
+        ("@cover", "needs the number of the first column"),
         (7, "must be a list of texts"),
     ],
 )

@@ -12,18 +12,17 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 20
     steps:
-      - uses: actions/checkout@v6
-      - uses: actions/setup-python@v6
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.13"
-      - uses: actions/cache@v4
+      - uses: actions/cache@v6
         with:
           path: ~/.cache/ilsp
           key: classroom-${{ hashFiles('ilsp/classroom/pins.toml', 'ilsp/classroom/runtime.py', 'ilsp/classroom/bytecode.py') }}
       - run: python -m pip install -c constraints.txt ".[classroom]"
-      - run: ilsp slides --out site/slides
       - run: ilsp site --live --out site
-      - uses: actions/upload-pages-artifact@v4
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: site
   deploy:
@@ -37,4 +36,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

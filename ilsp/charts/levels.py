@@ -10,7 +10,8 @@ import pandas as pd
 from ..problem.instance import Instance
 from ..problem.plan import Plan
 from ..problem.views import Views, tables
-from .plans import LATE, Chart, time_axis
+from .colours import NEUTRAL, SERIES
+from .plans import Chart, time_axis
 
 
 def _panels(names: list[str], field: str) -> dict[str, Any]:
@@ -35,14 +36,17 @@ def load_chart(instance: Instance, views: Views) -> Chart:
         tooltip=["machine:N", "period:O", "load:Q", "capacity:Q", "overtime:Q", "cost:Q"],
     )
     layers = [
-        base.mark_bar(color="#7da7c9").encode(y=alt.Y("regular:Q", title="time")),
-        base.mark_bar(color=LATE).encode(y="regular:Q", y2="load:Q"),
+        base.mark_bar(color=NEUTRAL).encode(y=alt.Y("regular:Q", title="time")),
+        base.mark_bar(color=SERIES[2]).encode(y="regular:Q", y2="load:Q"),
         base.mark_tick(color="black", thickness=2).encode(y="capacity:Q"),
-        base.mark_tick(color="#999", thickness=1).encode(y="limit:Q"),
+        base.mark_tick(color="black", thickness=0.6).encode(y="limit:Q"),
     ]
     title = alt.Title(
         "Load against capacity",
-        subtitle="red: overtime;  black: capacity, 100%;  grey: capacity plus all overtime",
+        subtitle=[
+            "grey bar: regular hours;  brown bar: overtime",
+            "thick line: capacity, 100%;  thin line: capacity plus all overtime",
+        ],
         anchor="start",
     )
     return (
@@ -82,7 +86,7 @@ def stock_chart(instance: Instance, views: Views) -> Chart:
                 "stock:N",
                 title=None,
                 legend=alt.Legend(orient="top"),
-                scale=alt.Scale(range=["#59a14f", "#7da7c9"]),
+                scale=alt.Scale(range=list(SERIES[:2])),
             ),
             tooltip=["job:N", "time:Q", "stock:N", "units:Q"],
         )

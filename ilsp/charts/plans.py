@@ -15,15 +15,15 @@ from ..problem.calendar import Calendar
 from ..problem.instance import Instance
 from ..problem.plan import Plan
 from ..problem.views import Views, tables
+from .colours import JOBS, LATE
 
 Chart = Any
-LATE = "#c0182b"
 
 
 def job_colour(instance: Instance, legend: bool = False, width: int = 0) -> Any:
     """With a `width`, the legend lies below the chart, in as many columns as fit."""
     names = [job.name for job in instance.jobs]
-    scale = alt.Scale(domain=names, scheme="tableau10" if len(names) <= 10 else "tableau20")
+    scale = alt.Scale(domain=names, range=list(JOBS))
     columns = max(width // (35 + 7 * min(max(map(len, names)), 22)), 1)
     place = {"orient": "top", "columns": columns, "title": None, "symbolLimit": 0} if width else {}
     shown = legend and len(names) <= (60 if width else 20)
@@ -187,7 +187,7 @@ def gantt_chart(
     upper = alt.layer(bars, names, *upper.layer[1:]).properties(width=width, height=upper.height)
     key = alt.Title(
         "Deliveries",
-        subtitle="triangle: leaves;  black tick: due;  red line: lateness",
+        subtitle="triangle: the order leaves;  black tick: it is due;  red line: it is late",
         anchor="start",
         fontSize=11,
     )
@@ -196,6 +196,5 @@ def gantt_chart(
     ).properties(width=width, height=(28 if len(instance.jobs) <= 12 else 13) * len(instance.jobs), title=key)
     if title is None:
         title = f"{instance.name}: {plan.method}, {plan.flow} flow, cost {views['summary'].value[0]:,.0f}"
-    return alt.vconcat(upper, lower, title=alt.Title(title, anchor="start"), spacing=6).resolve_scale(
-        x="shared", color="independent"
-    )
+    heading = alt.Title(title, subtitle="bar: a lot, in the colour of its job", anchor="start")
+    return alt.vconcat(upper, lower, title=heading, spacing=6).resolve_scale(x="shared", color="independent")

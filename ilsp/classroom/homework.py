@@ -25,14 +25,17 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 HIDDEN = 2
-_CONFIGURATION = """c = get_config()  # noqa: F821
+MEMO_POINTS = 20
+_CONFIGURATION = """from ilsp.classroom.marking import configure
+
+c = get_config()  # noqa: F821
 c.CourseDirectory.course_id = "ilsp"
-c.ExecutePreprocessor.timeout = 240
+c.ExecutePreprocessor.timeout = 240  # seconds for each cell
+configure(c)
 """
-_HOW = """Replace each `raise` with your answer. The cell below it tries one example, and is silent if all is
-well. Marking tries other cases too, and a task earns its points if it passes them all. Before you hand in,
-restart the kernel and run all cells. Keep the file's name, and do not copy or delete the cells that are
-here."""
+_HOW = """Write your name in the next cell. Then replace each `raise` with your answer. The cell below an
+answer tries it on one example, and prints nothing if all is well. We mark with other cases too, and a task
+earns its points if it passes all of them. Before you hand in, restart the kernel and run all cells."""
 
 
 def _drawn(attempt: Callable[[], T]) -> T:
@@ -52,14 +55,29 @@ def _telling_case(task: Task, rng: Random) -> tuple[Case, Any]:
     case = task.draw(rng)
     right = task.trial(task.answer, **case)
     for slip in task.slips.values():
-        assert not np.allclose(task.trial(slip, **case), right, rtol=0.003, atol=0.01)
+        try:
+            wrong = task.trial(slip, **case)
+        except AssertionError:  # the mistake leaves no plan
+            continue
+        assert not np.allclose(wrong, right, rtol=0.003, atol=0.01)
     return case, np.round(right, 5).tolist()
 
 
 def _cell(
-    name: str, source: str, prose: bool = False, answer: bool = False, points: int | None = None
+    name: str,
+    source: str,
+    prose: bool = False,
+    answer: bool = False,
+    points: int | None = None,
+    locked: bool = True,
 ) -> Any:
-    grading = {"grade_id": name, "schema_version": 3, "task": False, "solution": answer, "locked": not answer}
+    grading = {
+        "grade_id": name,
+        "schema_version": 3,
+        "task": False,
+        "solution": answer,
+        "locked": locked and not answer,
+    }
     grading |= {"grade": False} if points is None else {"grade": True, "points": points}
     new = nbformat.v4.new_markdown_cell if prose else nbformat.v4.new_code_cell
     return new(source, id=name, metadata={"nbgrader": grading})
@@ -97,7 +115,7 @@ def _memo_cells(memo: Memo, rng: Random) -> list[Any]:
         _cell("memo-text", memo.text, prose=True),
         _cell("memo-data", "\n".join(_assigned(name, value) for name, value in case.items())),
         _cell("memo-figures", f"### BEGIN SOLUTION\n{code}\n### END SOLUTION", answer=True),
-        _cell("memo", text, prose=True, answer=True, points=0),
+        _cell("memo", text, prose=True, answer=True, points=MEMO_POINTS),
     ]
 
 
@@ -107,6 +125,7 @@ def _notebook(assignment: Assignment, seed: int) -> str:
     given = "\n\n".join([f"{PREAMBLE}\n", *map(inspect.getsource, assignment.given)]).rstrip()
     cells = [
         _cell("introduction", f"{assignment.introduction}\n\n{_HOW}", prose=True),
+        _cell("student", 'student = ""  # your name', locked=False),
         *(_cell("install", cell.source) for cell in lessons(None)[0].cells("install")),
         _cell("given", given),
     ]

@@ -6,14 +6,15 @@ import json
 import subprocess
 import sys
 import tempfile
+import warnings
 from importlib import metadata
 from pathlib import Path
 
 from ..datasets import bundled
-from ..errors import InputError
+from ..errors import InputError, InputWarning
 from ..experiments import profiles
 from ..files.atomic import write_files
-from . import require_extra, runtime, wheels
+from . import require_extra, runtime, slides, wheels
 from .downloads import Files
 
 _MARK = "ilsp-live.txt"
@@ -24,14 +25,9 @@ _SETTINGS = {
         "defaultViewers": {"markdown": "Markdown Preview"},
     }
 }
-_KEEP_PLACE = b"""<script>
-// JupyterLite forgets what is open. With the file in the address, a reload comes back to it.
-setInterval(() => {
-  const path = window.jupyterapp?.shell.currentWidget?.context?.path;
-  const search = path && `?${new URLSearchParams({ path })}`;
-  if (search && search !== location.search) history.replaceState(null, "", search);
-}, 500);
-</script>"""
+_NOT_AT_FIRST = (".map", ".whl", ".ttf", ".woff", ".woff2", ".eot", ".svg")
+"""Files of JupyterLab with these endings are rarely or never fetched."""
+
 _KERNEL = {
     "pyodideUrl": "./python/boot.js",
     "disablePyPIFallback": True,
@@ -86,7 +82,14 @@ def _application(contents: Files) -> Files:
         if done.returncode:
             raise InputError(f"JupyterLite cannot be built: {' '.join(done.stderr.split())[-400:]}")
         files = wheels.files_in(folder / "built")
-    return files | {"lab/index.html": files["lab/index.html"].replace(b"</body>", _KEEP_PLACE + b"</body>")}
+    published = json.dumps([name for name in contents if name.endswith(".ipynb")])
+    script = (
+        f"const published = {published};\n{Path(__file__).with_name('lab.js').read_text(encoding='utf-8')}"
+    )
+    page = files["lab/index.html"].replace(
+        b"</body>", b'<script type="module" src="ilsp.js"></script></body>'
+    )
+    return files | {"lab/index.html": page, "lab/ilsp.js": script.encode()}
 
 
 def _contents(notebooks: Path | None) -> Files:
@@ -114,11 +117,29 @@ def prepare(out: Path, notebooks: Path | None, pyodide: Path | None) -> dict[Pat
     files = {
         f"python/{name}": content for name, content in runtime.files(pyodide, _kernel_extension()).items()
     }
-    files |= _application(_contents(notebooks))
+    files |= _application(contents := _contents(notebooks))
     files[_MARK] = "".join(f"{name}\n" for name in sorted(files)).encode()
     return {live / name: content for name, content in files.items()} | {
-        out / wheels.NAME: wheels.zipped(wheels.for_students(["notebooks", "data", "docs"]))
+        out / wheels.NAME: wheels.zipped(wheels.for_students([], contents))
     }
+
+
+def add_slides(out: Path, notebooks: Path | None) -> None:
+    """The site links to the decks. It is still of use without them."""
+    try:
+        slides.build(out / "slides", notebooks)
+    except InputError as error:
+        warnings.warn(f"the slides were not written: {error}", InputWarning, stacklevel=2)
+
+
+def first_download(files: dict[Path, bytes]) -> int:
+    """About how many bytes a browser fetches before the first cell runs: Python, and JupyterLab's scripts."""
+    return sum(
+        len(content)
+        for path, content in files.items()
+        if path.parent.name == "python"
+        or (path.parent.name in ("build", "static") and path.suffix not in _NOT_AT_FIRST)
+    )
 
 
 def publish(out: Path, files: dict[Path, bytes]) -> None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import copy
 import re
+from collections.abc import Collection
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -18,34 +20,22 @@ from ..datasets import bundled
 from ..errors import InputError
 from ..experiments import profiles, readme
 from ..files.atomic import write_files
+from . import front_page
 from .formulas import typeset
 
 _MARK = '<meta name="generator" content="ilsp site">'
 _TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("ilsp", "classroom"), autoescape=True)
-_WELCOME = """# Lot-sizing and scheduling with learning
 
-A course on deciding how much to make in each period, and in what order, when the work gets faster
-with experience. It follows the paper of Rohaninejad, Vahedi-Nouri, Tavakkoli-Moghaddam and Hanzálek.
 
-These pages show the notebooks as they ran, and their sliders work here. """
-_STATIC = "To do the exercises, run `ilsp init course` and open the notebooks in JupyterLab.\n\n"
-_LIVE = """To change the code and do the exercises,
-**[run the course in your browser](live/lab/index.html?path=notebooks/{first}.ipynb)**.
-It needs no install and no account. Your work stays in this browser; *File, Download* saves a copy.
-
-"""
-_ELSEWHERE = """
-## On your own computer, or on a hosted service
-
-These also have CBC and the compiled `search`. Copy the link to [the course's wheel]({wheel}). Then run
-`uvx --from LINK ilsp init course --lab`, or upload a notebook to a service such as Colab,
-where its first cell asks for that link.
-"""
+def _is_plumbing(cell: Any) -> bool:
+    """The install cell, and an appendix that has not run."""
+    tags = set(cell.metadata.get("tags", ()))
+    return "install" in tags or bool(tags & {"appendix", "budget", "report"} and not cell.get("outputs"))
 
 
 def _lesson_html(notebook: Any) -> str:
     notebook = copy.deepcopy(notebook)
-    notebook.cells = [cell for cell in notebook.cells if "install" not in cell.metadata.get("tags", ())]
+    notebook.cells = [cell for cell in notebook.cells if not _is_plumbing(cell)]
     for cell in notebook.cells:
         for output in cell.get("outputs", ()):
             if MIME in output.get("data", ()):
@@ -73,14 +63,6 @@ def _assets(out: Path) -> dict[Path, str | bytes]:
     }
 
 
-def _front_page(titles: dict[str, str], wheel: str) -> str:
-    contents = "".join(f"- [{title}]({name}.html)\n" for name, title in titles.items())
-    if not wheel:
-        return markdown2html(_WELCOME + _STATIC + contents)
-    start = _LIVE.format(first=quote(next(iter(titles))))
-    return markdown2html(_WELCOME + start + contents + _ELSEWHERE.format(wheel=wheel))
-
-
 def _other_forms(out: Path, lesson: str, live: bool) -> dict[str, str]:
     """Links to a lesson's notebook, and to its deck if `ilsp slides` has written to the folder `slides`."""
     links, name = {}, quote(lesson)
@@ -92,8 +74,19 @@ def _other_forms(out: Path, lesson: str, live: bool) -> dict[str, str]:
     )
 
 
-def build(out: Path, reports: Path | None, notebooks: Path | None, wheel: str = "") -> Path:
-    """Write the site, and return its front page. A site with `live` has a `wheel` to link to."""
+def _without_dead_links(page: str, names: Collection[str]) -> str:
+    """A link to a lesson that the lecturer has left out becomes plain words."""
+    link = r'<a href="([\w-]+)\.html[^"]*">(.*?)</a>'
+    return re.sub(link, lambda found: found[0] if found[1] in names else found[2], page, flags=re.DOTALL)
+
+
+def build(
+    out: Path, reports: Path | None, notebooks: Path | None, wheel: str = "", download: int = 0
+) -> Path:
+    """Write the site, and return its front page.
+
+    A site with `live` has a `wheel` to link to, and a first `download` of that many bytes.
+    """
     front = out / "index.html"
     if front.exists() and _MARK.encode() not in front.read_bytes():
         raise InputError(
@@ -113,19 +106,15 @@ def build(out: Path, reports: Path | None, notebooks: Path | None, wheel: str = 
     forms = {name: _other_forms(out, name, bool(wheel)) for name in titles}
     bodies = {lesson.name: _lesson_html(lesson.notebook) for lesson in lessons}
     files = _assets(out / "assets")
-    titles["report"] = "The paper's tables, run again"
-    bodies["report"] = (
-        "<h1>No report yet</h1><p>Run <code>ilsp reports</code>, then build the site again.</p>"
-    )
     if report:
+        titles["report"] = "The paper's tables, run again"
         bodies["report"] = markdown2html(report.read_text(encoding="utf-8"))
         for pattern in ("figures/*.svg", "findings/*.svg", "tables/*.csv"):
             files |= {
                 out / path.relative_to(report.parent): path.read_bytes()
                 for path in report.parent.glob(pattern)
             }
-    bodies = {"index": _front_page(titles, wheel)} | bodies
-    order = dict(zip(bodies, titles, strict=False))
+    order = dict(pairwise(titles))
     for path in sorted(bundled("docs").glob("*.md")):
         bodies[path.stem] = _linked(typeset(markdown2html(path.read_text(encoding="utf-8"))))
     titles |= {"glossary": "Glossary", "reading": "Reading list"}
@@ -134,9 +123,20 @@ def build(out: Path, reports: Path | None, notebooks: Path | None, wheel: str = 
             mark=_MARK,
             title=titles.get(name, "ilsp"),
             pages=titles,
-            body=body,
+            body=_without_dead_links(body, bodies),
             following=order.get(name),
             forms=forms.get(name),
         )
+    files[front] = _TEMPLATES.get_template("front.html").render(
+        mark=_MARK,
+        lessons=[front_page.entry(lesson, forms[lesson.name]) for lesson in lessons],
+        plans=front_page.two_plans(),
+        has_report=bool(report),
+        wheel=wheel,
+        megabytes=round(download / 1e6),
+    )
     write_files(files)
+    stale = out / "report.html"
+    if not report and stale.is_file() and _MARK.encode() in stale.read_bytes():
+        stale.unlink()
     return front

@@ -25,7 +25,7 @@ _BLOCKS = {
     "heading": "#",
     "paragraph": "",
 }
-_KINDS = ("equation", "code", "output", *_BLOCKS)
+_KINDS = ("equation", "code", "output", "pause", "cover", *_BLOCKS)
 
 
 def prose(text: str) -> str:
@@ -112,6 +112,12 @@ def _blocks(cell: Any, kind: str) -> list[str]:
 
 def _part(notebook: Any, cell: Any, kind: str, names: list[str]) -> str:
     require_choice("the word after @", kind, _KINDS)
+    if kind == "pause":  # the deck's script turns these two marks into steps
+        return '<hr class="pause">'
+    if kind == "cover":
+        if len(names) != 1 or not names[0].isdecimal() or not int(names[0]):
+            raise InputError("@cover needs the number of the first column that it covers, such as @cover 2")
+        return f'<hr class="cover" data-column="{names[0]}">'
     if kind == "equation":
         return "".join(_equation(notebook, name) for name in names)
     if kind == "code":

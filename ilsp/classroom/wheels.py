@@ -43,13 +43,17 @@ def unzipped(content: bytes) -> dict[str, bytes]:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def for_students(folders: Iterable[str]) -> dict[str, bytes]:
-    """The files of a wheel of ilsp with these bundled folders, and without the homework's solutions."""
+def for_students(folders: Iterable[str], more: dict[str, bytes] | None = None) -> dict[str, bytes]:
+    """The files of a wheel of ilsp without the homework's solutions.
+
+    It bundles these of our folders, and the files in `more`.
+    """
     code = files_in(Path(__file__).parent.parent)
     left_out = ("_bundled/", "classroom/assignments/")
     files = {f"ilsp/{name}": content for name, content in code.items() if not name.startswith(left_out)}
     for folder in folders:
         files |= {f"ilsp/_bundled/{folder}/{name}": data for name, data in files_in(bundled(folder)).items()}
+    files |= {f"ilsp/_bundled/{name}": data for name, data in (more or {}).items()}
     info, installed = f"ilsp-{__version__}.dist-info", metadata.distribution("ilsp")
     for name in ("METADATA", "entry_points.txt", "licenses/LICENSE"):
         files[f"{info}/{name}"] = (installed.read_text(name) or "").encode()

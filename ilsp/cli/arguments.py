@@ -96,7 +96,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="auto|whole|fix-and-optimise",
         help="rh1, rh2, rh1-lo: whole is the paper's way",
     )
-    add("--start", type=Path, metavar="PLAN", help="search: begin with this plan")
+    add("--start", type=Path, metavar="PLAN", help="search, rh1-lo: begin with this plan")
     add("--threads", type=int, metavar="N", help="search: cores to use (default: 2)")
 
     add = command("stream", "instance", "plan", "--solver", "--time-limit", "--out")
@@ -192,6 +192,14 @@ def parser() -> argparse.ArgumentParser:
     add = command("homework")
     add("folder", type=Path)
     add("--seed", type=int, metavar="N", help="draws the instances; keep it secret (default: a random one)")
+
+    add = command("grade")
+    add("course", type=Path, help="a folder written by ilsp homework")
+    add("handins", type=Path, help="a folder or a zip file, as it arrived")
+    add("--time-limit", type=float, metavar="S", help="seconds for each cell (default: the course's, 240)")
+    add(
+        "--again", action="store_true", help="also mark the hand-ins that have not changed since the last run"
+    )
 
     command("doctor")
     add = command("init")

@@ -276,7 +276,10 @@ def site(args: Namespace) -> None:
     if args.pyodide and not args.live:
         raise InputError("--pyodide: needs --live")
     files = live.prepare(args.out, args.notebooks, args.pyodide) if args.live else {}
-    front = build(args.out, args.reports, args.notebooks, wheels.NAME if args.live else "")
+    if args.live:
+        live.add_slides(args.out, args.notebooks)
+    wheel = wheels.NAME if args.live else ""
+    front = build(args.out, args.reports, args.notebooks, wheel, live.first_download(files))
     if args.live:
         live.publish(args.out, files)
     print(f"wrote {front}")
@@ -299,6 +302,16 @@ def homework(args: Namespace) -> None:
     )
 
 
+def grade(args: Namespace) -> int:
+    """Mark a folder or a zip file of hand-ins, and write grades.csv and the feedback pages."""
+    from ..classroom import require_extra
+
+    require_extra("grade", "nbgrader")
+    from ..classroom.marking import command
+
+    return command.grade(args.course, args.handins, args.time_limit, args.again)
+
+
 def doctor(args: Namespace) -> int:
     """Show what is installed, try each solver, and name the cure for what is missing."""
     from .checkup import examine
@@ -307,21 +320,10 @@ def doctor(args: Namespace) -> int:
 
 
 def init(args: Namespace) -> None:
-    """Copy the notebooks, the data and the docs into a folder. Files that are there already stay."""
-    from ..datasets import bundled
+    """Copy the notebooks, the data and the docs into a folder. A file that you have changed stays."""
+    from ..classroom.folder import fill
 
-    copied = 0
-    for name in ("notebooks", "data", "docs"):
-        for source in sorted(bundled(name).rglob("*")):
-            relative = source.relative_to(bundled(name))
-            if source.is_dir() or any(part.startswith((".", "__")) for part in relative.parts):
-                continue
-            target = args.folder / name / relative
-            if not (target.exists() or target.is_symlink()):
-                write_file(target, source.read_bytes())
-                copied += 1
-            elif not target.is_file() or target.read_bytes() != source.read_bytes():
-                print(f"kept your own {target}")
+    copied = fill(args.folder)
     first = args.folder / "notebooks" / "00-quickstart.ipynb"
     print(f"copied {copied} file(s)" + ("" if args.lab else f"; start with: jupyter lab {first}"), flush=True)
     if args.lab:

@@ -5,11 +5,11 @@ from .exercises import hint, mark
 from .paper import paper_table
 from .showing import follow, has_search, say, source
 from .timelines import lot_sizes, timeline
-from .watching import flip, show
+from .watching import broken_rules, flip, show
 
 __all__ = [
-    "flip", "follow", "has_search", "hint", "lot_sizes", "mark", "paper_table", "pictures", "say", "show",
-    "source", "timeline",
+    "broken_rules", "flip", "follow", "has_search", "hint", "lot_sizes", "mark", "paper_table", "pictures",
+    "say", "show", "source", "timeline",
 ]  # fmt: skip
 
 pictures.large_type()

@@ -8,6 +8,7 @@ from typing import Any
 from pyomo.common.log import LoggingIntercept
 
 from ..errors import require_choice, require_number
+from .guard import Stopped, guarded
 from .trials import EXERCISES, Wrong
 
 
@@ -20,9 +21,7 @@ class Mark:
         return self.message
 
 
-def mark(exercise: str, answer: Any) -> Mark:
-    """Try an answer. Nothing that it does stops the notebook."""
-    require_choice("exercise", exercise, list(EXERCISES))
+def _tried(exercise: str, answer: Any) -> Mark:
     offer = f'For a hint, run hint("{exercise}").'
     try:
         with LoggingIntercept(module="pyomo"):  # Pyomo logs a long error before it raises
@@ -30,10 +29,21 @@ def mark(exercise: str, answer: Any) -> Mark:
     except NotImplementedError:
         return Mark(False, f"Exercise {exercise} is not answered yet. {offer}")
     except Wrong as wrong:
-        return Mark(False, f"Not yet: {wrong} {offer}")
-    except Exception as error:
+        return Mark(False, f"Not yet: {wrong}\n{offer}")
+    except MemoryError:
+        raise
+    except (Exception, SystemExit) as error:
         return Mark(False, f"Your answer raised {type(error).__name__}: {' '.join(str(error).split())[:300]}")
     return Mark(True, f"Exercise {exercise} is correct.")
+
+
+def mark(exercise: str, answer: Any) -> Mark:
+    """Try an answer. Nothing that it does stops the notebook."""
+    require_choice("exercise", exercise, list(EXERCISES))
+    try:
+        return guarded(lambda: _tried(exercise, answer))
+    except Stopped as stop:
+        return Mark(False, f"Your answer {stop}")
 
 
 def hint(exercise: str, number: int = 1) -> None:

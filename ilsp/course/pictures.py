@@ -10,17 +10,23 @@ import altair as alt
 import pandas as pd
 
 from ..charts import offline
-from ..charts.plans import LATE
+from ..charts.colours import FAULT, LATE, NEUTRAL, PALE, SERIES
+from ..charts.colours import JOBS as JOBS
+from .job_shops import disjunctive_graph as disjunctive_graph
+from .job_shops import hours_by_week as hours_by_week
 
 Chart = Any
-RED, GREEN, BLUE = LATE, "#2a7f46", "#2b5d8c"
+PURPLE, TEAL, BROWN = SERIES[:3]
+RED, GREEN, BLUE = LATE, "#2a7f46", "#2b5d8c"  # not used by our own pictures, but released
 
 
 def large_type() -> None:
     """Take over only from Altair's default theme."""
     sizes = {"labelFontSize": 14, "titleFontSize": 14, "labelLimit": 300}
-    config = {"axis": sizes, "legend": sizes, "header": sizes, "text": {"fontSize": 14}}
+    config: dict[str, Any] = {"axis": sizes, "legend": sizes, "header": sizes}
     config |= {"title": {"fontSize": 16, "subtitleFontSize": 13}, "line": {"strokeWidth": 3}}
+    config |= {"range": {"category": list(SERIES)}, "mark": {"color": SERIES[0]}, "rule": {"color": "black"}}
+    config["text"] = {"fontSize": 14, "color": "black"}
     offline()
     alt.theme.register("ilsp", enable=alt.theme.active == "default")(lambda: {"config": config})
 
@@ -45,7 +51,7 @@ def ranking(values: dict[str, float], title: str, axis: str = "cost") -> Chart:
         y=alt.Y("what:N", title=None, scale=alt.Scale(domain=list(values))),
     )
     labels = base.mark_text(align="left", dx=5).encode(text=alt.Text("value:Q", format=",.1~f"))
-    chart = (base.mark_bar(color="#7da7c9") + labels).properties(
+    chart = (base.mark_bar(color=NEUTRAL) + labels).properties(
         width=440, height=30 * len(values), title=title
     )
     return chart
@@ -76,16 +82,17 @@ def _label(x: float, y: float, text: str, colour: str = "black") -> Chart:
 
 def product_mix() -> Chart:
     """The primer's LP: 30 hours of sawing, 22.5 of drilling, and a line of equal earnings."""
-    region = _shape([(0, 0), (22.5, 0), (15, 7.5), (0, 15), (0, 0)], fill="#cfe0ee", strokeWidth=0)
-    limits = [_shape(ends, color=BLUE) for ends in ([(30, 0), (0, 15)], [(22.5, 0), (0, 22.5)])]
-    earnings = _shape([(0, 0), (40, 0)], color=RED, strokeDash=[6, 4]).transform_calculate(
+    region = _shape([(0, 0), (22.5, 0), (15, 7.5), (0, 15), (0, 0)], fill=PALE, strokeWidth=0)
+    limits = [_shape(ends, color=TEAL) for ends in ([(30, 0), (0, 15)], [(22.5, 0), (0, 22.5)])]
+    earnings = _shape([(0, 0), (40, 0)], color=PURPLE, strokeDash=[6, 4]).transform_calculate(
         hinges="(earned - 4 * datum.brackets) / 6"
     )
-    labels = _label(26, 3.3, "saw", BLUE), _label(4.5, 19.5, "drill", BLUE), _label(2, 3, "feasible plans")
+    labels = _label(26, 3.3, "saw", TEAL), _label(4.5, 19.5, "drill", TEAL), _label(2, 3, "feasible plans")
     chart = alt.layer(region, *limits, earnings, *labels).add_params(
         slider("earned", "earnings", 0, 135, 3, 72)
     )
-    return chart.properties(width=440, height=300, title="Every plan on the red line earns the same")
+    key = "solid lines: the limits of the machines;  dashed line: plans that earn the same"
+    return chart.properties(width=440, height=300, title=alt.Title("Which plan earns most?", subtitle=key))
 
 
 def cut_or_restriction() -> Chart:
@@ -97,31 +104,33 @@ def cut_or_restriction() -> Chart:
     y = alt.Y("y:Q", title=None, scale=alt.Scale(domain=[-0.2, 4.5], nice=False), axis=alt.Axis(tickCount=4))
     corners = pd.DataFrame([(0, 0), (4.75, 0), (23 / 6, 11 / 6), (0, 3.75), (0, 0)], columns=["x", "y"])
     region = (
-        alt.Chart(corners.reset_index())
-        .mark_line(fill="#cfe0ee", strokeWidth=0)
-        .encode(x=x, y=y, order="index:Q")
+        alt.Chart(corners.reset_index()).mark_line(fill=PALE, strokeWidth=0).encode(x=x, y=y, order="index:Q")
     )
     dots = alt.Chart(points).mark_circle(size=170, opacity=1)
     dots = dots.encode(
-        x=x, y=y, color=alt.condition("datum.x + datum.y > most", alt.value(RED), alt.value("black"))
+        x=x, y=y, color=alt.condition("datum.x + datum.y > most", alt.value(FAULT), alt.value("black"))
     )
     line = alt.Chart(pd.DataFrame({"x": [-1, 7]})).transform_calculate(y="most - datum.x")
-    words = "most >= 5 ? 'a valid cut: no plan is lost' : 'a restriction: the red plans are lost'"
+    words = "most >= 5 ? 'a valid cut: no plan is lost' : 'a restriction: the pink plans are lost'"
     verdict = alt.Chart(pd.DataFrame({"x": [2.3], "y": [4.2]})).transform_calculate(text=words)
     layers = [
         region,
-        line.mark_line(color=RED, clip=True).encode(x=x, y=y),
+        line.mark_line(color=PURPLE, clip=True).encode(x=x, y=y),
         dots,
-        verdict.mark_text(align="left", color=RED).encode(x=x, y=y, text="text:N"),
+        verdict.mark_text(align="left", color=PURPLE).encode(x=x, y=y, text="text:N"),
     ]
     chart = alt.layer(*layers).add_params(slider("most", "x + y is at most", 3, 6, 0.25, 5))
-    return chart.properties(width=440, height=300, title="Dots: plans. Blue: what the LP relaxation allows")
+    key = [
+        "dot: a plan;  grey: what the LP relaxation allows",
+        "line: the new constraint, which allows what is below it",
+    ]
+    return chart.properties(width=440, height=300, title=alt.Title("Cut or restriction?", subtitle=key))
 
 
 def learning_curves() -> Chart:
     """24 units of normal time 2, four in each period, under three kinds of experience."""
     experience = pd.DataFrame(
-        {"unit": r, "position-based": r, "sum-of-time": 1 + 2 * (r - 1), "period-based": math.ceil(r / 4)}
+        {"unit": r, "by units made": r, "by hours worked": 1 + 2 * (r - 1), "period-based": math.ceil(r / 4)}
         for r in range(1, 25)
     ).melt("unit", var_name="kind", value_name="experience")
     lines = (
@@ -147,16 +156,20 @@ def shelf() -> Chart:
     base = alt.Chart(curve).encode(x="hour:Q")
     now = base.transform_filter("datum.hour == start")
     picture = alt.layer(
-        base.mark_area(color="#cfe0ee", line=True).encode(
-            y=alt.Y("stock:Q", title="parts on the shelf", scale=alt.Scale(domain=[0, 16]))
+        base.mark_area(color=PALE, line={"color": NEUTRAL}).encode(
+            y=alt.Y("stock:Q", title="units on the shelf", scale=alt.Scale(domain=[0, 16]))
         ),
         base.mark_line(strokeDash=[4, 3], color="grey", strokeWidth=2).encode(y="all:Q"),
-        now.mark_rule(color=RED, strokeWidth=5).encode(y="stock:Q", y2="all:Q"),
-        now.mark_rule(color=GREEN, strokeWidth=5).encode(y="stock:Q", y2=alt.datum(0)),
-        now.mark_text(color=RED, dy=-11).encode(y="all:Q", text="name:N"),
-        now.mark_text(color=GREEN, align="left", dx=7).encode(y=alt.datum(2), text="verdict:N"),
+        now.mark_rule(color=BROWN, strokeWidth=5).encode(y="stock:Q", y2="all:Q"),
+        now.mark_rule(color=TEAL, strokeWidth=5).encode(y="stock:Q", y2=alt.datum(0)),
+        now.mark_text(color=BROWN, dy=-11).encode(y="all:Q", text="name:N"),
+        now.mark_text(color=TEAL, align="left", dx=7).encode(y=alt.datum(2), text="verdict:N"),
     )
-    title = "On hand (green) and still to come (red) when a lot of 7 wants to start"
+    key = [
+        "lower bar: on the shelf;  upper bar: still to come",
+        "grey area: the shelf at each hour;  dashed line: all 14 units",
+    ]
+    title = alt.Title("May a lot of 7 units start?", subtitle=key)
     return picture.add_params(slider("start", "drill starts at", 0, 40, 1, 20)).properties(
         width=560, height=250, title=title
     )
@@ -174,7 +187,7 @@ def roles() -> Chart:
         x=alt.X("period:O", axis=alt.Axis(labelAngle=0, orient="top")), y="iteration:O"
     )
     colours = alt.Color(
-        "role:N", scale=alt.Scale(domain=names, range=["#a9c4dc", "#f2b35e", "#eee"]), legend=None
+        "role:N", scale=alt.Scale(domain=names, range=[NEUTRAL, "#c9b8e6", "#f3f4f6"]), legend=None
     )
     scheme = cells.mark_rect(stroke="white", strokeWidth=3).encode(color=colours)
     return (scheme + cells.mark_text().encode(text="role:N")).properties(
@@ -190,46 +203,47 @@ def trays(needed: int = 12, start: float = 16) -> Chart:
         sawn="min(datum.hour / 2, 12)",
     )
     x = alt.X("hour:Q", scale=alt.Scale(domain=[0, 40], nice=False))
-    colours = alt.Scale(domain=["sawn", "arrived", "drilled"], range=["#bbb", BLUE, GREEN])
+    colours = alt.Scale(domain=["sawn", "arrived", "drilled"], range=[NEUTRAL, PURPLE, TEAL])
     lines = curves.transform_fold(["sawn", "arrived", "drilled"], as_=["parts", "count"]).mark_line()
     lines = lines.encode(
         x=x,
-        y=alt.Y("count:Q", title="parts", scale=alt.Scale(domain=[0, 12])),
+        y=alt.Y("count:Q", title="units", scale=alt.Scale(domain=[0, 12])),
         color=alt.Color("parts:N", title=None, scale=colours),
     )
     short = curves.transform_filter("datum.drilled > datum.arrived + 1e-6").mark_rule(
-        color=RED, strokeWidth=2
+        color=FAULT, strokeWidth=2
     )
     knobs = [
         slider("start", "drill starts at", 0, 24, 1, start),
-        slider("pace", "drill, hours a part", 0.5, 3, 0.25, 1),
+        slider("pace", "drill, hours for a unit", 0.5, 3, 0.25, 1),
         alt.param(name="b", value=4, bind=alt.binding_radio(options=[1, 2, 3, 4, 6, 12], name="tray size ")),
     ]
     chart = (
         short.encode(x=x, y=alt.Y("arrived:Q", scale=alt.Scale(domain=[0, 12])), y2="drilled:Q") + lines
     ).add_params(*knobs)
     return chart.properties(
-        width=560, height=270, title="Red: the drill works on parts that have not arrived"
+        width=560,
+        height=270,
+        title=alt.Title(
+            "When may the drill start?", subtitle="pink: it works on units that have not arrived"
+        ),
     )
 
 
 def one_order() -> Chart:
-    """The cost of an order of 100 hours at 5 for each late hour, as one of its numbers changes."""
-    frame = pd.DataFrame(
-        {"change": change, "parameter": name}
-        for change in range(-30, 31)
-        for name in ("price", "processing time", "due date")
-    )
+    """The cost of a demand of 100 hours at 5 for each late hour, as one of its numbers changes."""
+    names = ["due date", "unit time", "tardiness cost"]
+    frame = pd.DataFrame({"change": change, "parameter": name} for change in range(-30, 31) for name in names)
     factor = "(datum.parameter == '{}' ? 1 + datum.change / 100 : 1)".format
-    late = f"max(100 * {factor('processing time')} - due * {factor('due date')}, 0)"
-    cost = f"{factor('price')} * {late} / (100 - due)"
+    late = f"max(100 * {factor('unit time')} - due * {factor('due date')}, 0)"
+    cost = f"{factor('tardiness cost')} * {late} / (100 - due)"
     lines = alt.Chart(frame).transform_calculate(effect=f"100 * ({cost} - 1)").mark_line(clip=True)
     lines = lines.encode(
-        x=alt.X("change:Q", title="change of the parameter, %"),
+        x=alt.X("change:Q", title="change of the number, %", axis=alt.Axis(values=[*range(-30, 31, 10)])),
         y=alt.Y("effect:Q", title="change of the cost, %", scale=alt.Scale(domain=[-100, 400])),
-        color=alt.Color("parameter:N", title=None),
+        color=alt.Color("parameter:N", title=None, scale=alt.Scale(domain=names)),
     )
     chart = lines.add_params(slider("due", "due at hour", 5, 95, 5, 90))
     return chart.properties(
-        width=460, height=260, title="The less late an order is, the more its times matter"
+        width=460, height=260, title="The less late a demand is, the more its times matter"
     )

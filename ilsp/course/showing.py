@@ -54,7 +54,7 @@ def source(module: ModuleType, *names: str) -> None:
 
 
 def follow(instance: Instance, plan: Plan, made_for: Instance) -> Plan:
-    """Keep the lots, orders and delivery periods of a plan that was `made_for` other unit times.
+    """Keep the lots, sequences and delivery periods of a plan that was `made_for` other unit times.
 
     Every lot starts as early as it can at the speeds of `instance`.
     """

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
-from ..charts.plans import LATE, job_colour, period_lines, time_axis
+from ..charts.colours import FAULT, LATE
+from ..charts.plans import job_colour, period_lines, time_axis
 from ..problem.checker import time_slack
 from ..problem.instance import Instance
 from ..problem.plan import Plan
@@ -38,8 +40,25 @@ def _deliveries(instance: Instance, plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["row", "job", "due", "leaves"])
 
 
-def timelines(instance: Instance, plans: list[tuple[str, Plan]], label: str = "") -> Chart:
-    """Titled plans, one at a time. With several, a slider called `label` picks one."""
+def _chooser(label: str, count: int, stops: Sequence[object]) -> Any:
+    """A slider shows its own number, so plans that are not numbered 1, 2, 3 get buttons with their names."""
+    if not stops:
+        return slider("shown", label, 1, count, 1, 1)
+    buttons = alt.binding_radio(options=[*range(1, count + 1)], labels=[*map(str, stops)], name=f"{label} ")
+    return alt.param(name="shown", value=1, bind=buttons)
+
+
+def _key(has_deliveries: bool, has_clashes: bool) -> list[str]:
+    lots = "bar: a lot, with its size" + ";  pink frame: two lots at once on one machine" * has_clashes
+    return [lots, "black tick: due date;  triangle: the demand leaves;  red line: it is late"][
+        : 1 + has_deliveries
+    ]
+
+
+def timelines(
+    instance: Instance, plans: list[tuple[str, Plan]], label: str = "", stops: Sequence[object] = ()
+) -> Chart:
+    """Titled plans, one at a time. With several, a slider called `label` picks one, or buttons at `stops`."""
     span, jobs = (0.0, instance.periods * instance.period_length), [job.name for job in instance.jobs]
     rows = [machine.name for machine in instance.machines] + [LEAVES] * any(p.deliveries for _, p in plans)
     y = alt.Y("row:N", title=None, scale=alt.Scale(domain=rows, paddingInner=0.25, paddingOuter=0.55))
@@ -57,12 +76,13 @@ def timelines(instance: Instance, plans: list[tuple[str, Plan]], label: str = ""
         size=f"format(datum.quantity, datum.finish - datum.start > {span[1] / 24} ? '.1~f' : '.0f')",
     )
     orders = layer([_deliveries(instance, plan) for _, plan in plans]).encode(yOffset=lane)
-    clashes = layer([_clashes(instance, frame) for frame in lots])
+    overlaps = [_clashes(instance, frame) for frame in lots]
+    clashes = layer(overlaps)
     colour = job_colour(instance, legend=True).title(None)
     layers = [
         period_lines(instance, span, labels=True),
         bars.mark_bar(stroke="white").encode(x=time_axis("start", span), x2="finish:Q", color=colour),
-        clashes.mark_bar(filled=False, color=LATE, strokeWidth=3).encode(
+        clashes.mark_bar(filled=False, color=FAULT, strokeWidth=3).encode(
             x=time_axis("start", span), x2="finish:Q"
         ),
         sizes.mark_text(color="white", fontWeight="bold").encode(x=time_axis("middle", span), text="size:N"),
@@ -79,10 +99,11 @@ def timelines(instance: Instance, plans: list[tuple[str, Plan]], label: str = ""
     chart, title = alt.layer(*layers), plans[0][0]
     if len(plans) > 1:
         words = alt.param(name="titles", value=[text for text, _ in plans])
-        chart = chart.add_params(slider("shown", label, 1, len(plans), 1, 1), words)
+        chart = chart.add_params(_chooser(label, len(plans), stops), words)
         title = alt.expr("titles[shown - 1]")
     height = round(len(rows) * (24 * len(jobs) + 10) + 30)
-    return chart.properties(width=720, height=height, title=alt.Title(title, anchor="start"))
+    key = _key(LEAVES in rows, any(len(frame) for frame in overlaps))
+    return chart.properties(width=720, height=height, title=alt.Title(title, subtitle=key, anchor="start"))
 
 
 def timeline(instance: Instance, plan: Plan, title: str | None = None) -> Chart:
@@ -108,19 +129,22 @@ def lot_sizes(instance: Instance, plan: Plan, title: str = "Lot sizes") -> Chart
         for h, op in enumerate(job.operations, 1)
         for t in range(1, instance.periods + 1)
     )
-    steps = alt.XOffset("step:O", scale=alt.Scale(domain=sorted(set(frame.step.tolist()))))
+    steps = alt.Scale(domain=sorted(set(frame.step.tolist())))
     base = alt.Chart().encode(x=alt.X("period:O", axis=alt.Axis(labelAngle=0)))
-    bars = base.mark_bar().encode(
-        xOffset=steps,
+    bars = base.encode(
+        xOffset=alt.XOffset("step:O", scale=steps),
         y=alt.Y("units:Q", title="units"),
-        color=alt.Color("step:O", scale=alt.Scale(scheme=alt.SchemeParams("blues", extent=[0.4, 0.9]))),
         tooltip=["job:N", "machine:N", "units:Q", "ordered:Q"],
     )
+    numbers = bars.transform_filter("datum.units > 0").mark_text(dy=-9, color="white", fontWeight="bold")
     width = min(90 * instance.periods, 220)
-    ordered = base.mark_tick(color="black", thickness=3, size=0.8 * width / instance.periods).encode(
-        y="ordered:Q"
-    )
-    panels = alt.layer(bars, ordered, data=frame).properties(width=width, height=150)
+    layers = [
+        bars.mark_bar(stroke="white").encode(color=job_colour(instance)),
+        numbers.encode(y=alt.datum(0), text="step:O"),
+        base.mark_tick(color="black", thickness=3, size=0.8 * width / instance.periods).encode(y="ordered:Q"),
+    ]
+    key = ["bar: the lot of a step, with the number of that step", "black line: the demand of the period"]
+    panels = alt.layer(*layers, data=frame).properties(width=width, height=150)
     return panels.facet(alt.Facet("job:N", title=None), columns=3).properties(
-        title=alt.Title(title, subtitle="black: what the period orders", anchor="start")
+        title=alt.Title(title, subtitle=key, anchor="start")
     )

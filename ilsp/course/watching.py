@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -44,6 +44,11 @@ def raw_plan(m: Model, flow: str | None = None) -> Plan:
     return Plan(lots, deliveries, flow or ("stock" if hasattr(m, "X") else "batch"))
 
 
+def broken_rules(m: Model, flow: str | None = None) -> set[str]:
+    """The names of the checker's rules that the plan of a solved model breaks."""
+    return {violation.rule for violation in check(m.instance, raw_plan(m, flow)).violations}
+
+
 def _verdict(m: Model, plan: Plan) -> str:
     verdict = check(m.instance, plan)
     if verdict:
@@ -51,7 +56,8 @@ def _verdict(m: Model, plan: Plan) -> str:
     examples = {violation.rule: violation for violation in reversed(verdict.violations)}
     items = "".join(f"<li>{escape(str(violation))}</li>" for violation in reversed(examples.values()))
     items = re.sub(r"\d+(\.\d+)?e-\d+|\d+\.\d{3,}", lambda noisy: f"{round(float(noisy[0]), 2):g}", items)
-    return f"The checker finds <b>{len(verdict.violations)} fault(s)</b>. One of each kind:<ul>{items}</ul>"
+    count = f"{len(verdict.violations)} fault{'s' * (len(verdict.violations) > 1)}"
+    return f"The checker finds <b>{count}</b>. Here is one of each kind:<ul>{items}</ul>"
 
 
 def _title(words: str, result: solvers.Result) -> str:
@@ -80,10 +86,13 @@ def show(
         display(lot_sizes(m.instance, raw_plan(m), _title(title, result)))
 
 
-def flip(solved: Mapping[str, tuple[Model, solvers.Result]], label: str) -> Any:
-    """Several solved models of one shop, by their titles, behind a slider called `label`."""
+def flip(solved: Mapping[str, tuple[Model, solvers.Result]], label: str, stops: Sequence[object] = ()) -> Any:
+    """Several solved models of one shop, by their titles, behind a slider called `label`.
+
+    With `stops`, there is a button for each model in place of the slider, and these are their names.
+    """
     plans = [
         (_title(words, result), raw_plan(m) if result.found else Plan([], []))
         for words, (m, result) in solved.items()
     ]
-    return timelines(next(iter(solved.values()))[0].instance, plans, label)
+    return timelines(next(iter(solved.values()))[0].instance, plans, label, stops)

@@ -65,9 +65,9 @@ def lessons(folder: Path | None) -> list[Lesson]:
 
 
 def course(folder: Path | None) -> list[Lesson]:
-    """The numbered lessons, and the primer after the first."""
-    found, primer = lessons(folder), (folder or bundled("notebooks")) / "primer.ipynb"
-    return [found[0], *([read_lesson(primer)] if primer.exists() else []), *found[1:]]
+    """The numbered lessons, and the primers after the first."""
+    found, primers = lessons(folder), sorted((folder or bundled("notebooks")).glob("primer*.ipynb"))
+    return [found[0], *map(read_lesson, primers), *found[1:]]
 
 
 def _check_value(where: str, key: str, value: Any, default: Any) -> None:

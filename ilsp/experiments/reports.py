@@ -70,8 +70,8 @@ def _progress(name: str, journal: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _environment(values: dict[str, str]) -> Iterator[None]:
-    """The kernels that papermill starts inherit this."""
+def environment(values: dict[str, str]) -> Iterator[None]:
+    """Set these variables for the processes that are started meanwhile."""
     before = dict(os.environ)
     os.environ.update(values)
     try:
@@ -166,8 +166,8 @@ def run(
             "SCHEDULER": scheduler or "",
             "PROFILE_NOTE": description,
         }
-        environment = {f"ILSP_{name}": str(value) for name, value in settings.items()}
-        with _environment(environment | {"JUPYTER_PATH": _own_kernel(Path(scratch))}):
+        variables = {f"ILSP_{name}": str(value) for name, value in settings.items()}
+        with environment(variables | {"JUPYTER_PATH": _own_kernel(Path(scratch))}):
             for lesson in lessons:
                 with _progress(lesson.name, journal):
                     problem = _execute(lesson, parameters[lesson.name], out, Path(scratch))

@@ -54,7 +54,8 @@ def versions(solver: str) -> dict[str, str]:
 class Task:
     """`method` is a method of `ilsp.solve`, a kind of `ilsp.bound`, or "stream" with a `plan`.
 
-    `options` go to that function. `labels` only become columns of the result.
+    For a method, `plan` is its start. `options` go to that function.
+    `labels` only become columns of the result.
     """
 
     def __init__(
@@ -99,7 +100,7 @@ def _solve(request: Json) -> Json:
     if method != "stream":
         if method == "search":  # batches set it beside the paper's methods, so it gets their rules
             options = {"threads": 1, "rules": "all" if instance.beyond_paper else "model2"} | options
-        plan = ilsp.solve(instance, method, progress=False, **options)
+        plan = ilsp.solve(instance, method, progress=False, start=plan, **options)
     elif plan:
         plan = ilsp.stream(instance, plan, **options)
     else:

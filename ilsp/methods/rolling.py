@@ -14,8 +14,9 @@ from ..models import bounds, precedence, sizes, solutions
 from ..models.common import Model, require_size
 from ..models.precedence import Pair
 from ..problem.instance import Instance
-from ..problem.plan import Lot
+from ..problem.plan import Lot, Plan
 from ..schedules.arrays import Arrays
+from ..schedules.plans import from_plan
 from ..schedules.schedule import Schedule, clean, score
 from . import fix_and_optimise
 from .dispatch import dispatch
@@ -244,4 +245,15 @@ def rolling_horizon(
     return {"iterations": tuple(iterations), "note": " ".join(notes)}
 
 
-rh1, rh2, rh1_lo = (partial(rolling_horizon, method) for method in ("rh1", "rh2", "rh1-lo"))
+def rh1_lo(
+    run: Run, starts: list[Schedule], subproblems: str = "auto", start: Plan | None = None
+) -> dict[str, Any]:
+    """A `start` takes the place of RH1's plan, unless Model-II has no room for it."""
+    if start is not None:
+        run.offer(from_plan(run.arrays, start))
+    if start is None or run.schedule is None:
+        return rolling_horizon("rh1-lo", run, starts, subproblems)
+    return {"note": fix_and_optimise.NOTE * local_search(run, subproblems)}
+
+
+rh1, rh2 = (partial(rolling_horizon, method) for method in ("rh1", "rh2"))

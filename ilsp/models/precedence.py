@@ -12,7 +12,7 @@ from ..problem.instance import Instance
 from .common import Model, add_costs, add_delivery_floor, delivered, new_model, require_size
 from .sizes import lot_rows, model2_rows
 
-Pair = tuple[int, int, int, int, int]  # (j, h, k, l, t): steps h of job j and l of job k in period t
+Pair = tuple[int, int, int, int, int]  # (j, h, j2, h2, t): two operations in period t
 
 
 def model2(instance: Instance, *, whole_units: bool = False) -> Model:
@@ -89,7 +89,7 @@ def add_times(m: Model) -> None:
 
 
 def rivals(m: Model, periods: Iterable[int]) -> list[Pair]:
-    """Operations of different jobs that share a machine. Within one job, (35) sets the order."""
+    """Operations of different jobs that share a machine. Within one job, (35) sets the sequence."""
     pairs = [(*a, *b) for k in m.MACHINES for a, b in combinations(m.on_machine[k], 2) if a[0] != b[0]]
     return [(*pair, t) for t in periods for pair in pairs]  # type: ignore[misc]
 
@@ -100,12 +100,12 @@ def add_conflicts(m: Model, pairs: list[Pair]) -> None:
     m.z = pyo.Var(m.PAIRS, domain=pyo.Binary)
 
     @m.Constraint(m.PAIRS)
-    def eq34_goes_first(m: Model, j: int, h: int, k: int, l: int, t: int) -> Any:
-        return m.f[j, h, t] <= m.s[k, l, t] + (1 - m.z[j, h, k, l, t]) * m.G
+    def eq34_goes_first(m: Model, j: int, h: int, j2: int, h2: int, t: int) -> Any:
+        return m.f[j, h, t] <= m.s[j2, h2, t] + (1 - m.z[j, h, j2, h2, t]) * m.G
 
     @m.Constraint(m.PAIRS)
-    def eq33_34_goes_second(m: Model, j: int, h: int, k: int, l: int, t: int) -> Any:
-        return m.f[k, l, t] <= m.s[j, h, t] + m.z[j, h, k, l, t] * m.G
+    def eq33_34_goes_second(m: Model, j: int, h: int, j2: int, h2: int, t: int) -> Any:
+        return m.f[j2, h2, t] <= m.s[j, h, t] + m.z[j, h, j2, h2, t] * m.G
 
 
 def add_fixed_order(m: Model, neighbours: list[Pair]) -> None:
@@ -113,5 +113,5 @@ def add_fixed_order(m: Model, neighbours: list[Pair]) -> None:
     m.NEIGHBOURS = pyo.Set(dimen=5, initialize=neighbours)
 
     @m.Constraint(m.NEIGHBOURS)
-    def eq34_fixed_order(m: Model, j: int, h: int, k: int, l: int, t: int) -> Any:
-        return m.f[j, h, t] <= m.s[k, l, t]
+    def eq34_fixed_order(m: Model, j: int, h: int, j2: int, h2: int, t: int) -> Any:
+        return m.f[j, h, t] <= m.s[j2, h2, t]

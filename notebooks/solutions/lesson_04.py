@@ -34,7 +34,7 @@ def relax(m):
 
 # 4.5: the saw is the bottleneck.
 def one_bottleneck(m, machine):
-    for j, h, k, l, t in m.PAIRS:
+    for j, h, j2, h2, t in m.PAIRS:
         if m.machine[j, h] != machine:
-            m.eq34_goes_first[j, h, k, l, t].deactivate()
-            m.eq33_34_goes_second[j, h, k, l, t].deactivate()
+            m.eq34_goes_first[j, h, j2, h2, t].deactivate()
+            m.eq33_34_goes_second[j, h, j2, h2, t].deactivate()

@@ -10,7 +10,7 @@ def least_delay(x, p1, p2, b):
 
 # 6.2
 def last_transfer(m, j, h, t):
-    fresh = m.x[j, h + 1, t] - m.eq48_opening_stock[j, h, t]
+    fresh = m.x[j, h + 1, t] - m.I[j, h, t - 1]
     return m.f[j, h + 1, t] >= m.s[j, h, t] + fresh * m.p[j, h, t]
 
 
@@ -22,7 +22,7 @@ def delay_with_full_trays(x, p1, p2, b):
 
 # 6.4
 def with_transport(m, j, h, t, hours):
-    shelf = m.eq48_opening_stock[j, h, t]
+    shelf = m.I[j, h, t - 1]
     return [
         m.s[j, h + 1, t] + shelf * m.p[j, h + 1, t] >= m.s[j, h, t] + hours,
         m.f[j, h + 1, t] >= m.s[j, h, t] + (m.x[j, h + 1, t] - shelf) * m.p[j, h, t] + hours,

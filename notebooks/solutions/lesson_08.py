@@ -1,5 +1,9 @@
 """Solutions to the exercises of lesson 08."""
 
+from dataclasses import replace
+
+import ilsp
+
 
 # 8.1
 def scaled_cost(m, factor):
@@ -21,3 +25,16 @@ def with_grace(m, j, d, hours):
 # 8.4
 def elasticity(down, base, up, percent):
     return 100 * (up - down) / base / (2 * percent)
+
+
+# 8.5
+def hour_is_worth(instance, name, period):
+    machines = []
+    for machine in instance.machines:
+        capacity = list(machine.capacity)
+        if machine.name == name:
+            capacity[period - 1] += 1
+        machines.append(replace(machine, capacity=capacity))
+    before = ilsp.solvers.solve(ilsp.models.model2(instance)).objective
+    after = ilsp.solvers.solve(ilsp.models.model2(replace(instance, machines=machines))).objective
+    return before - after

@@ -9,9 +9,9 @@ def accept(increase, temperature, chance):
 
 
 # 9.2
-def earliest_starts(order):
+def earliest_starts(sequence):
     job_free, machine_free, starts = {}, {}, []
-    for job, machine, duration in order:
+    for job, machine, duration in sequence:
         starts.append(max(job_free.get(job, 0), machine_free.get(machine, 0)))
         job_free[job] = machine_free[machine] = starts[-1] + duration
     return starts
@@ -23,7 +23,7 @@ def geometric(move, moves, hot, cold):
 
 
 # 9.4
-def insertion(order, i, j):
-    order = list(order)
-    order.insert(j, order.pop(i))
-    return order
+def insertion(sequence, i, j):
+    sequence = list(sequence)
+    sequence.insert(j, sequence.pop(i))
+    return sequence

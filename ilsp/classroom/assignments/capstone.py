@@ -158,8 +158,8 @@ that you expect before it has spoken.""",
         ),
         Task(
             """**Two stages.** There is no oracle. Return a model that minimises the expected cost, and in
-which the lots `x`, the orders `z` and the deliveries `rho` of period 1 are the same in all scenarios. Start
-from `futures`.""",
+which the lots `x`, the sequences `z` and the deliveries `rho` of period 1 are the same in all scenarios.
+Start from `futures`.""",
             7,
             two_stage,
             solved,

@@ -37,35 +37,35 @@ def tray_model(times: list[float], units: int, count: int) -> Model:
 
 
 def descend(lots: list[tuple[int, int, int]]) -> list[int]:
-    def cost(order: list[int]) -> int:
+    def cost(sequence: list[int]) -> int:
         now = total = 0
-        for hours, due, price in (lots[n] for n in order):
+        for hours, due, price in (lots[n] for n in sequence):
             now += hours
             total += price * max(now - due, 0)
         return total
 
-    order = list(range(len(lots)))
+    sequence = list(range(len(lots)))
     while True:
         swaps = []
-        for i, j in combinations(range(len(order)), 2):
-            swaps.append(swapped := list(order))
-            swapped[i], swapped[j] = order[j], order[i]
+        for i, j in combinations(range(len(sequence)), 2):
+            swaps.append(swapped := list(sequence))
+            swapped[i], swapped[j] = sequence[j], sequence[i]
         best = min(swaps, key=cost)  # of equals, min takes the first
-        if cost(best) >= cost(order):
-            return order
-        order = best
+        if cost(best) >= cost(sequence):
+            return sequence
+        sequence = best
 
 
 def release(m: Model, job: int, first: int, last: int) -> None:
     m.rho.fix()
-    for (j, _, k, _, t), z in m.z.items():
-        if not (job in (j, k) and first <= t <= last):
+    for (j, _, j2, _, t), z in m.z.items():
+        if not (job in (j, j2) and first <= t <= last):
             z.fix()
 
 
 def neighbourhood_optimum(answer: Any, shop: dict, **window: Any) -> float:
     m = model2_of(shop)
-    for z in m.z.values():  # the old plan: jobs in the order of their numbers, and each demand in its week
+    for z in m.z.values():  # the old plan: jobs by their numbers, and each demand in its week
         z.value = 1
     for (j, d, t), rho in m.rho.items():
         rho.value = int(t == m.period[j, d])
@@ -103,7 +103,7 @@ You need lessons 05 and 06, and sections 1 to 3 of lesson 09. Allow three hours.
     [
         Task(
             """**Unequal trays.** One lot passes a row of machines, which take `times` hours a unit. It
-travels in `trays` of the given sizes, in that order. A machine starts on a tray once all of the tray has
+travels in `trays` of the given sizes, one after another. A machine starts on a tray once all of the tray has
 arrived and the one before it is done. Unlike in lesson 06, it may stand idle between trays. Work starts at
 hour 0. Return the hour at which the last tray is done.""",
             4,
@@ -126,17 +126,17 @@ linear programme whose objective is that hour. Do not solve it.""",
             {"makes all trays equal": _equal_trays},
         ),
         Task(
-            """**Steepest descent.** `lots` wait for one machine from hour 0. Each is (hours, due hour, price
-for a late hour). Begin with the order `[0, 1, 2, ...]`. Look at *every* swap of two places $i < j$, and make
-the one that lowers the cost most. Among equals, take the smallest $i$, and then the smallest $j$. Repeat
-until no swap lowers the cost, and return the order.""",
+            """**Steepest descent.** `lots` wait for one machine from hour 0. Each is (hours, due date, price
+for a late hour). Begin with the sequence `[0, 1, 2, ...]`. Look at *every* swap of two places $i < j$, and
+make the one that lowers the cost most. Among equals, take the smallest $i$, and then the smallest $j$.
+Repeat until no swap lowers the cost, and return the sequence.""",
             5,
             descend,
             value,
             lambda rng: {
                 "lots": [(rng.randint(2, 12), rng.randint(8, 45), rng.randint(1, 6)) for _ in range(9)]
             },
-            {"sorts by due hour": lambda lots: sorted(range(len(lots)), key=lambda n: lots[n][1])},
+            {"sorts by due date": lambda lots: sorted(range(len(lots)), key=lambda n: lots[n][1])},
         ),
         Task(
             """**A neighbourhood.** `m` is a Model-II whose binaries hold the values of an old plan. Fix every

@@ -113,7 +113,7 @@ ASSIGNMENT = Assignment(
     "homework-1",
     """# Homework 1: learning and lot sizes
 
-You need the primer and lesson 01. Allow two hours.""",
+You need primer 1 and lesson 01. Allow two hours.""",
     [optimum],
     [
         Task(
@@ -172,8 +172,8 @@ Return a Pyomo model that minimises the cost. Do not solve it.""",
             {"has no limit on overtime": lambda plant: lot_model(plant | {"max_overtime": 1000})},
         ),
         Task(
-            """**Clients who wait.** Now an order may be met late. Each unit that is owed as a week ends costs
-`penalty`, and nothing may be owed as the last week ends. Return the model.""",
+            """**Customers who wait.** Now an order may be met late. Each unit that is owed as a week ends
+costs `penalty`, and nothing may be owed as the last week ends. Return the model.""",
             4,
             backlog_model,
             solved,

@@ -21,9 +21,9 @@ def add_cooling(m: Model, job: int, hours: float) -> None:
 
 def add_fee(m: Model, fee: float) -> None:
     m.is_late = pyo.Var(m.DEMANDS, domain=pyo.Binary)
-    m.lateness = pyo.ConstraintList()
+    m.switch = pyo.ConstraintList()
     for j, d in m.DEMANDS:  # no demand leaves after the horizon, which gives the big-M
-        m.lateness.add(m.Tr[j, d] <= (m.L * m.T - m.due[j, d]) * m.is_late[j, d])
+        m.switch.add(m.Tr[j, d] <= (m.L * m.T - m.due[j, d]) * m.is_late[j, d])
     m.eq1_cost.set_value(m.eq1_cost.expr + fee * sum(m.is_late.values()))
 
 
@@ -42,9 +42,9 @@ def add_one_operator(m: Model, t: int) -> None:
     ]
     m.served_first = pyo.Var(pairs, domain=pyo.Binary)
     m.operator = pyo.ConstraintList()
-    for j, h, k, l in pairs:
-        m.operator.add(m.f[j, h, t] <= m.s[k, l, t] + m.L * (1 - m.served_first[j, h, k, l]))
-        m.operator.add(m.f[k, l, t] <= m.s[j, h, t] + m.L * m.served_first[j, h, k, l])
+    for j, h, j2, h2 in pairs:
+        m.operator.add(m.f[j, h, t] <= m.s[j2, h2, t] + m.L * (1 - m.served_first[j, h, j2, h2]))
+        m.operator.add(m.f[j2, h2, t] <= m.s[j, h, t] + m.L * m.served_first[j, h, j2, h2])
 
 
 def changed_optimum(answer: Any, shop: dict, **rule: Any) -> float:
@@ -67,6 +67,11 @@ def _service(rng: Random) -> Case:
     }
 
 
+def _overloaded(rng: Random) -> Case:
+    """Week 1 asks for more than fits, so some demand may be best put off by more than a week."""
+    return {"shop": draw_shop(rng, 3, [13, 6]), "fee": rng.randint(20, 60)}
+
+
 def _nothing(m: Model, **_: Any) -> None:
     """Model-II stays as it is."""
 
@@ -80,6 +85,11 @@ def _all_cool(m: Model, job: int, hours: float) -> None:
 def _fraction_of_the_fee(m: Model, fee: float) -> None:
     add_fee(m, fee)
     m.is_late.domain = pyo.UnitInterval
+
+
+def _one_period_at_most(m: Model, fee: float) -> None:
+    add_fee(m, fee)
+    m.Tr.setub(m.L)
 
 
 def _all_after(m: Model, **rule: Any) -> None:
@@ -104,7 +114,7 @@ holds for empty lots too. Choose each big-M with care: the tests compare proven 
     [optimum, model2_of],
     [
         Task(
-            """**Cooling.** The parts of job number `job` leave each step hot. In every period, each of its
+            """**Cooling.** The units of job number `job` leave each step hot. In every period, each of its
 steps starts at least `hours` after the step before it has finished. The machines are free meanwhile.""",
             3,
             add_cooling,
@@ -113,13 +123,17 @@ steps starts at least `hours` after the step before it has finished. The machine
             {"changes nothing": _nothing, "makes every job cool": _all_cool},
         ),
         Task(
-            """**A flat fee.** A demand that is late at all costs `fee`, on top of its price for each hour.
+            """**A flat fee.** A demand that is late at all costs `fee`, on top of its tardiness cost.
 The objective is `m.eq1_cost`.""",
             5,
             add_fee,
             changed_optimum,
-            lambda rng: _shop(rng) | {"fee": rng.randint(20, 60)},
-            {"changes nothing": _nothing, "lets the switch be a fraction": _fraction_of_the_fee},
+            _overloaded,
+            {
+                "changes nothing": _nothing,
+                "lets the switch be a fraction": _fraction_of_the_fee,
+                "takes L as its big-M, which forbids a tardiness above one period": _one_period_at_most,
+            },
         ),
         Task(
             """**A service.** Machine number `machine` is serviced from hour `begin` to hour `end`, both in

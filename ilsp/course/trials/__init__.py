@@ -1,8 +1,12 @@
 """How each exercise is tried out, and its hints. The solutions are in notebooks/solutions."""
 
-from . import basics, methods, modelling, practice, sizing
+from . import basics, job_shop, methods, modelling, practice, sizing
 from .judging import Wrong
 
 __all__ = ["EXERCISES", "Wrong"]
 
-EXERCISES = basics.EXERCISES | modelling.EXERCISES | methods.EXERCISES | practice.EXERCISES | sizing.EXERCISES
+EXERCISES = {
+    name: exercise
+    for part in (basics, job_shop, modelling, methods, practice, sizing)
+    for name, exercise in part.EXERCISES.items()
+}

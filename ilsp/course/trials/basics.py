@@ -1,4 +1,4 @@
-"""The exercises of the primer and of lesson 01."""
+"""The exercises of the first primer and of lesson 01."""
 
 from __future__ import annotations
 

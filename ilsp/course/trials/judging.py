@@ -14,6 +14,8 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 from ... import solvers
 from ...errors import SolverError
 from ...models.common import Model
+from . import witness
+from .witness import number
 
 Answer = Callable[..., Any]
 Trial = Callable[[Answer], None]
@@ -53,7 +55,7 @@ def cases(*worked: tuple[tuple[Any, ...], Any, str]) -> Trial:
 
 def add_rows(m: Model, keys: Iterable[Any], rule: Answer, *extra: Any) -> None:
     """Add a rule for each key. It may return one constraint, several, or Constraint.Skip."""
-    m.answer, m.answer_keys = pyo.ConstraintList(), []
+    m.answer = pyo.ConstraintList()
     for key in keys:
         rows = rule(m, *(key if isinstance(key, tuple) else (key,)), *extra)
         if rows is None:
@@ -64,40 +66,78 @@ def add_rows(m: Model, keys: Iterable[Any], rule: Answer, *extra: Any) -> None:
                 raise Wrong(f"for {key}, your rule is simply False: it compares numbers, and no variable.")
             if row is not True and row is not pyo.Constraint.Skip:
                 m.answer.add(row)
-                m.answer_keys.append(key)
 
 
-def _optima(m: Model, probes: int, handles: tuple[str, ...]) -> Iterator[float]:
+def _contains(expression: Any, part: Any) -> bool:
+    waiting, seen = [expression], set()
+    while waiting:
+        if (node := waiting.pop()) is part:
+            return True
+        if id(node) not in seen and getattr(node, "is_expression_type", bool)():
+            seen.add(id(node))
+            waiting += node.args
+    return False
+
+
+def the_objective(m: Model) -> Any:
     objectives = list(m.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise Wrong(f"the model must have exactly one active objective, and it has {len(objectives)}.")
+    for found in m.component_data_objects(pyo.Objective):
+        if _contains(found.expr, found):
+            raise Wrong(f"m.{found.name} contains itself. For its old formula, write m.{found.name}.expr.")
+    return objectives[0]
+
+
+def optimum(m: Model) -> float:
+    """It is infinite if the model has no plan, and minus infinite if its cost has no lower limit."""
+    try:
+        result = solvers.solve(m)
+    except SolverError as error:
+        if "unbounded" not in str(error):
+            raise
+        return -np.inf
+    return np.inf if result.objective is None else result.objective
+
+
+def _optima(m: Model, probes: int, handles: tuple[str, ...]) -> Iterator[float]:
     variables = [v for name in handles for v in getattr(m, name, {}).values()]
-    cost, rng = objectives[0].expr, np.random.default_rng(1)
-    pull = np.zeros(len(variables))
+    goal, rng = the_objective(m), np.random.default_rng(1)
+    cost, pull = goal.expr, np.zeros(len(variables))
     for probe in range(probes):
         if probe:  # each random pull is followed by its opposite
             pull = rng.uniform(-1, 1, len(variables)).round(2) * 20 if probe % 2 else -pull
-        objectives[0].set_value(cost + sum(w * v for w, v in zip(pull.tolist(), variables, strict=True)))
-        try:
-            result = solvers.solve(m)
-        except SolverError as error:
-            if "unbounded" not in str(error):
-                raise
-            raise Wrong("with your answer, the cost has no lower limit.") from None
-        yield np.inf if result.objective is None else result.objective
+        goal.set_value(cost + sum(w * v for w, v in zip(pull.tolist(), variables, strict=True)))
+        yield optimum(m)
 
 
-def _first_broken(rules: Model, solved: Model) -> str:
-    """Where the solution of one model breaks the added rows of the other."""
-    for v in rules.component_data_objects(pyo.Var):
-        if (twin := solved.find_component(v.name)) is not None and not v.fixed:
-            v.set_value(twin.value, skip_validation=True)
-    for key, row in zip(
-        getattr(rules, "answer_keys", ()), getattr(rules, "answer", {}).values(), strict=True
-    ):
-        if pyo.value(row.body, exception=False) is not None and row.slack() < -1e-4:
-            return f" One such plan differs at the index {key}." if key != () else ""
-    return ""
+def _wrong_objective(model: Model, got: float, wanted: float, where: str) -> Wrong:
+    yours = f"With your objective, it is {number(got)}." if np.isfinite(got) else "Yours has no optimum."
+    return Wrong(
+        f"your objective is too {'low' if got < wanted else 'high'}. {where}, the optimum should be "
+        f"{number(wanted)}. {yours}\nThis plan should have the value {number(wanted)}:{witness.plan(model)}"
+    )
+
+
+def _wrong_rule(mine: Model, model: Model, got: float, wanted: float, where: str, is_cost: bool) -> Wrong:
+    """The cheaper of the two solutions is one that the other model does not allow."""
+    loose = got < wanted
+    solved, rules = (mine, model) if loose else (model, mine)
+    text = (
+        "your answer "
+        f"{'allows a plan that it should forbid' if loose else 'forbids a plan that it should allow'}."
+    )
+    if got == -np.inf:
+        return Wrong(f"{text} {where}, the cost should be at least {number(wanted)}, and it has no limit.")
+    if is_cost and np.isfinite(wanted):
+        yours = f"With your answer, it is {number(got)}" if got < np.inf else "Your answer leaves no plan"
+        text += f" {where}, the optimum should be {number(wanted)}. {yours}."
+    else:
+        text += f" {where}, there is such a plan."
+    if row := witness.broken_row(rules, solved):
+        text += f"\nYour answer wrongly {'allows' if loose else 'forbids'} these values together:{row}"
+    whole = witness.plan(solved)
+    return Wrong(text + (f"\nThis is the plan:{whole}" if whole else ""))
 
 
 def alike(
@@ -106,27 +146,23 @@ def alike(
     right: Callable[[Model], Any],
     probes: int = PROBES,
     handles: tuple[str, ...] = ("x", "X", "s", "y"),
+    given: str = "",
 ) -> None:
-    """Change two copies of a model, and compare their optima. One probe is for a new objective."""
+    """Change two copies of a model, and compare their optima. One probe is for a new objective.
+
+    `given` names the further arguments of the answer.
+    """
     mine, model = make(), make()
     yours(mine)
     right(model)
-    shop = f"On the shop {mine.instance.name!r}" if hasattr(mine, "instance") else "Here"
+    where = f"In the shop {mine.instance.name!r}" if hasattr(mine, "instance") else "In our test"
+    where += f", given {given}" * bool(given)
     pairs = zip(_optima(mine, probes, handles), _optima(model, probes, handles), strict=True)
     for probe, (got, wanted) in enumerate(pairs):
-        if np.isclose(got, wanted, rtol=1e-6, atol=1e-3):
-            continue
-        if got == np.inf:
-            raise Wrong(f"your answer is too strict. {shop}, it leaves no plan at all.")
-        numbers = f"{shop}, the optimum should be {wanted:,.2f}, and you get {got:,.2f}."
-        if probes == 1:
-            raise Wrong(f"your objective is too {'low' if got < wanted else 'high'}. {numbers}")
-        numbers = f"{shop}, the usual optimum is right, but other objectives show it." if probe else numbers
-        if got < wanted:
-            raise Wrong(
-                f"your answer lets through plans that it should forbid. {numbers}{_first_broken(model, mine)}"
-            )
-        raise Wrong(f"your answer forbids plans that it should allow. {numbers}{_first_broken(mine, model)}")
+        if not np.isclose(got, wanted, rtol=1e-6, atol=1e-3):
+            if probes == 1:
+                raise _wrong_objective(model, got, wanted, where)
+            raise _wrong_rule(mine, model, got, wanted, where, is_cost=not probe)
 
 
 def rule(
@@ -150,7 +186,7 @@ def rule(
 
                     return change
 
-                alike(make, adding(answer), adding(right))
+                alike(make, adding(answer), adding(right), given=", ".join(map(str, extra)))
 
     return trial
 
@@ -162,21 +198,22 @@ def rewrite(makers: Iterable[Callable[[], Model]], name: str) -> Trial:
     )
 
 
-def objective(makers: Iterable[Callable[[], Model]], right: Answer, values: Iterable[float]) -> Trial:
-    """The answer returns a new expression for the cost, given one number."""
+def objective(makers: Iterable[Callable[[], Model]], right: Answer, values: Iterable[Any]) -> Trial:
+    """The answer returns a new expression for the cost, given one of the `values`."""
+
+    def setting(cost: Answer, value: Any) -> Callable[[Model], None]:
+        def change(m: Model) -> None:
+            old = the_objective(m)
+            if (expression := cost(m, copy.copy(value))) is None:
+                raise Wrong("your function returns nothing. Return the expression.")
+            old.deactivate()  # it is not overwritten, because the answer may be built on it
+            m.new_cost = pyo.Objective(expr=expression)
+
+        return change
 
     def trial(answer: Answer) -> None:
         for make in makers:
             for value in values:
-
-                def setting(cost: Answer, value: float = value) -> Callable[[Model], None]:
-                    def change(m: Model) -> None:
-                        if (expression := cost(m, value)) is None:
-                            raise Wrong("your function returns nothing. Return the expression.")
-                        m.eq1_cost.set_value(expression)
-
-                    return change
-
-                alike(make, setting(answer), setting(right), probes=1)
+                alike(make, setting(answer, value), setting(right, value), probes=1, given=str(value))
 
     return trial

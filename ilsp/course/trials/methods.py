@@ -8,6 +8,7 @@ from typing import Any
 from ... import models
 from ...models.common import Model
 from ...models.overlap import add_overlap
+from ...models.precedence import made
 from ...problem.instance import Instance
 from .judging import Answer, Exercise, Wrong, cases, rewrite, rule
 from .shops import backwards, crossing, makers
@@ -48,6 +49,12 @@ def _free_machine(answer: Answer) -> None:
 def _streamed(instance: Instance) -> Model:
     m = models.no_conflicts(instance)
     add_overlap(m)
+    m.b, periods = 0, range(m.T + 1)  # these names are the lesson's
+
+    @m.Expression(m.HANDOVERS, periods)
+    def I(m: Model, j: int, h: int, t: int) -> Any:  # noqa: E743
+        return made(m, j, h, t) - made(m, j, h + 1, t)
+
     return m
 
 
@@ -66,7 +73,8 @@ def _insert(answer: Answer) -> None:
             raise Wrong(f"moving place {i} of ABCD to place {j} should give {wanted}, and you get {got}.")
         if order != list("ABCD"):
             raise Wrong(
-                "you change the list that you are given. The annealer needs it if it rejects the move."
+                f"you change the list that you are given, from ABCD to {''.join(order)}. "
+                "The annealer needs the old list if it rejects the move."
             )
 
 
@@ -117,32 +125,34 @@ EXERCISES = {
     ),
     "6.1": Exercise(
         cases(
-            ((10, 2, 1, 2), 12, "The feeder is slower, so the last transfer decides."),
-            ((10, 1, 2, 2), 2, "The feeder is faster, so the first transfer decides."),
+            ((10, 2, 1, 2), 12, "The feeder is slower, so the last tray decides."),
+            ((10, 1, 2, 2), 2, "The feeder is faster, so the first tray decides."),
             ((10, 2, 1, 0), 10, ""),
             ((10, 1, 2, 0), 0, ""),
-            ((10, 2, 1, 10), 20, "One transfer is the whole lot."),
+            ((10, 2, 1, 10), 20, "One tray holds the whole lot."),
         ),
-        ("Two transfers can decide.", "Solve (50) and (51) for s2 - s1 with I = 0, and take the larger."),
+        (
+            "Either the first tray or the last one decides.",
+            "Solve (50) and (51) for s2 - s1 with I = 0, and take the larger.",
+        ),
     ),
     "6.2": Exercise(
         rewrite(makers(_streamed, crossing, backwards), "eq51_last_transfer"),
         (
-            "When does the feeder finish the last part that step h + 1 needs?",
-            "It need only make what the opening stock does not cover. Compare that time with m.f[j, "
-            "h + 1, t].",
+            "When does the feeder finish the last unit that step h + 1 needs?",
+            "The feeder need only make what m.I[j, h, t - 1] does not cover. Step h + 1 cannot end sooner.",
         ),
     ),
     "6.3": Exercise(
         cases(
-            ((9, 2, 1, 4), 16, "The ninth part travels in the third tray, which leaves when it is full."),
+            ((9, 2, 1, 4), 16, "The ninth unit travels in the third tray, which leaves when it is full."),
             ((8, 2, 1, 4), 12, "Two full trays are enough."),
             ((9, 1, 2, 4), 4, "The feeder is faster, so the first tray decides."),
             ((3, 2, 1, 5), 10, "Even the first tray must be full."),
         ),
         (
             "How many trays does the drill wait for?",
-            "Tray k arrives at k * b * p1, and is needed (k - 1) * b * p2 after the start.",
+            "Tray n arrives at n * b * p1, and is needed (n - 1) * b * p2 after the start.",
         ),
     ),
     "6.4": Exercise(
@@ -154,7 +164,7 @@ EXERCISES = {
             replaces=("eq50_first_transfer", "eq51_last_transfer"),
         ),
         (
-            "One side of each rule is the time at which a part arrives.",
+            "One side of each rule is the time at which a unit arrives.",
             "Add the hours to that side, in both rules.",
         ),
         changes_model=True,
@@ -198,6 +208,6 @@ EXERCISES = {
     ),
     "9.4": Exercise(
         _insert,
-        ("The lots between the two places keep their order.", "Copy the list, then pop and insert."),
+        ("The lots between the two places keep their sequence.", "Copy the list, then pop and insert."),
     ),
 }

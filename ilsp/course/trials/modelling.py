@@ -11,8 +11,9 @@ from ... import models
 from ...generator import generate
 from ...models.common import Model
 from ...models.precedence import made
+from .blank import whole_model2
 from .judging import Answer, Exercise, Wrong, alike, cases, objective, rewrite, rule, same
-from .shops import crossing, makers, one_press
+from .shops import crossing, in_seconds, makers, one_press, two_jobs
 
 _MODEL_1, _MODEL_2 = makers(models.model1, one_press), makers(models.model2)
 
@@ -35,7 +36,7 @@ def _fairest(answer: Answer) -> None:
 def _floor(answer: Answer) -> None:
     for seed in (1, 2):
         instance = generate("3:6:2:4", seed)
-        why = "Only lateness from before a demand's period counts, and an early demand earns nothing."
+        why = "Only the hours before a demand's period opens count, and an early demand earns nothing."
         same(answer(instance), instance.floor, f"the floor of {instance.name!r}", why)
 
 
@@ -45,9 +46,8 @@ def _relax(answer: Answer) -> None:
     answer(m)
     for v in binaries:
         if v.fixed or not v.is_continuous():
-            raise Wrong(
-                f"{v.name} is still {'fixed' if v.fixed else 'binary'}, so the model is no LP relaxation."
-            )
+            state = "fixed" if v.fixed else "binary"
+            raise Wrong(f"{v.name} is {state}, so it cannot be 0.5. In an LP relaxation, it can.")
         if v.bounds != (0, 1):
             raise Wrong(f"{v.name} should lie between 0 and 1, and its bounds are {v.bounds}.")
     alike(
@@ -70,6 +70,7 @@ def _one_machine(answer: Answer) -> None:
             lambda: models.model2(crossing()),
             lambda m, machine=machine: answer(m, machine),  # type: ignore[misc]
             partial(_keep_conflicts, machine=machine),
+            given=f"machine {machine}",
         )
 
 
@@ -88,14 +89,14 @@ EXERCISES = {
     ),
     "2.2": Exercise(
         rule(
-            makers(models.model1, one_press, printed=True),
+            makers(models.model1, one_press, lambda: in_seconds(one_press()), printed=True),
             lambda m: m.DEMANDS,
             lambda m, j, d: (
                 m.F[j, d] >= sum(m.L * (t - 1) * m.rho[j, d, t] for i, e, t in m.OPTIONS if (i, e) == (j, d))
             ),
         ),
         (
-            "If you knew the period in which the demand leaves, what would you know about F?",
+            "Suppose that you knew the period in which the demand leaves. What would you know about F?",
             "Exactly one m.rho[j, d, t] is 1, so a sum of (something * rho) picks that period's something.",
         ),
         changes_model=True,
@@ -114,7 +115,10 @@ EXERCISES = {
     ),
     "2.4": Exercise(
         rule(_MODEL_1, lambda m: m.SETUPS, lambda m, *k: m.X[k[:4]] >= k[4] * m.y[k[:4]], [(2.5,), (5,)]),
-        ("An empty position must stay allowed. Which variable knows of that?", "Mirror (5), from below."),
+        (
+            "An empty position must stay allowed. Which variable knows of that?",
+            "Constraint (5) limits X from above. Write one like it from below.",
+        ),
         changes_model=True,
     ),
     "2.5": Exercise(
@@ -127,7 +131,7 @@ EXERCISES = {
         ("Say it in words first: which moment may not come before which?", "It needs one m.s and one m.f."),
     ),
     "3.2": Exercise(
-        rewrite(_MODEL_2, "eq33_34_goes_second"),
+        rewrite(makers(models.model2, two_jobs, crossing, in_seconds), "eq33_34_goes_second"),
         (
             "For which value of z must this rule bind, and for which must it vanish?",
             "Swap the two operations in the first half, and put z where it has 1 - z. m.L is large enough.",
@@ -138,13 +142,13 @@ EXERCISES = {
             (
                 ([2], 1),
                 2,
-                "The printed model has a z for each order of a pair, and none for an operation with itself.",
+                "The printed model has two z for each pair, and none for an operation with itself.",
             ),
             (([2, 4], 2), 28, "Only operations on one machine form pairs, and every period has its own."),
             (([5, 5, 5], 3), 180, ""),
             (([1], 9), 0, ""),
         ),
-        ("Count for one machine and one period first.", "n operations form n * (n - 1) ordered pairs."),
+        ("Count for one machine and one period first.", "Each of n operations has a z with n - 1 others."),
     ),
     "3.4": Exercise(
         rule(
@@ -167,18 +171,27 @@ EXERCISES = {
         ),
         changes_model=True,
     ),
+    "3.6": Exercise(
+        whole_model2,
+        (
+            "Begin with the variables. Then add one group of constraints at a time, and solve after each.",
+            "The table in section 8 has every constraint. Loops and one pyo.ConstraintList are enough.",
+        ),
+        changes_model=True,
+    ),
     "4.1": Exercise(
         _floor,
         (
             "What is the earliest time at which a demand could leave, in a shop of infinite speed?",
-            "Its period opens at (period - 1) * instance.period_length. Lateness is never negative.",
+            "Its period opens at (period - 1) * instance.period_length. Tardiness is never negative.",
         ),
     ),
     "4.2": Exercise(
         rewrite(makers(models.lower_bound_2), "eq42_remaining_work"),
         (
             "Tardiness is at least the work that is left, less the time that is left. Left from when?",
-            "Count the lots of periods before t only, and all demands up to t. The pace is that of m.T.",
+            "Count the lots of periods before t only, and all demands up to t. Use the unit "
+            "times of period m.T.",
         ),
     ),
     "4.3": Exercise(
@@ -195,7 +208,7 @@ EXERCISES = {
     ),
     "4.4": Exercise(
         _relax,
-        ("Model-II has two families of binaries.", "Give each of m.z and m.rho the domain pyo.UnitInterval."),
+        ("Model-II has two kinds of binary.", "Give each of m.z and m.rho the domain pyo.UnitInterval."),
         changes_model=True,
     ),
     "4.5": Exercise(

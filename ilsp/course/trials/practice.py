@@ -13,10 +13,19 @@ from ...files import read
 from ...models.common import Model
 from ...problem.instance import Instance
 from ...problem.records import Demand, Job, Machine, Operation
-from .judging import Answer, Exercise, Wrong, cases, objective, rule, same
-from .shops import crossing, makers
+from .judging import Answer, Exercise, Wrong, cases, objective, optimum, rule, same
+from .shops import crossing, makers, two_jobs
 
 _MODEL_2 = makers(models.model2)
+
+
+def _work(shop: Instance) -> str:
+    steps = [(op, sum(d.quantity for d in job.demands)) for job in shop.jobs for op in job.operations]
+    return "; ".join(
+        f"{k.name!r} has {sum(op.unit_time * units for op, units in steps if op.machine == k.name):g} hours "
+        f"of work for a capacity of {sum(k.capacity):g}"
+        for k in shop.machines
+    )
 
 
 def _busiest(answer: Answer) -> None:
@@ -28,10 +37,7 @@ def _busiest(answer: Answer) -> None:
     shops = {"saw": example("two-jobs"), "furnace": example("lab"), "mill": example("workshop")}
     for wanted, shop in (shops | {"small": Instance("uneven", 2, 40, machines, jobs)}).items():
         if (got := answer(shop)) != wanted:
-            raise Wrong(
-                f"in the shop {shop.name!r} it is {wanted!r}, not {got!r}. "
-                "Quantities and capacities both count."
-            )
+            raise Wrong(f"in the shop {shop.name!r} it is {wanted!r}, not {got!r}. {_work(shop)}.")
 
 
 def _suspicious(answer: Answer) -> None:
@@ -42,13 +48,36 @@ def _suspicious(answer: Answer) -> None:
     if ("B", 3) not in found:
         raise Wrong("you miss ('B', 3): a demand that is due at 9, though its period opens at 60.")
     if extra := found - {("B", 3)}:
+        name, period = min(extra)
+        facts = "; ".join(
+            f"due at {d.due:g}, with a tardiness cost of {d.tardiness_cost:g}"
+            for job in shop.jobs
+            for d in job.demands
+            if (job.name, d.period) == (name, period)
+        )
         raise Wrong(
-            f"you report {min(extra)}, which is either not due before its period opens, or costs nothing."
+            f"you report {min(extra)}, which is no error. A period lasts {shop.period_length:g} hours, "
+            f"and this job's demands of that period are: {facts or 'none'}."
         )
 
 
 def _overtime(m: Model) -> Any:
     return sum(m.OC[k] * m.o[k, t] for k, t in m.o)
+
+
+def _hour_is_worth(answer: Answer) -> None:
+    saw, drill = two_jobs().machines
+    saw = replace(saw, capacity=[30, 26], max_overtime=[0, 10])
+    shop = replace(two_jobs(), machines=[saw, replace(drill, capacity=[17.5, 30], max_overtime=[0, 0])])
+    before = optimum(models.model2(shop))
+    for k, t in ((0, 2), (1, 1), (0, 1)):
+        machines = list(shop.machines)
+        hours = [c + (u == t) for u, c in enumerate(machines[k].capacity, 1)]
+        machines[k] = replace(machines[k], capacity=hours)
+        after = optimum(models.model2(replace(shop, machines=machines)))
+        what = f"the worth of one more hour on the {machines[k].name} in period {t}"
+        why = f"The optimum is {before:.2f} without that hour, and {after:.2f} with it."
+        same(answer(shop, machines[k].name, t), before - after, what, why)
 
 
 def _frames(answer: Answer, *arguments: Any) -> tuple[Instance, Instance]:
@@ -142,7 +171,7 @@ EXERCISES = {
             [(3,)],
             replaces=("eq21_tardiness",),
         ),
-        ("From which moment on does the clock of lateness run?", "Start from (21), and move that moment."),
+        ("From which moment on does tardiness count?", "Start from (21), and move that moment."),
         changes_model=True,
     ),
     "8.4": Exercise(
@@ -152,6 +181,13 @@ EXERCISES = {
             ((110, 100, 90, 5), -2, "A cost that falls as the parameter rises gives a negative number."),
         ),
         ("It is a slope, with both axes in percent.", "Divide (up - down) / base by 2 * percent / 100."),
+    ),
+    "8.5": Exercise(
+        _hour_is_worth,
+        (
+            "You need the optimum of two shops: the one that you are given, and one with the extra hour.",
+            "`with_extra_hour` in section 4 shows how to copy a shop. Subtract the new optimum from the old.",
+        ),
     ),
     "10.1": Exercise(
         _machine_down,

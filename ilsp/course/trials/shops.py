@@ -42,10 +42,31 @@ def one_press() -> Instance:
     return Instance("one press", 3, 20, [press], jobs)
 
 
+def in_seconds(shop: Instance | None = None) -> Instance:
+    """A shop whose times are counted in seconds. A big-M that is a fixed number of hours fails on it."""
+    shop, hour = shop or example("two-jobs"), 3600
+
+    def timed(job: Job) -> Job:
+        steps = [replace(op, unit_time=op.unit_time * hour) for op in job.operations]
+        demands = [replace(d, due=d.due * hour) for d in job.demands]
+        return replace(job, operations=steps, demands=demands)
+
+    machines = [
+        replace(k, capacity=[c * hour for c in k.capacity], max_overtime=[o * hour for o in k.max_overtime])
+        for k in shop.machines
+    ]
+    length, jobs = shop.period_length * hour, [timed(job) for job in shop.jobs]
+    return Instance(f"{shop.name}, in seconds", shop.periods, length, machines, jobs)
+
+
+def two_jobs() -> Instance:
+    return example("two-jobs")
+
+
 def makers(
     build: Callable[..., Model], *shops: Callable[[], Instance], **options: Any
 ) -> list[Callable[[], Model]]:
     def maker(shop: Callable[[], Instance]) -> Callable[[], Model]:
         return lambda: build(shop(), **options)
 
-    return [maker(shop) for shop in shops or (lambda: example("two-jobs"), crossing)]
+    return [maker(shop) for shop in shops or (two_jobs, crossing)]

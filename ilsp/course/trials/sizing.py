@@ -5,6 +5,8 @@ from __future__ import annotations
 import pyomo.environ as pyo
 
 from ...models.common import Model
+from ...problem.instance import Instance
+from ...problem.records import Demand, Job, Machine, Operation
 from .judging import Exercise, cases, rule
 
 _ORDERS = {"pins": [5, 8, 4, 30, 6], "rings": [0, 12, 9, 25, 7], "caps": [6, 0, 5, 40, 9]}
@@ -13,6 +15,13 @@ _ORDERS = {"pins": [5, 8, 4, 30, 6], "rings": [0, 12, 9, 25, 7], "caps": [6, 0, 
 def _three_items() -> Model:
     """A model with the names of the lesson's `lot_sizing`."""
     m = pyo.ConcreteModel()
+    step = Operation("press", 0.4, setup_time=4, setup_cost=60, holding_cost=1)
+    jobs = [
+        Job(name, [step], [Demand(t, units, 168 * t, 10_000) for t, units in enumerate(demand, 1)])
+        for name, demand in _ORDERS.items()
+    ]
+    m.instance = Instance("three jobs", 5, 168, [Machine("press", 12, [168] * 5, [0] * 5)], jobs)
+    m.step = dict.fromkeys(_ORDERS, step)
     m.JOBS, m.PERIODS = list(_ORDERS), [1, 2, 3, 4, 5]
     m.D = {(j, t): _ORDERS[j][t - 1] for j in m.JOBS for t in m.PERIODS}
     m.x, m.I = (pyo.Var(m.JOBS, m.PERIODS, domain=pyo.NonNegativeReals) for _ in range(2))

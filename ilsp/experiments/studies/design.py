@@ -15,13 +15,22 @@ from ...problem.instance import Instance
 from ..summaries import side_by_side
 from ..verdicts import Claim, claim
 
+Case = tuple[Instance, dict[str, Any]]  # an instance with its labels
 KEYS = ["due dates", "size", "seed"]
 AROUND_1 = {"domain": {"unionWith": [0.8, 1.2]}, "zero": False}  # a scale that does not magnify noise
 
 
+def are_wanted(out: str) -> bool:
+    """Should a lesson run its appendix? It should if `out` names a folder, or if papermill runs it."""
+    from IPython import get_ipython
+
+    cells_so_far = getattr(get_ipython(), "user_ns", {}).get("In", [])
+    return bool(out) or any(cell.startswith("# Parameters") for cell in cells_so_far)
+
+
 def cases(
     sizes: Sequence[str], seed: int, count: int, rules: Sequence[str], tightness: float = 0.9
-) -> list[tuple[Instance, dict[str, Any]]]:
+) -> list[Case]:
     """`count` instances of each size, with their labels. Every rule for due dates gets the same draws."""
     return [
         (generate(size, s, due_rule=rule, tightness=tightness), dict(zip(KEYS, (rule, size, s), strict=True)))

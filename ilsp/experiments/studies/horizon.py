@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
 from ...course import paper_table, pictures
+from ...methods.run import NO_GAIN
+from ...problem.plan import Plan
 from ..batch import Batch
-from .design import AROUND_1, compared, for_each_reading, means, percent, proven, sizes_of
+from ..tasks import Task
+from .design import AROUND_1, Case, compared, for_each_reading, means, percent, proven, sizes_of
 
 PIECES = ", in pieces"
 
@@ -17,6 +21,32 @@ PIECES = ", in pieces"
 def _named(runs: pd.DataFrame) -> pd.DataFrame:
     """The label "subproblems" becomes part of the method's name."""
     return runs.assign(method=runs.method.mask(runs.subproblems == "fix-and-optimise", runs.method + PIECES))
+
+
+def race_heuristics(
+    batch: Batch,
+    cases: Sequence[Case],
+    forms: Sequence[tuple[str, str]],
+    solver: str,
+    limits: dict[str, float],
+) -> pd.DataFrame:
+    """Run each (method, subproblems) on each case, for the seconds that `limits` gives to its size.
+
+    As in the paper, RH1-LO goes on from the very plan of RH1. It gets half as much time again.
+    """
+
+    def task(case: Case, method: str, how: str, start: Plan | None = None) -> Task:
+        seconds = limits[case[1]["size"]] * (0.5 if method == "rh1-lo" else 1)
+        options = {"solver": solver, "time_limit": seconds, "subproblems": how}
+        return Task(case[0], method, case[1] | {"subproblems": how}, plan=start, **options)
+
+    first = [(case, method, how) for case in cases for method, how in forms]
+    runs = batch.run(task(*parts) for parts in first)
+    rolled = runs[runs.method == "rh1"]
+    more = batch.run(task(first[n][0], "rh1-lo", first[n][2], plan) for n, plan in rolled.plan.items())
+    more[["seconds", "limit"]] += rolled[["seconds", "limit"]].to_numpy()
+    idle = (more.cost >= rolled.cost.to_numpy()) & rolled.note.str.contains(NO_GAIN, regex=False).to_numpy()
+    return pd.concat([runs, more.assign(note=more.note.mask(idle, NO_GAIN))], ignore_index=True)
 
 
 def figure_2(batch: Batch) -> Any:

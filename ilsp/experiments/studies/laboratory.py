@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import pandas as pd
 
-from ... import charts
+from ... import charts, datasets
+from ...course import has_search
+from ...errors import InputWarning
 from ...problem.instance import Instance
 from ..batch import Batch
 from ..tasks import Task
@@ -51,3 +54,15 @@ def figure_5(batch: Batch, lab: Instance, runs: pd.DataFrame, is_real: bool) -> 
     title = f"{name} with lot-streaming: cost {best.cost:,.0f} ({best.method}, limit {best.limit:g} s)"
     picture = charts.lot_bars(lab.extended(best.plan.extra_periods), best.plan.frames()["lots"])
     return batch.figure("figure-05", picture.properties(title=title))
+
+
+def show_laboratory(batch: Batch, workbook: str, download: bool, seed: int, **options: Any) -> Any:
+    """Plan the real laboratory if its workbook is at hand, or else ours, and return Figure 5."""
+    path = datasets.scal_workbook(workbook, download=download)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # lesson 07 shows them
+        lab = datasets.scal(path) if path else datasets.example("lab")
+    trials = [("search", 0, "batch"), ("rh1-lo", 1, "batch"), ("search", 1, "batch"), ("search", 0, "stream")]
+    if not has_search("only RH1-LO runs"):
+        trials = [("rh1-lo", 0, "batch"), ("rh1-lo", 1, "batch")]
+    return figure_5(batch, lab, plan_and_stream(batch, lab, trials, seed, **options), is_real=bool(path))

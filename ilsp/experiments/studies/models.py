@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ... import models
+from ...charts.colours import NEUTRAL, SERIES
 from ...course import paper_table, pictures
 from ...generator import generate
 from ...problem.instance import Instance
@@ -86,7 +87,7 @@ def figure_3(batch: Batch, runs: pd.DataFrame) -> Any:
             ),
             y=alt.Y("ratio:Q", title="Model-II's cost / Model-I's", scale=AROUND_1),
             color=alt.Color(
-                "evidence:N", title=None, scale=alt.Scale(domain=kinds, range=[pictures.BLUE, "#aaa"])
+                "evidence:N", title=None, scale=alt.Scale(domain=kinds, range=[SERIES[0], NEUTRAL])
             ),
         )
     )

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
+from ...charts.colours import PALE
+from ...course import follow, has_search
+from ...errors import InvalidPlanError
 from ...problem.instance import Instance
 from ..batch import Batch
-from .design import KEYS, for_each_reading, means, percent, sizes_of
+from ..tasks import Task
+from .design import KEYS, Case, for_each_reading, means, percent, sizes_of
 
 PARAMETERS = {
     "processing time": ("operations", "unit_time"),
@@ -19,6 +25,8 @@ PARAMETERS = {
     "tardiness cost": ("demands", "tardiness_cost"),
     "overtime cost": ("machines", "overtime_cost"),
 }
+LEVELS = [-30.0, -15, -5, 0, 5, 15, 30]
+REPEATS = 3  # further runs of the unchanged shop, which measure the noise
 FIGURES = {6: ["processing time"], 7: ["due date"], 8: ["learning"], 9: ["tardiness cost", "overtime cost"]}
 
 
@@ -45,8 +53,29 @@ def variations(
     ]
 
 
+def pooled(runs: pd.DataFrame, instances: Sequence[Instance]) -> pd.DataFrame:
+    """Give each run the cheapest of all plans of its case, timed and priced in that run's own instance.
+
+    Otherwise one unlucky run can show an effect that is impossible, such as 10% more cost from a price that
+    is 5% higher. The column "own cost" keeps what the run itself found.
+    """
+    best = runs.cost.copy()
+    for _, case in runs.groupby(KEYS):
+        found = case.dropna(subset="cost").sort_values("cost", ascending=False)
+        plans = {id(instances[n]): (instances[n], plan) for n, plan in found.plan.items()}  # the last is best
+        for instance in {id(instances[n]): instances[n] for n in case.index}.values():
+            costs = []
+            for made_for, plan in plans.values():
+                with suppress(InvalidPlanError):
+                    costs.append(follow(instance, plan, made_for).cost)
+            best[[n for n in case.index if instances[n] is instance]] = pd.Series(costs, dtype=float).min()
+    return runs.assign(**{"own cost": runs.cost, "cost": best})
+
+
 def _changes(runs: pd.DataFrame) -> pd.DataFrame:
-    base = runs[runs.level == 0].groupby(KEYS).cost.agg(["mean", "min", "max"])
+    unchanged = runs[runs.level == 0].groupby(KEYS)
+    base = unchanged["own cost" if "own cost" in runs else "cost"].agg(["min", "max"])
+    base["mean"] = unchanged.cost.mean()
     runs = runs.join(base, on=KEYS)
     return runs.assign(
         change=percent(runs.cost - runs["mean"], runs["mean"]),
@@ -64,16 +93,16 @@ def _effects(points: pd.DataFrame) -> Any:
     chart = alt.Chart().encode(x=x.axis(values=levels))
     band = (
         chart.transform_calculate(low="-datum.noise")
-        .mark_area(color="#ddd")
+        .mark_area(color=PALE)
         .encode(y=alt.Y("max(noise):Q", title="change of the cost, %"), y2="min(low):Q")
     )
     values = chart.encode(y="change:Q", color=alt.Color("parameter:N", title=None))
     gaps = (
         chart.transform_filter("!isValid(datum.change)")
-        .transform_calculate(label="'✕ seed ' + datum.seed + ': ' + datum.status")
+        .transform_calculate(label="'× seed ' + datum.seed + ': ' + datum.status")
         .transform_aggregate(labels="values(label)", groupby=["level"])
         .transform_calculate(text="pluck(datum.labels, 'label')")
-        .mark_text(color="firebrick", align="right", dx=4, baseline="top")
+        .mark_text(color="black", align="right", dx=4, baseline="top")
         .encode(y=alt.value(4), text="text:N")
     )
     lines = values.mark_line().encode(strokeDash="seed:N"), values.mark_circle(opacity=1, size=50)
@@ -94,12 +123,36 @@ def figures_6_to_9(batch: Batch, runs: pd.DataFrame) -> list[Any]:
     )
     figures = []
     for number, names in FIGURES.items():
-        title = alt.Title(
-            " and ".join(names).capitalize(), subtitle=f"search on {sizes_of(runs)}; not proven optimal"
+        shown = points[points.parameter.isin(names)].round(2)
+        key = "grey band: how far repeated runs differ" + ";  ×: no plan" * bool(shown.change.isna().any())
+        subtitle = [f"search on {sizes_of(runs)}, not proven optimal; one line for each seed", key]
+        chart = _effects(shown).properties(
+            title=alt.Title(" and ".join(names).capitalize(), subtitle=subtitle)
         )
-        chart = _effects(points[points.parameter.isin(names)].round(2)).properties(title=title)
         figures.append(batch.figure(f"figure-{number:02}", chart))
     return figures
+
+
+def search_variations(batch: Batch, cases: Sequence[Case], replications: int, **options: Any) -> list[Any]:
+    """Run `search` at each of the paper's levels, and return Figures 6 to 9."""
+    if not has_search("the figures are left out"):
+        return []
+    tasks = [
+        Task(instance, "search", labels, seed=run, prove=False, **options)
+        for case in cases
+        for instance, labels in variations(*case, levels=LEVELS)
+        for run in range(replications + REPEATS * (labels["level"] == 0))
+    ]
+    return figures_6_to_9(batch, pooled(batch.run(tasks), [task.instance for task in tasks]))
+
+
+def solve_variations(batch: Batch, cases: Sequence[Case], **options: Any) -> pd.DataFrame:
+    """Solve Model-II unchanged, and at the two outer levels."""
+    return batch.run(
+        Task(instance, "model2", labels, **options)
+        for case in cases
+        for instance, labels in variations(*case, levels=[LEVELS[0], 0, LEVELS[-1]])
+    )
 
 
 def finding_5(batch: Batch, runs: pd.DataFrame) -> None:

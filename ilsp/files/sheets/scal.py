@@ -123,7 +123,7 @@ def instance_from(grid: Grid, period_length: float | None) -> Instance:
         )
     instance = Instance("scal", len(periods), period_length, machines, jobs)
     for kind, message in (
-        ("early", "a due date before its period is likely a typing error, and is kept as it is"),
+        ("early", "a due date before its period is likely a typing error"),
         ("free", "demands with due date 0 and cost 0 must be made, but are never late"),
         ("idle", "due dates with no demand are ignored"),
     ):

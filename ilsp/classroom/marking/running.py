@@ -1,0 +1,104 @@
+"""Run a hand-in so that a cell which never ends, or kills its kernel, costs only its own task."""
+
+from __future__ import annotations
+
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbformat.v4 import new_code_cell, new_output
+
+from ...errors import SolverError
+from .repair import grading, is_test
+
+MOST_OUTPUT = 200_000
+"""The characters that are kept of a cell's output."""
+
+_SOLUTIONS = Path(__file__).parent.parent / "assignments"
+_BEFORE_A_TEST = "from numpy.testing import assert_allclose"  # in case the hand-in has one of its own
+_REASONS = {
+    "NotImplementedError": "is not answered",
+    "AssertionError": "gives a wrong result",
+    "CellTimeoutError": "ran out of time",
+    "DeadKernelError": "ended its Python process",
+    "SolutionsAreClosed": "tried to load the solutions",
+}
+
+
+class _Client(NotebookClient):
+    def output(self, outs: list[Any], msg: dict[str, Any], display_id: Any, cell_index: int) -> Any:
+        """nbgrader would take a mere warning for a failure, so all text goes to stdout.
+
+        Only plain text and pictures are kept, so that no script of a hand-in runs on a feedback page.
+        """
+        content = msg["content"]
+        if msg["msg_type"] == "stream":
+            content.update(name="stdout", text=content["text"][:MOST_OUTPUT])
+        if "data" in content:
+            content["data"] = {k: v for k, v in content["data"].items() if k in ("text/plain", "image/png")}
+        if msg["msg_type"] == "error" or len(str(outs)) < MOST_OUTPUT:
+            return super().output(outs, msg, display_id, cell_index)
+        return None
+
+
+def _error(cell: Any) -> Any:
+    return next((out for out in cell.get("outputs", ()) if out.output_type == "error"), None)
+
+
+def _attempt(notebook: Any, waiting: list[int], seconds: int, course: Path) -> bool:
+    """Run the waiting cells in a new kernel, and say whether it got to the end.
+
+    A test that has run is taken off the list, and so is a cell that hangs or crashes.
+    """
+    with tempfile.TemporaryDirectory(prefix="ilsp-") as folder:
+        this_python = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+        client: Any = _Client(notebook, this_python, timeout=seconds, allow_errors=True, record_timing=False)
+        client.shutdown_kernel = "immediate"
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+
+        def prepare(code: str) -> Any:
+            reply = client.wait_for_reply(client.kc.execute(code, silent=True, stop_on_error=False))
+            return reply["content"]
+
+        with client.setup_kernel(cwd=folder, cleanup_kc=True, **quiet):
+            closed = [str(_SOLUTIONS), str(course.resolve())]
+            reply = prepare(f"from {__package__} import fence\nfence.close({closed!r})\ndel fence")
+            if reply["status"] != "ok":
+                raise SolverError(f"the kernel cannot load ilsp: {reply['evalue']}")
+            for index in list(waiting):
+                cell = notebook.cells[index]
+                try:
+                    if is_test(cell):
+                        waiting.remove(index)
+                        prepare(_BEFORE_A_TEST)
+                    client.execute_cell(cell, index)
+                except (CellTimeoutError, DeadKernelError) as error:
+                    name = type(error).__name__
+                    text = f"This cell {_REASONS[name]}. The limit is {seconds} seconds for each cell."
+                    cell.outputs.append(new_output("error", ename=name, evalue=text, traceback=[text]))
+                    waiting[:] = [other for other in waiting if other != index]
+                    return False
+    return True
+
+
+def run(notebook: Any, seconds: int, course: Path) -> list[str]:
+    """Fill in the outputs, and return the reason for each task that fails."""
+    waiting = [index for index, cell in enumerate(notebook.cells) if cell.cell_type == "code"]
+    while not _attempt(notebook, waiting, seconds, course):
+        pass
+    cells = {grading(cell).get("grade_id", ""): cell for cell in notebook.cells}
+    if broken := _error(cells.get("given", new_code_cell())):
+        raise SolverError(f"the sheet's own code fails on this computer: {broken.ename}: {broken.evalue}")
+    reasons = []
+    for name, cell in cells.items():
+        if is_test(cell) and (error := _error(cell)):
+            task = name.removesuffix("-test")
+            if error.ename in ("NameError", "NotImplementedError"):  # the answer's own cell may know why
+                error = _error(cells.get(task, {})) or error
+            reasons.append(f"{task} {_REASONS.get(error.ename, f'raised {error.ename}')}")
+    return reasons

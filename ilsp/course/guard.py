@@ -1,0 +1,140 @@
+"""Run a student's answer so that it can neither hang the notebook nor use up its memory."""
+
+from __future__ import annotations
+
+import io
+import os
+import pickle
+import select
+import signal
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import redirect_stdout, suppress
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+SECONDS = 18.0
+"""The slowest right answer needs about three seconds on a laptop."""
+
+BYTES = 2**30
+"""The memory that an answer may add. The largest right one needs a few megabytes."""
+
+WATCHED_SLOWDOWN = 4
+"""Code that is watched line by line, perhaps in a browser, gets this many times the seconds."""
+
+MOST_PRINTED = 5000
+"""The characters that are kept of what an answer prints."""
+
+CAN_FORK = sys.platform == "linux"
+"""Windows and browsers cannot fork, and on macOS a fork may crash in the system's libraries."""
+
+
+class Stopped(BaseException):
+    """Why an answer was stopped. It is no `Exception`, so that the answer's own `except` lets it pass."""
+
+
+def _too_long(seconds: float) -> Stopped:
+    return Stopped(f"was stopped after {seconds:g} seconds. Does it have a loop that never ends?")
+
+
+def _too_large() -> Stopped:
+    return Stopped("was stopped, because it used too much memory. Does a list grow for ever?")
+
+
+class _Printed(io.StringIO):
+    def write(self, text: str) -> int:
+        super().write(text[: max(MOST_PRINTED - self.tell(), 0)])
+        return len(text)
+
+
+def _memory() -> int:
+    """The bytes that this process holds, or 0 in a browser, which has a limit of its own."""
+    try:
+        import psutil
+    except ImportError:
+        return 0
+    info = psutil.Process().memory_info()
+    return getattr(info, "data", info.rss)
+
+
+def _outcome(work: Callable[[], T]) -> tuple[T | Stopped, str]:
+    with redirect_stdout(printed := _Printed()):
+        try:
+            return work(), printed.getvalue()
+        except MemoryError:
+            return _too_large(), printed.getvalue()
+        except Stopped as stop:
+            return stop, printed.getvalue()
+
+
+def _watched(work: Callable[[], T]) -> tuple[T | Stopped, str]:
+    """Look at the clock and the memory between the lines of the answer. One endless line gets past this."""
+    seconds = SECONDS * WATCHED_SLOWDOWN
+    deadline, most, next_look = time.monotonic() + seconds, _memory() + BYTES, 0.0
+    package = os.path.dirname(os.path.dirname(__file__))
+
+    def watch(frame: Any, event: str, _: Any) -> Any:
+        nonlocal next_look
+        if (now := time.monotonic()) > next_look:
+            next_look = now + 0.01
+            if now > deadline:
+                raise _too_long(seconds)
+            if _memory() > most:
+                raise _too_large()
+        name = frame.f_code.co_filename
+        return None if "site-packages" in name or name.startswith(package) else watch
+
+    def traced() -> T:
+        before = sys.gettrace()
+        sys.settrace(watch)
+        try:
+            return work()
+        finally:
+            sys.settrace(before)
+
+    return _outcome(traced)
+
+
+def _forked(work: Callable[[], T]) -> tuple[T | Stopped, str]:
+    """A copy of this process does the work. It is killed at the end, with the solvers that it has started."""
+    import resource
+
+    with tempfile.TemporaryDirectory(prefix="ilsp-") as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # of the kernel's threads, which the copy lacks
+        reading, writing = os.pipe()
+        if not (child := os.fork()):
+            try:
+                os.setpgid(0, 0)
+                tempfile.tempdir = folder
+                with suppress(ValueError):  # a lower limit is in force already
+                    resource.setrlimit(resource.RLIMIT_DATA, (_memory() + BYTES,) * 2)
+                with open(writing, "wb") as pipe:
+                    pickle.dump(_outcome(work), pipe)
+            finally:
+                os._exit(0)
+        os.close(writing)
+        try:
+            with open(reading, "rb") as pipe:
+                if not select.select([pipe], [], [], SECONDS)[0]:
+                    return _too_long(SECONDS), ""
+                return pickle.load(pipe)
+        except EOFError:
+            return Stopped("ended the Python process in which it was tried."), ""
+        finally:
+            for kill in (os.killpg, os.kill):
+                with suppress(ProcessLookupError):
+                    kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+
+
+def guarded(work: Callable[[], T]) -> T:
+    """The result of `work`, or `Stopped` is raised."""
+    result, printed = (_forked if CAN_FORK else _watched)(work)
+    print(printed, end="")
+    if isinstance(result, Stopped):
+        raise result
+    return result
