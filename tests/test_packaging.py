@@ -7,7 +7,6 @@ from types import SimpleNamespace
 import nbformat
 import pytest
 import yaml
-from IPython.core.inputtransformer2 import TransformerManager
 from packaging.requirements import Requirement
 
 import ilsp
@@ -82,15 +81,13 @@ def test_the_first_cell_installs_an_uploaded_wheel_or_a_pasted_link(tmp_path, mo
     (source,) = {
         next(c.source for c in nbformat.read(path, 4).cells if c.cell_type == "code") for path in NOTEBOOKS
     }
-    code, calls = TransformerManager().transform_cell(source), []
+    calls = []
+    monkeypatch.setattr(
+        "subprocess.run", lambda call, **_: calls.append(call[5:]) or SimpleNamespace(stderr="")
+    )
 
     def first_cell():
-        shell = SimpleNamespace(
-            run_line_magic=lambda name, line: calls.append(f"{name} {eval(f'f{line!r}', names)}")
-        )
-        exec(
-            code, names := {"get_ipython": lambda: shell, "input": lambda _: " https://example.org/ilsp.whl "}
-        )
+        exec(source, {"input": lambda _: " https://example.org/ilsp.whl "})
 
     monkeypatch.chdir(tmp_path)
     first_cell()
@@ -99,13 +96,11 @@ def test_the_first_cell_installs_an_uploaded_wheel_or_a_pasted_link(tmp_path, mo
     first_cell()
     (tmp_path / "ilsp-0.1.0-py3-none-any.whl").touch()
     first_cell()
-    assert calls == [
-        'pip install --quiet --no-deps "https://example.org/ilsp.whl"',
-        "pip install --quiet -r ilsp-needs.txt",
-        'pip install --quiet --no-deps "ilsp-0.1.0-py3-none-any.whl"',
-        "pip install --quiet -r ilsp-needs.txt",
+    assert calls[::2] == [
+        ["--no-deps", "https://example.org/ilsp.whl"],
+        ["--no-deps", "ilsp-0.1.0-py3-none-any.whl"],
     ]
-    waiting, needed = list(map(Requirement, (tmp_path / "ilsp-needs.txt").read_text().splitlines())), set()
+    waiting, needed = list(map(Requirement, calls[1])), set()
     while waiting:  # with all that they bring along
         if (line := waiting.pop()).name not in needed and (
             not line.marker or line.marker.evaluate({"extra": ""})

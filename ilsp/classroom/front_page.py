@@ -52,5 +52,5 @@ def two_plans() -> list[dict[str, Any]]:
 
     return [
         drawn("The obvious plan", solve(shop, "dispatch")),
-        drawn("The plan that you will find", solve(shop, "model2", flow="stream")),
+        drawn("A better plan", solve(shop, "model2", flow="stream")),
     ]

@@ -28,7 +28,10 @@ DEEPEST_ZIP = 3
 REPLACED = ".replaced"
 """The ending of a hand-in that a newer one has replaced in `submitted`."""
 
-_CLUTTER = re.compile(rf"(^|/)(\.|__MACOSX|__pycache__)|(^|/)(timestamp\.txt|Thumbs\.db)$|\{REPLACED}$")
+_CLUTTER = re.compile(
+    r"(^|/)(\._|\.ipynb_checkpoints/|\.git/|__MACOSX/|__pycache__/)"
+    rf"|(^|/)(timestamp\.txt|Thumbs\.db|\.DS_Store)$|\{REPLACED}$"
+)
 _PLATFORMS = (  # how Moodle, Blackboard and Canvas put a student's name into a path
     r"(?P<name>[^/]+)_(?P<number>\d+)_assignsubmission_",
     r"[^/]*_(?P<name>[^_/]+)(?P<number>)_attempt_\d{4}-",

@@ -47,7 +47,9 @@ def _free_machine(answer: Answer) -> None:
 
 
 def _streamed(instance: Instance) -> Model:
-    m = models.no_conflicts(instance)
+    m = models.model2(instance)
+    m.eq34_goes_first.deactivate()  # with fewer rules, a wrong answer shows sooner
+    m.eq33_34_goes_second.deactivate()
     add_overlap(m)
     m.b, periods = 0, range(m.T + 1)  # these names are the lesson's
 
