@@ -15,15 +15,19 @@ FIRST_SOLVE = """import ilsp
 print(ilsp.solve(ilsp.datasets.example("two-jobs"), "model2").status)"""
 
 
-EXERCISES = r"""import glob, re, runpy
+EXERCISES = r"""import glob, re, runpy, time
 from ilsp.course import mark
-marks = []
+marks, slowest = [], 0
 for lesson in set(glob.glob("*.ipynb")) - {"00-quickstart.ipynb"}:
     name = re.match(r"\w+", lesson)[0]
     answers = runpy.run_path(f"solutions/{'lesson_' * name.isdigit()}{name}.py")
     asked = re.findall(r'mark\(\\"([\w.]+)\\", (\w+)', open(lesson).read())
-    marks += [mark(name, answers[function]) for name, function in asked]
-print(f"{sum(m.correct for m in marks)} of {len(marks)} solutions are marked correct")"""
+    for name, function in asked:
+        began = time.monotonic()
+        marks.append(mark(name, answers[function]))
+        slowest = max(slowest, time.monotonic() - began)
+print(f"{sum(m.correct for m in marks)} of {len(marks)} are correct; the slowest took {slowest:.0f} s")
+print(*(m for m in marks if not m.correct))"""
 
 
 def exercises(site: Path) -> str:

@@ -41,7 +41,7 @@ def mark(exercise: str, answer: Any) -> Mark:
     """Try an answer. Nothing that it does stops the notebook."""
     require_choice("exercise", exercise, list(EXERCISES))
     try:
-        return guarded(lambda: _tried(exercise, answer))
+        return guarded(lambda tried: _tried(exercise, tried), answer)
     except Stopped as stop:
         return Mark(False, f"Your answer {stop}")
 

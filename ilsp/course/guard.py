@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import itertools
 import os
 import pickle
 import select
@@ -13,9 +14,11 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
+from functools import partial
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+Answer = Callable[..., Any]
 
 SECONDS = 18.0
 """The slowest right answer needs about three seconds on a laptop."""
@@ -25,6 +28,9 @@ BYTES = 2**30
 
 WATCHED_SLOWDOWN = 4
 """Code that is watched line by line, perhaps in a browser, gets this many times the seconds."""
+
+LINES_BETWEEN_LOOKS = 20
+"""A look takes as long as many lines. But one line may take a second, or a lot of memory."""
 
 MOST_PRINTED = 5000
 """The characters that are kept of what an answer prints."""
@@ -53,10 +59,10 @@ class _Printed(io.StringIO):
 
 def _memory() -> int:
     """The bytes that this process holds, or 0 in a browser, which has a limit of its own."""
-    try:
-        import psutil
-    except ImportError:
+    if sys.platform == "emscripten":
         return 0
+    import psutil
+
     info = psutil.Process().memory_info()
     return getattr(info, "data", info.rss)
 
@@ -71,32 +77,34 @@ def _outcome(work: Callable[[], T]) -> tuple[T | Stopped, str]:
             return stop, printed.getvalue()
 
 
-def _watched(work: Callable[[], T]) -> tuple[T | Stopped, str]:
-    """Look at the clock and the memory between the lines of the answer. One endless line gets past this."""
+def _watched(answer: Answer) -> Answer:
+    """The answer, with a look at the clock and the memory between its lines.
+
+    One endless line gets past this.
+    """
     seconds = SECONDS * WATCHED_SLOWDOWN
-    deadline, most, next_look = time.monotonic() + seconds, _memory() + BYTES, 0.0
+    deadline, most, events = time.monotonic() + seconds, _memory() + BYTES, itertools.count(1)
     package = os.path.dirname(os.path.dirname(__file__))
 
     def watch(frame: Any, event: str, _: Any) -> Any:
-        nonlocal next_look
-        if (now := time.monotonic()) > next_look:
-            next_look = now + 0.01
-            if now > deadline:
+        if event == "call" and ("site-packages" in (name := frame.f_code.co_filename) or package in name):
+            return None
+        if next(events) % LINES_BETWEEN_LOOKS == 0:
+            if time.monotonic() > deadline:
                 raise _too_long(seconds)
             if _memory() > most:
                 raise _too_large()
-        name = frame.f_code.co_filename
-        return None if "site-packages" in name or name.startswith(package) else watch
+        return watch
 
-    def traced() -> T:
+    def watched(*arguments: Any) -> Any:
         before = sys.gettrace()
         sys.settrace(watch)
         try:
-            return work()
+            return answer(*arguments)
         finally:
             sys.settrace(before)
 
-    return _outcome(traced)
+    return watched
 
 
 def _forked(work: Callable[[], T]) -> tuple[T | Stopped, str]:
@@ -131,9 +139,11 @@ def _forked(work: Callable[[], T]) -> tuple[T | Stopped, str]:
             os.waitpid(child, 0)
 
 
-def guarded(work: Callable[[], T]) -> T:
-    """The result of `work`, or `Stopped` is raised."""
-    result, printed = (_forked if CAN_FORK else _watched)(work)
+def guarded(trial: Callable[[Answer], T], answer: Answer) -> T:
+    """The result of trying the answer, or `Stopped` is raised."""
+    result, printed = (
+        _forked(partial(trial, answer)) if CAN_FORK else _outcome(partial(trial, _watched(answer)))
+    )
     print(printed, end="")
     if isinstance(result, Stopped):
         raise result
