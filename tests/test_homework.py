@@ -82,7 +82,7 @@ def damaged(sheet, *mishaps):
         cells[at("lot_model")]["source"] = f"{IMPORT} lot_model"
     if "helper" in mishaps:
         cells[at("given")]["source"] += "\nimport statistics"
-        cells.insert(at("fit_curve") + 1, nbformat.v4.new_code_cell("statistics.mean([1])"))
+        cells.insert(at("fit_curve") + 1, nbformat.v4.new_code_cell("statistics.mean([1])\nexit()"))
     if "merge" in mishaps:
         cells[at("lot_model")]["source"] += "\n\n" + cells.pop(at("lot_model-test"))["source"]
     if "text" in mishaps:

@@ -20,6 +20,7 @@ MOST_OUTPUT = 200_000
 """The characters that are kept of a cell's output."""
 
 _SOLUTIONS = Path(__file__).parent.parent / "assignments"
+_FIRST = "del fence\nfrom sys import exit, exit as quit"  # those of IPython would end the kernel a cell later
 _BEFORE_A_TEST = "from numpy.testing import assert_allclose"  # in case the hand-in has one of its own
 _REASONS = {
     "NotImplementedError": "is not answered",
@@ -67,7 +68,7 @@ def _attempt(notebook: Any, waiting: list[int], seconds: int, course: Path) -> b
 
         with client.setup_kernel(cwd=folder, cleanup_kc=True, **quiet):
             closed = [str(_SOLUTIONS), str(course.resolve())]
-            reply = prepare(f"from {__package__} import fence\nfence.close({closed!r})\ndel fence")
+            reply = prepare(f"from {__package__} import fence\nfence.close({closed!r})\n{_FIRST}")
             if reply["status"] != "ok":
                 raise SolverError(f"the kernel cannot load ilsp: {reply['evalue']}")
             for index in list(waiting):
