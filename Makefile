@@ -19,10 +19,10 @@ quickstart: install
 	@echo "Open out/plan.html"
 
 # doctor compiles the search, so that no notebook cell waits for it.
-# Many cells run to a time limit, so a third worker pays even on two cores.
+# Many cells run to a time limit, so four workers pay even on two cores.
 test: .venv/tools
 	$(BIN)/ilsp doctor
-	$(BIN)/pytest -q -n 3
+	$(BIN)/pytest -q -n 4
 
 # cbcbox is a development snapshot of CBC, so the proofs are also tried on a released one.
 CBC ?= /usr/bin/cbc

@@ -39,7 +39,7 @@ dependencies:
   - pip
   - playwright-python
   - pytest
-  - pytest-xdist
+  - pytest-xdist>=3.8
   - python-build
   - pyyaml
   - ruff

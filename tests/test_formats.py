@@ -306,7 +306,10 @@ def edited(tmp_path, edit):
     ],
 )
 def test_no_word_is_dropped_in_silence(tmp_path, sheet, cell, value, words):
-    assert words in str(edited(tmp_path, lambda book: book[sheet].__setitem__(cell, value)))
+    def edit(book):
+        book[sheet][cell].value, book[sheet][cell].number_format = value, "General"
+
+    assert words in str(edited(tmp_path, edit))
 
 
 def test_hidden_columns_and_sheets_are_mentioned(tmp_path):

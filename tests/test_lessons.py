@@ -19,7 +19,7 @@ from ilsp.charts.display import MIME
 from ilsp.course import watching
 from ilsp.course.trials import job_shop, methods, sizing
 from ilsp.course.trials.judging import alike
-from ilsp.course.trials.shops import crossing, one_press
+from ilsp.course.trials.shops import crossing, one_press, with_idle_conflicts
 from ilsp.methods import local_search, rolling
 from ilsp.methods.dispatch import dispatch
 from ilsp.models import solutions
@@ -132,7 +132,7 @@ def test_an_exercise_may_use_every_name_of_its_lessons_model():
         (built_in("primer2")["job_shop"](), job_shop._job_shop()),
         (built_in("02")["model1"](two_jobs), models.model1(two_jobs)),
         (built_in("03")["model2"](two_jobs), models.model2(two_jobs)),
-        (built_in("04")["lower_bound_2"](two_jobs), models.lower_bound_2(two_jobs)),
+        (built_in("04")["lower_bound_2"](two_jobs), with_idle_conflicts(models.lower_bound_2(two_jobs))),
         (built_in("06")["build"](before, 0, built_in("06")["add_stock"]), methods._streamed(two_jobs)),
         (press["lot_sizing"](press["press_shop"](["clips"])), sizing._three_items()),
     ]

@@ -7,6 +7,7 @@ from typing import Any
 
 from pyomo.common.log import LoggingIntercept
 
+from .. import solvers
 from ..errors import require_choice, require_number
 from .guard import Stopped, guarded
 from .trials import EXERCISES, Wrong
@@ -40,6 +41,7 @@ def _tried(exercise: str, answer: Any) -> Mark:
 def mark(exercise: str, answer: Any) -> Mark:
     """Try an answer. Nothing that it does stops the notebook."""
     require_choice("exercise", exercise, list(EXERCISES))
+    solvers.prepare("cbc")  # or each copy of this process would load the same libraries again
     try:
         return guarded(lambda tried: _tried(exercise, tried), answer)
     except Stopped as stop:

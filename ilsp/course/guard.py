@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import itertools
 import os
@@ -117,6 +118,7 @@ def _forked(work: Callable[[], T]) -> tuple[T | Stopped, str]:
         if not (child := os.fork()):
             try:
                 os.setpgid(0, 0)
+                gc.freeze()  # a collection would touch, and so copy, all the memory of the notebook
                 tempfile.tempdir = folder
                 with suppress(ValueError):  # a lower limit is in force already
                     resource.setrlimit(resource.RLIMIT_DATA, (_memory() + BYTES,) * 2)
@@ -144,7 +146,8 @@ def guarded(trial: Callable[[Answer], T], answer: Answer) -> T:
     result, printed = (
         _forked(partial(trial, answer)) if CAN_FORK else _outcome(partial(trial, _watched(answer)))
     )
-    print(printed, end="")
+    if printed:
+        print(printed, end="")
     if isinstance(result, Stopped):
         raise result
     return result

@@ -11,7 +11,7 @@ from ...models.overlap import add_overlap
 from ...models.precedence import made
 from ...problem.instance import Instance
 from .judging import Answer, Exercise, Wrong, cases, rewrite, rule
-from .shops import backwards, crossing, makers
+from .shops import backwards, crossing, makers, with_idle_conflicts
 
 
 def _state(z: Any) -> str:
@@ -47,9 +47,7 @@ def _free_machine(answer: Answer) -> None:
 
 
 def _streamed(instance: Instance) -> Model:
-    m = models.model2(instance)
-    m.eq34_goes_first.deactivate()  # with fewer rules, a wrong answer shows sooner
-    m.eq33_34_goes_second.deactivate()
+    m = with_idle_conflicts(models.no_conflicts(instance))
     add_overlap(m)
     m.b, periods = 0, range(m.T + 1)  # these names are the lesson's
 

@@ -13,7 +13,7 @@ from ...models.common import Model
 from ...models.precedence import made
 from .blank import whole_model2
 from .judging import Answer, Exercise, Wrong, alike, cases, objective, rewrite, rule, same
-from .shops import crossing, in_seconds, makers, one_press, two_jobs
+from .shops import crossing, in_seconds, makers, one_press, two_jobs, with_idle_conflicts
 
 _MODEL_1, _MODEL_2 = makers(models.model1, one_press), makers(models.model2)
 
@@ -187,7 +187,7 @@ EXERCISES = {
         ),
     ),
     "4.2": Exercise(
-        rewrite(makers(models.lower_bound_2), "eq42_remaining_work"),
+        rewrite(makers(lambda shop: with_idle_conflicts(models.lower_bound_2(shop))), "eq42_remaining_work"),
         (
             "Tardiness is at least the work that is left, less the time that is left. Left from when?",
             "Count the lots of periods before t only, and all demands up to t. Use the unit "

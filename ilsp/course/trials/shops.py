@@ -8,6 +8,7 @@ from typing import Any
 
 from ...datasets import example
 from ...models.common import Model
+from ...models.precedence import add_conflicts, rivals
 from ...problem.instance import Instance
 from ...problem.records import Demand, Job, Machine, Operation
 
@@ -61,6 +62,14 @@ def in_seconds(shop: Instance | None = None) -> Instance:
 
 def two_jobs() -> Instance:
     return example("two-jobs")
+
+
+def with_idle_conflicts(m: Model) -> Model:
+    """A relaxation as the lessons make it: z is still there, and its constraints are switched off."""
+    add_conflicts(m, rivals(m, m.PERIODS))
+    m.eq34_goes_first.deactivate()
+    m.eq33_34_goes_second.deactivate()
+    return m
 
 
 def makers(
