@@ -27,8 +27,8 @@ test: .venv/tools
 # cbcbox is a development snapshot of CBC, so the proofs are also tried on a released one.
 CBC ?= /usr/bin/cbc
 test-cbc: .venv/tools
-	ILSP_CBC="$(CBC)" $(BIN)/pytest -q -n 2 --dist load tests/test_solvers.py tests/test_proofs.py -k "not highs and not library"
-	ILSP_CBC="$(CBC)" $(BIN)/python tests/judge.py 80 120 cbc
+	export ILSP_CBC="$(CBC)"; $(BIN)/python tests/judge.py 80 120 cbc & \
+	$(BIN)/pytest -q -n 2 --dist load tests/test_solvers.py tests/test_proofs.py -k "not highs and not library" && wait $$!
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -60,7 +60,9 @@ def test_two_right_answers_pass_and_two_slips_do_not(exercise):
 
 
 @pytest.mark.parametrize("exercise", EXERCISES)
-def test_an_empty_or_crashing_answer_does_not_stop_the_notebook(exercise):
+def test_an_empty_or_crashing_answer_does_not_stop_the_notebook(monkeypatch, exercise):
+    monkeypatch.setattr(guard, "CAN_FORK", False)  # the test above takes the other way
+
     def unanswered(*_):
         raise NotImplementedError
 

@@ -132,7 +132,7 @@ def test_a_class_of_ten_gets_the_marks_that_it_deserves(course, installed, tmp_p
     source = str(own / "source/homework-1/homework-1.ipynb")
     peek = f"import json\nexec(''.join(json.load(open({source!r}))['cells'][5]['source']))"
     imports = {t.answer.__name__: f"{IMPORT} {t.answer.__name__}" for t in learning.ASSIGNMENT.tasks}
-    loop = "def first_week(**case):\n while True:\n  try: print('x')\n  except: pass"
+    loop = "def first_week(**case):\n while True:\n  try: __import__('time').sleep(1)\n  except: pass"
     noisy = "import warnings\n" + solutions(course, "homework-1")["hours_for"].replace(
         "a = ", "warnings.warn('!'); a = "
     )

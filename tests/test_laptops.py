@@ -14,6 +14,7 @@ from conftest import ROOT, posix_only, spawn
 from ilsp.experiments import runners
 
 TWO = ROOT / "data" / "two-jobs.json"
+NO_CONDA = "import ilsp.solvers; sys.prefix = 'nowhere'\n"  # or its CBC would be found
 SOLVE = "print(ilsp.solve(ilsp.datasets.example('two-jobs'), 'model2'))\n"
 
 
@@ -34,14 +35,16 @@ def test_cbc_needs_no_compiled_extension():
 
 def test_without_any_cbc_highs_stands_in_and_says_so_once(tmp_path):
     done = without(
-        ["cbcbox"], "import warnings; warnings.simplefilter('always')\n" + SOLVE * 2, PATH=str(tmp_path)
+        ["cbcbox"],
+        NO_CONDA + "import warnings; warnings.simplefilter('always')\n" + SOLVE * 2,
+        PATH=str(tmp_path),
     )
     assert done.stdout.count("optimal for Model-II, cost 82") == 2 and done.stderr.count("Using HiGHS") == 1
 
 
 @pytest.mark.skipif(not os.path.exists("/usr/bin/cbc"), reason="needs the system's CBC")
 def test_without_cbcbox_the_cbc_on_the_path_is_used():
-    done = without(["cbcbox"], SOLVE + "print(ilsp.solvers.version('cbc'))", PATH="/usr/bin")
+    done = without(["cbcbox"], NO_CONDA + SOLVE + "print(ilsp.solvers.version('cbc'))", PATH="/usr/bin")
     assert "cost 82" in done.stdout and "CBC 2." in done.stdout and done.stderr.count("on the PATH") == 1
 
 

@@ -70,8 +70,8 @@ def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_pat
         visit.command("docmanager:save")  # she has only opened it
         correct("Edition one", "Edition two")
         page.reload()
-        visit.wait_for_notebook(LESSON)
         page.get_by_text("Your lecturer has changed this lesson").wait_for()
+        visit.wait_for_notebook(LESSON)
         assert "Edition two" in visit.cells()[0]["source"]
         visit.record_proofs()
         cells = visit.run_all()

@@ -83,7 +83,7 @@ def test_the_first_cell_installs_an_uploaded_wheel_or_a_pasted_link(tmp_path, mo
     }
     calls = []
     monkeypatch.setattr(
-        "subprocess.run", lambda call, **_: calls.append(call[5:]) or SimpleNamespace(stderr="")
+        "subprocess.run", lambda call, **_: calls.append(call[6:]) or SimpleNamespace(stderr="")
     )
 
     def first_cell():

@@ -7,6 +7,8 @@ const textsOf = (notebook) => notebook.cells.map((cell) => ({ id: cell.id, text:
 const alike = (a, b) => a.length === b.length && a.every((cell, n) => cell.text === b[n].text);
 const keyOf = (path) => `ilsp:${new URL("..", location).pathname}${path}`;
 const remember = (path, notebook) => localStorage.setItem(keyOf(path), JSON.stringify(textsOf(notebook)));
+const store = (path, content) =>
+  window.jupyterapp.serviceManager.contents.save(path, { type: "notebook", format: "json", content });
 
 // The new version with her cells in it. If both have changed a cell, hers follows the lecturer's.
 function merged(mine, began, latest) {
@@ -30,10 +32,15 @@ function merged(mine, began, latest) {
   return { ...latest, cells };
 }
 
-async function replace(context, notebook, latest) {
-  context.model.fromJSON(notebook);
-  await context.save();
-  remember(context.path, latest);
+// JupyterLab cannot swap all the cells of an open notebook reliably. So we close it, and load the page again.
+async function replace(widget, content, latest, message) {
+  const { path, model } = widget.context;
+  model.dirty = false;
+  widget.dispose();
+  await store(path, content);
+  remember(path, latest);
+  sessionStorage.setItem(keyOf(path), message);
+  location.replace(`?${new URLSearchParams({ path })}`);
 }
 
 function tell(message, actions = []) {
@@ -41,17 +48,20 @@ function tell(message, actions = []) {
   return window.jupyterapp.commands.execute("apputils:notify", { message, type: "info", options });
 }
 
-async function take(context, began, latest) {
-  const mine = context.model.toJSON(), now = new Date().toLocaleString("sv").replaceAll(":", ".");
-  const copy = context.path.replace(/\.ipynb$/, ` (my work ${now}).ipynb`);
-  await window.jupyterapp.serviceManager.contents.save(copy, { type: "notebook", format: "json", content: mine });
-  await replace(context, began ? merged(mine, began, latest) : latest, latest);
-  tell(began ? "This is the new version, with your changes in it. Your old copy is in the list of files."
-             : "This is the new version. Your work is in the list of files, with \"my work\" in its name.");
+async function take(widget, began, latest) {
+  const mine = widget.context.model.toJSON(), now = new Date().toLocaleString("sv").replaceAll(":", ".");
+  await store(widget.context.path.replace(/\.ipynb$/, ` (my work ${now}).ipynb`), mine);
+  const message = began
+    ? "This is the new version, with your changes in it. Your old copy is in the list of files."
+    : "This is the new version. Your work is in the list of files, with \"my work\" in its name.";
+  await replace(widget, began ? merged(mine, began, latest) : latest, latest, message);
 }
 
-async function compare(context) {
+async function compare(widget) {
+  const { context } = widget, message = sessionStorage.getItem(keyOf(context.path));
   await context.ready;
+  sessionStorage.removeItem(keyOf(context.path));
+  if (message) return tell(message);
   const address = `../files/${context.path.split("/").map(encodeURIComponent).join("/")}`;
   const response = await fetch(address, { cache: "no-cache" });
   if (!response.ok) return;
@@ -60,25 +70,23 @@ async function compare(context) {
   if (alike(mine, textsOf(latest))) return remember(context.path, latest);
   if (began && alike(began, textsOf(latest))) return;
   if (began && alike(began, mine)) {
-    await replace(context, latest, latest);
-    return tell("Your lecturer has changed this lesson. This is the new version.");
+    return replace(widget, latest, latest, "Your lecturer has changed this lesson. This is the new version.");
   }
   const news = began ? "This lesson has a newer version." : "The published lesson differs from your copy.";
-  tell(`${news} You can take it without losing your work.`, [
-    { label: "Take the new version", displayType: "accent", callback: () => take(context, began, latest) },
-    { label: "Not now", callback: () => {} },
-  ]);
+  const commandId = `ilsp:take-${crypto.randomUUID()}`;
+  window.jupyterapp.commands.addCommand(commandId, { execute: () => widget.isDisposed || take(widget, began, latest) });
+  tell(`${news} You can take it without losing your work.`, [{ label: "Take the new version", commandId }]);
 }
 
 const compared = new WeakSet();
 setInterval(() => {
-  const context = window.jupyterapp?.shell.currentWidget?.context;
+  const widget = window.jupyterapp?.shell.currentWidget, context = widget?.context;
   if (!context) return;
   // JupyterLite forgets what is open. With the file in the address, a reload comes back to it.
   const search = `?${new URLSearchParams({ path: context.path })}`;
   if (search !== location.search) history.replaceState(null, "", search);
   if (published.includes(context.path) && !compared.has(context)) {
     compared.add(context);
-    compare(context).catch((error) => console.info("ilsp could not look for a newer version:", error));
+    compare(widget).catch((error) => console.info("ilsp could not look for a newer version:", error));
   }
 }, 300);
