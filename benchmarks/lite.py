@@ -80,7 +80,7 @@ class Visit:
     def type_into(self, index: int, text: str) -> None:
         """Replace a cell's text, through the keyboard."""
         self.page.evaluate(f"n => {_PANEL}.content.scrollToItem({_PANEL}.content.activeCellIndex = n)", index)
-        self.page.locator(".jp-Cell.jp-mod-active .cm-content").click()
+        self.page.locator(".jp-Cell.jp-mod-active .cm-content:visible").click()
         self.page.keyboard.press("ControlOrMeta+a")
         self.page.keyboard.insert_text(text)
 

@@ -134,7 +134,8 @@ def _notebook(assignment: Assignment, seed: int) -> str:
     if assignment.memo:
         cells += _memo_cells(assignment.memo, Random(f"{seed} memo"))
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    return nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})) + "\n"
+    metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}  # or a browser asks for the kernel
+    return nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=metadata)) + "\n"
 
 
 def _steps() -> str:

@@ -6,10 +6,9 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 from itertools import islice
-from zoneinfo import ZoneInfo
 
 from ..errors import Field, InputError
 from .records import freeze
@@ -87,7 +86,9 @@ class Calendar:
                 yield ("hours", d), "begins before the night shift of the day before has ended"
 
     @cached_property
-    def _zone(self) -> ZoneInfo | None:
+    def _zone(self) -> tzinfo | None:
+        from zoneinfo import ZoneInfo  # here, so that `import ilsp` stays quick
+
         return ZoneInfo(self.time_zone) if self.time_zone != "" else None
 
     @cached_property

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from html import escape
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
@@ -184,4 +183,6 @@ def html_summary(headline: str, frames: dict[str, pd.DataFrame]) -> str:
         for name, frame in frames.items()
         if len(frame)
     )
+    from html import escape  # here, so that `import ilsp` stays quick
+
     return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(headline)}</b>{folded}</div>'
