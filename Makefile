@@ -7,7 +7,7 @@ INSTALL := $(if $(UV),"$(UV)" pip install --compile-bytecode --python .venv,$(PI
 # Notebooks run on this environment's kernel, even if the user has another one called python3.
 export JUPYTER_PATH := $(CURDIR)/.venv/share/jupyter
 
-.PHONY: run quickstart test test-cbc lint lab site install
+.PHONY: run quickstart test test-long test-cbc lint lab site install
 
 run: install
 	$(BIN)/ilsp doctor
@@ -22,7 +22,10 @@ quickstart: install
 # Many cells run to a time limit, so four workers pay even on two cores.
 test: .venv/tools
 	$(BIN)/ilsp doctor
-	$(BIN)/pytest -q -n 4
+	$(BIN)/pytest -q -n 4 -m "not long"
+
+test-long: .venv/tools
+	$(BIN)/pytest -q -n 2 -m long
 
 # cbcbox is a development snapshot of CBC, so the proofs are also tried on a released one.
 CBC ?= /usr/bin/cbc

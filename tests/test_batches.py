@@ -82,6 +82,7 @@ def test_a_local_worker_that_dies_fails_only_its_own_task(monkeypatch):
     assert list(rows.status) == ["failed", "optimal", "optimal"]
 
 
+@pytest.mark.long
 def test_dask_matches_local_processes_though_a_worker_is_killed(tmp_path, monkeypatch):
     def start(part, *arguments):
         folder = tmp_path / f"disk-{len(started)}"

@@ -101,6 +101,7 @@ def enter_memo(course, student, field, points):
         book.db.commit()
 
 
+@pytest.mark.long
 def test_marks_are_full_none_and_some(course, installed):
     for assignment in ASSIGNMENTS:
         answered(course, assignment.name).save(

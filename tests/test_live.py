@@ -32,6 +32,7 @@ print(f"|{runs.cost.round(1).tolist()} {plan.cost:.1f} {ilsp.read('shop.xlsx').s
 """
 
 
+@pytest.mark.long
 def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_path):
     from lite import agree, faults, visiting
 

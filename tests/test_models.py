@@ -37,6 +37,7 @@ def test_model1_proves_the_reference_optimum(name):
     assert ilsp.check(case(name), plan)
 
 
+@pytest.mark.long
 def test_the_printed_model1_erases_tardiness():
     model = models.model1(case("tp-2-4-2-3"), printed=True)
     assert optimum(model) == near(38_981.30)

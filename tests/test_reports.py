@@ -27,6 +27,7 @@ def test_the_notebooks_write_every_table_and_figure_once():
 
 
 @posix_only
+@pytest.mark.long
 def test_a_killed_run_resumes_and_a_third_solves_nothing(tmp_path, cli):
     (tmp_path / "tiny.toml").write_text(TINY)
     arguments = [
@@ -121,6 +122,7 @@ def test_someone_elses_readme_is_not_overwritten(tmp_path, cli):
         assert cli(command, "--out", tmp_path)[0] == 2 and (tmp_path / name).read_text() == "mine"
 
 
+@pytest.mark.long
 def test_plain_papermill_with_another_seed_from_another_folder(tmp_path):
     small = "{sizes: ['2:4:2:2'], time_limit: 900, verdict_sizes: ['2:4:2:2'], verdict_seeds: 1}"
 
@@ -136,6 +138,7 @@ def test_plain_papermill_with_another_seed_from_another_folder(tmp_path):
     assert other.seed[0] == 7 and other.model2[0] == near(ilsp.solve(shop, "model2").cost)
 
 
+@pytest.mark.long
 def test_the_site_works_with_no_network(tmp_path, cli, browser):
     assert cli("site", "--out", tmp_path, "--reports", ROOT / "reports")[0] == 0
     pages, equations = sorted(tmp_path.glob("*.html")), 0

@@ -3,7 +3,7 @@ on: [push, pull_request]
 jobs:
   linux:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 40
     strategy:
       fail-fast: false
       matrix:
@@ -14,6 +14,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: .ci/run
+      - run: make test-long
         env:
           ILSP_DOWNLOAD_PYODIDE: "1"
   laptops:
