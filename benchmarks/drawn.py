@@ -87,3 +87,21 @@ def lot_sizing(seed: int, items: int, periods: int, fill: float = 0.95) -> Insta
     return Instance(
         f"lot sizing {seed}", periods, length, [Machine("M1", 0, [length] * periods, [0] * periods)], jobs
     )
+
+
+def one_machine(seed: int, jobs: int = 100) -> Instance:
+    """Weighted tardiness on one machine, with due dates drawn as Potts and Van Wassenhove draw them."""
+    rng = np.random.default_rng(seed)
+    times, weights = rng.integers(1, 101, jobs), rng.integers(1, 11, jobs)
+    total, late, spread = int(times.sum()), rng.choice([0.6, 0.8]), rng.choice([0.2, 0.6, 1.0])
+    dues = (total * (1 - late + spread * rng.uniform(-0.5, 0.5, jobs))).clip(0).round()
+    return Instance(
+        f"one machine {seed}",
+        1,
+        total,
+        [Machine("M1", 0, [total], [0])],
+        [
+            Job(f"J{j + 1}", [Operation("M1", int(time))], [Demand(1, 1, int(due), int(weight))])
+            for j, (time, due, weight) in enumerate(zip(times, dues, weights, strict=True))
+        ],
+    )

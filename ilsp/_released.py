@@ -40,7 +40,7 @@ SUCCESSORS = {
     "problem.decisions": _SCHEDULES,
     "problem.generator": "generator",
     "problem.priority_rules": "schedules.filling",
-    "search": "engine.search engine.search.driver",
+    "search": "engine.search engine.search.running",
     "search.polish": "engine.polish",
     "search.proving": "engine.proving",
     "general": "engine",
@@ -51,8 +51,11 @@ SUCCESSORS = {
     **{f"general.{name}": f"engine.{name}" for name in ("cuts", "exact", "floors", "model", "polish")},
     **{
         f"search.{name}": f"engine.search.{name}"
-        for name in ("calm", "cycle", "driver", "kernel", "niches", "settings", "state", "tidying")
+        for name in ("calm", "kernel", "settings", "state", "tidying")
     },
+    **{f"{old}.cycle": "engine.search.cooling" for old in ("search", "engine.search")},
+    **{f"{old}.niches": "engine.search.population" for old in ("search", "engine.search")},
+    "search.driver": "engine.search.running",
 }
 LOST_NAMES = {
     "methods": ("KINDS METHODS Bound bound replan solve stream", "solving planner.replanning"),

@@ -189,10 +189,15 @@ def _brief_search():
     return patch.object(proving, "improve", lambda *a, **k: improve(*a, **k | {"iterations": 300}))
 
 
+def _as_if_large(case):
+    """Half of the searches are bounded as large shops are: by the LP, and the cuts from prices."""
+    return patch.object(proving, "LARGE", 0 if case.options.get("seed", 0) % 2 else proving.LARGE)
+
+
 def ask(case, solver):
     """The answer to the case's request, or the error that says that there is no plan."""
     options = case.options | {"solver": solver}
-    with warnings.catch_warnings(), _brief_search(), ExitStack() as stack:
+    with warnings.catch_warnings(), _brief_search(), _as_if_large(case), ExitStack() as stack:
         warnings.simplefilter("ignore", ilsp.InputWarning)
         warnings.simplefilter("error", ContradictionWarning)
         if options.get("start"):

@@ -4,6 +4,7 @@ import signal
 import threading
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -27,10 +28,12 @@ from conftest import (
 )
 from ilsp.engine.polish import polish
 from ilsp.engine.search import kernel, state
+from ilsp.engine.search.changes import crossed, kicked
 from ilsp.engine.search.settings import Settings
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.run import Run
 from ilsp.schedules.arrays import Arrays
+from ilsp.schedules.plans import unchecked_plan
 from ilsp.schedules.schedule import score
 
 
@@ -57,6 +60,90 @@ def test_the_kernels_running_cost_is_the_true_cost(instance, flow, whole, model2
     s.period["price"] = s.g["overload_price"] = 50
     kernel.anneal(s, 5000, 200.0, 0, shop.periods - 1, True)
     assert s.g["cost"][0] == near(score(shop, state.unload(shop, s))[0])
+
+
+def annealed(shop, seed, drifts=0):
+    s = state.new_state(shop, Settings.of(shop), seed)
+    state.load(shop, s, dispatch(shop))
+    s.period["price"] = s.g["overload_price"] = 50
+    s.g["drifts"] = drifts
+    kernel.anneal(s, 2000, 200.0, 0, shop.periods - 1, True)
+    return s
+
+
+def broken_rules(shop, schedule):
+    """An overrun is allowed on the way, and no other fault is."""
+    verdict = ilsp.check(shop.instance, unchecked_plan(shop, schedule))
+    overruns = {"period", "capacity", "overlap", "flow", "delivery"} if score(shop, schedule)[1] else set()
+    level = shop.made + schedule.lots.cumsum(axis=0) + shop.slack
+    assert (level[:, shop.last] >= shop.cumulative(schedule.when)).all()
+    assert (np.roll(level, 1, axis=1) + shop.slack >= level)[:, shop.step > 0].all()
+    return {violation.rule for violation in verdict.violations} - overruns
+
+
+DRAWN = tiny_instances(4, 3) | tiny_shops() | st.builds(ilsp.generate, st.just("6:30:3:4"), st.integers(0, 9))
+
+
+@settings(max_examples=60)
+@given(DRAWN, st.booleans(), st.integers(0, 999))
+def test_a_crossed_or_kicked_child_breaks_no_rule_and_has_the_donors_periods(instance, whole, seed):
+    shop, rng = Arrays.of(instance, whole_units=whole, rules="all"), np.random.default_rng(seed)
+    parent, donor = (state.unload(shop, annealed(shop, seed + n)) for n in (0, 1))
+    first, last = sorted(rng.integers(shop.periods, size=2).tolist())
+    child = crossed(shop, parent, donor, (first, last), rng)
+    assert not broken_rules(shop, child)
+    assert not broken_rules(shop, kick := kicked(shop, parent, (first, last), rng))
+    assert abs(kick.when - parent.when).sum() <= 2
+    if last - first + 1 < shop.periods:
+        assert (child.ways[first : last + 1] == donor.ways[first : last + 1]).all()
+
+
+@settings(max_examples=40)
+@given(DRAWN, st.integers(0, 999))
+def test_the_drift_leaves_a_state_that_can_be_rebuilt(instance, seed):
+    shop = Arrays.of(instance, rules="all")
+    kernel.anneal(s := annealed(shop, seed, drifts=300), 0, 1.0, 0, shop.periods - 1, True)
+    s.g["drifts"] = 0
+    kernel.anneal(s, 0, 1.0, 0, shop.periods - 1, True)
+    assert s.g["cost"][0] == near(score(shop, schedule := state.unload(shop, s))[0])
+    assert not broken_rules(shop, schedule)
+
+
+@settings(max_examples=40)
+@given(DRAWN, st.integers(0, 999))
+def test_the_lp_of_a_window_changes_no_other_lot_and_never_raises_the_cost(instance, seed):
+    shop = Arrays.of(instance, rules="all")
+    schedule, last = state.unload(shop, annealed(shop, seed)), min(1, shop.periods - 1)
+    part, whole = (polish(shop, schedule, None, AMPLE, window) for window in ((0, last), None))
+    if not score(shop, schedule)[1]:
+        assert part.lots[last + 1 :] == pytest.approx(schedule.lots[last + 1 :], abs=1e-6)
+        costs = [score(shop, each)[0] for each in (whole, part, schedule)]
+        assert costs[1] <= costs[2] + 1e-6 * (1 + costs[2]) and costs[0] <= costs[2] + 1e-6 * (1 + costs[2])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_machine_with_every_job_late_gets_smiths_rule(seed):
+    """If all jobs are due at 0, the best sequence is by time over weight."""
+    times, weights = np.random.default_rng(seed).integers(1, 100, (2, 60)).tolist()
+    jobs = [
+        ilsp.Job(f"J{j}", [ilsp.Operation("M", time)], [ilsp.Demand(1, 1, 0, weight)])
+        for j, (time, weight) in enumerate(zip(times, weights, strict=True))
+    ]
+    shop = ilsp.Instance("line", 1, sum(times), [ilsp.Machine("M", 0, [sum(times)], [0])], jobs)
+    smith = np.argsort(np.divide(times, weights))
+    as_listed = ilsp.Plan(
+        [ilsp.Lot(f"J{j}", 1, 1, 1, sum(times[:j]), sum(times[: j + 1])) for j in range(60)],
+        [ilsp.Delivery(f"J{j}", 1, sum(times[: j + 1])) for j in range(60)],
+    )
+    best = np.take(weights, smith) @ np.take(times, smith).cumsum()
+    assert search(shop, 500_000, start=as_listed).cost == near(best)
+
+
+def test_a_wide_gap_is_explained_and_a_closed_one_is_not():
+    wide, closed = search(case("tp-5-50-5-4"), 100_000), search(case("out-of-order"), 100_000)
+    assert wide.gap > 0.05 and "nearer the best than the gap suggests" in str(wide)
+    assert "nearer the best" in ilsp.tables(case("tp-5-50-5-4"), wide)["summary"].value.iloc[-1]
+    assert closed.status == "optimal" and not closed.note
 
 
 @pytest.mark.parametrize("flow", ["batch", "stream"])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -112,28 +112,48 @@ def queue_cuts(visits: list[Visit], length: float) -> Iterator[Any]:
         yield finishes >= release + (total + sum(v.work**2 for v in group) / total) / 2
 
 
+class Route(NamedTuple):
+    """The lots that a demand needs at least, if it is to leave in period 1."""
+
+    key: tuple[int, int]  # the demand (j, d)
+    cost: float
+    release: float
+    steps: np.ndarray  # the operations; those that the opening stock covers are left out
+    times: np.ndarray
+    machines: np.ndarray  # -1 if the step takes no time, or has several machines
+
+
+def first_period_routes(arrays: Arrays, among: Container[tuple[int, int]]) -> list[Route]:
+    """Nothing is made ahead of period 1. Of each job's demands there, the dearest one counts."""
+    dearest: dict[int, int] = {}
+    for d in np.lexsort((-arrays.d_cost, arrays.d_job)).tolist():
+        if arrays.d_period[d] == 0 and arrays.d_keys[d] in among:
+            dearest.setdefault(arrays.d_job[d], d)
+    routes, ways = [], np.diff(arrays.w_first)
+    for j, d in dearest.items():
+        short = arrays.d_quantity[d] - arrays.made
+        times = arrays.least(arrays.w_setup_time + short[arrays.w_operation] * arrays.w_unit[0])
+        if len(steps := np.flatnonzero((arrays.job == j) & (short > arrays.slack))):
+            machines = np.where((ways == 1) & (times > 0), arrays.machine, -1)[steps]
+            release = float(arrays.earliest[0, steps[0]])
+            routes.append(Route(arrays.d_keys[d], arrays.d_cost[d], release, steps, times[steps], machines))
+    return routes
+
+
 def add_first_period_queues(m: Model, arrays: Arrays, leaves: dict[tuple[int, int], Any]) -> None:
-    """Nothing is made ahead of period 1, so its demands queue on each machine like jobs on a single one.
+    """The demands of period 1 queue on each machine like jobs on a single one.
 
     `leaves` gives, for the demands (j, d) that take part, a time by which each has left.
     The cuts fit Model-II and the exact model alike. They pass over steps that have several machines.
     """
-    dearest: dict[int, int] = {}
-    for d in np.lexsort((-arrays.d_cost, arrays.d_job)).tolist():
-        if arrays.d_period[d] == 0 and arrays.d_keys[d] in leaves:
-            dearest.setdefault(arrays.d_job[d], d)
     visits: dict[int, list[Visit]] = defaultdict(list)
-    for j, d in dearest.items():
-        route, key = slice(arrays.first[j], arrays.first[j + 1]), arrays.d_keys[d]
-        short = np.maximum(arrays.d_quantity[d] - arrays.made, 0)[arrays.w_operation]
-        times = arrays.least((arrays.w_setup_time + short * arrays.w_unit[0]) * (short > 0))[route]
-        machines = np.where((np.diff(arrays.w_first)[route] == 1) & (times > 0), arrays.machine[route], -1)
+    for key, cost, _, _, times, machines in first_period_routes(arrays, leaves):
         for k in sorted(set(machines.tolist()) - {-1}):
             here = np.flatnonzero(machines == k)
             work, head, tail = (
                 float(part.sum()) for part in (times[here], times[: here[0]], times[here[-1] + 1 :])
             )
-            visits[k].append(Visit(work, head, tail, float(arrays.d_cost[d]), leaves[key], m.rho[*key, 1]))
+            visits[k].append(Visit(work, head, tail, float(cost), leaves[key], m.rho[*key, 1]))
     m.first_period_queues = pyo.ConstraintList()
     for _, queue in sorted(visits.items()):
         for cut in queue_cuts(queue, float(arrays.lengths[0])):

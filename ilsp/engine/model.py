@@ -22,7 +22,8 @@ from . import cuts
 def relaxation(arrays: Arrays, ceiling: float) -> Model:
     """The model as if lots on one machine could run side by side. Under streaming, all steps can too.
 
-    `ceiling` is the cost of a known plan. A delay that alone costs more is left out.
+    `ceiling` is the cost of a known plan. A delay that alone costs more is left out. Under the rules of
+    Model-II, no order leaves from stock, and an empty lot keeps its place in the route.
     """
     require_size("exact", lot_rows(arrays.instance), "search")
     m = pyo.ConcreteModel("exact")
@@ -43,7 +44,7 @@ def relaxation(arrays: Arrays, ceiling: float) -> Model:
 
 def add_shop(m: Model, arrays: Arrays) -> None:
     instance = arrays.instance
-    m.instance, m.T = instance, instance.periods
+    m.instance, m.T, m.rules = instance, instance.periods, arrays.rules
     m.machine, m.job = dict(enumerate(instance.machines, 1)), dict(enumerate(instance.jobs, 1))
     number = {machine.name: k for k, machine in m.machine.items()}
     m.step = {(j, h): op for j, job in m.job.items() for h, op in enumerate(job.operations, 1)}
@@ -72,7 +73,7 @@ def add_orders(m: Model, ceiling: float) -> None:
     for (j, d), D in m.demand.items():
         urgent = D.tardiness_cost > 0 and D.due < m.opens[D.period] + m.G[D.period]
         setup = min(way.setup_time for way in m.step[j, m.last[j]].ways)  # if put off, it waits for a lot
-        for t in range(D.period - urgent, m.T + 1):
+        for t in range(D.period - (urgent and m.rules == "all"), m.T + 1):
             behind = m.opens[max(t, D.period)] - D.due
             if t <= D.period or D.tardiness_cost * (behind + setup) <= ceiling * (1 + 1e-6):
                 m.behind[j, d, t], m.grace[j, d, t] = max(behind, 0), max(-behind, 0)
@@ -180,7 +181,8 @@ def add_times(m: Model) -> None:
 def add_routes(m: Model) -> None:
     @m.Constraint([(j, h) for j, h in m.step if h > 1], m.PERIODS)
     def route_order(m: Model, j: int, h: int, t: int) -> Any:
-        return m.s[j, h, t] >= m.f[j, h - 1, t] - m.G[t] * (1 - m.Y[j, h, t])
+        excused = m.G[t] * (1 - m.Y[j, h, t]) if m.rules == "all" else 0
+        return m.s[j, h, t] >= m.f[j, h - 1, t] - excused
 
 
 def add_cost(m: Model) -> None:

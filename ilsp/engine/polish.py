@@ -12,17 +12,29 @@ import numpy as np
 from scipy import sparse
 
 from ..schedules.arrays import Arrays
-from ..schedules.schedule import Schedule, before_last_transfer, lags, paces, waiting_stock, with_lots
+from ..schedules.schedule import (
+    Schedule,
+    before_last_transfer,
+    durations,
+    lags,
+    leaving_times,
+    loads,
+    paces,
+    starts,
+    waiting_stock,
+    with_lots,
+)
 from ..solvers.matrix import Matrix
 from ..solvers.quick_lp import best_values
 
 Terms = list[tuple[np.ndarray, Any]]  # (columns, coefficients), one entry of each for every row
 
-INTERIOR_POINT = 500
-"""From this many lots on, the interior point method is faster than simplex."""
+INTERIOR_POINT = 5000
+"""From this many lots on, the interior point method is faster than simplex from the present lots."""
 
 
-def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> Matrix:
+def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tuple[Matrix, np.ndarray]:
+    """The LP, and the values that its variables have in the schedule. The levels come first."""
     periods, operations = arrays.unit.shape
     shapes = [(periods + 1, operations), arrays.unit.shape, arrays.capacity.shape, arrays.capacity.shape]
     shapes += [arrays.unit.shape, arrays.d_job.shape]
@@ -77,12 +89,19 @@ def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> Mat
     t, o = np.nonzero(there)
     room = arrays.capacity.copy()
     np.subtract.at(room, (t, machine[t, o]), setup[t, o])
-    loads = at_most([(overtime.ravel(), -1.0), (overload.ravel(), -1.0)], room.ravel())  # (32)
-    add(units(t, o, unit[t, o]), loads.reshape(periods, -1)[t, machine[t, o]])
+    load_rows = at_most([(overtime.ravel(), -1.0), (overload.ravel(), -1.0)], room.ravel())  # (32)
+    add(units(t, o, unit[t, o]), load_rows.reshape(periods, -1)[t, machine[t, o]])
 
     fed = there & np.roll(there, 1, axis=1) & (arrays.step > 0)
     t, o = np.nonzero(there & (~np.roll(fed, -1, axis=1) | (arrays.flow != "batch")))
     at_most([*finish(t, o), (overrun[t, o], -1.0)], arrays.lengths[t] - setup[t, o])  # (38)
+
+    now, begins, load = np.zeros(ends[-1]), starts(arrays, schedule), loads(arrays, schedule)
+    done = begins + durations(arrays, schedule)
+    now[level], now[start] = arrays.made + np.vstack([0 * arrays.made, schedule.lots.cumsum(axis=0)]), begins
+    now[overtime], now[overload] = load - arrays.capacity, load - arrays.max_load
+    now[overrun[t, o]] = done[t, o] - arrays.lengths[t]
+    now[late] = (leaving_times(arrays, schedule, done) - arrays.d_due) * (schedule.when >= arrays.d_period)
 
     if arrays.flow == "batch":
         t, o = np.nonzero(fed)
@@ -125,17 +144,33 @@ def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> Mat
     A = sparse.csr_array((values, (rows, columns)), shape=(len(limit), len(cost)))
     A.eliminate_zeros()
     integer = np.isin(np.arange(len(cost)), level) & arrays.whole_units
-    return Matrix(cost, 0, A, np.full(len(limit), -np.inf), limit, low, high, integer)
+    return Matrix(cost, 0, A, np.full(len(limit), -np.inf), limit, low, high, integer), now.clip(low, high)
 
 
-def polish(arrays: Arrays, schedule: Schedule, penalty: float | None, seconds: float) -> Schedule:
+def lp_seconds(arrays: Arrays) -> float:
+    """Roughly how long `polish` takes. The formula is fitted to generated instances of 50 to 5,000 lots."""
+    return 0.005 + 1.5e-7 * arrays.unit.size**2
+
+
+def polish(
+    arrays: Arrays,
+    schedule: Schedule,
+    penalty: float | None,
+    seconds: float,
+    window: tuple[int, int] | None = None,
+) -> Schedule:
     """Overruns are allowed at `penalty` a unit, and not at all if that is None.
 
+    With a `window`, only the lots from its first to its last period change.
     If the LP has no solution, or time runs out, the lots stay as they were.
     """
-    method = "ipm" if arrays.unit.size > INTERIOR_POINT else "simplex"
-    values = best_values(_programme(arrays, schedule, penalty), seconds, method)
+    (matrix, now), operations = _programme(arrays, schedule, penalty), len(arrays.job)
+    first, last = window or (0, arrays.periods - 1)
+    levels = np.arange(arrays.unit.size + operations)
+    free = (levels // operations > first) & (levels // operations <= last + (last == arrays.periods - 1))
+    matrix.low[levels[~free]] = matrix.high[levels[~free]] = now[levels[~free]]
+    values = best_values(matrix, seconds, now if arrays.unit.size < INTERIOR_POINT else None, levels[free])
     if values is None:
         return with_lots(arrays, schedule, schedule.lots, schedule.when)
-    level = np.reshape(values[: arrays.unit.size + len(arrays.job)], (arrays.periods + 1, -1))
-    return with_lots(arrays, schedule, np.diff(level, axis=0) * arrays.present(schedule.lots), schedule.when)
+    lots = np.diff(values[levels].reshape(-1, operations), axis=0)
+    return with_lots(arrays, schedule, lots * arrays.present(schedule.lots), schedule.when)

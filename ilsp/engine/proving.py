@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from ..methods import whole
@@ -19,7 +21,8 @@ from ..schedules.schedule import Schedule
 from .cuts import add_first_period_queues
 from .exact import EXACT
 from .floors import simple_bound
-from .search.driver import improve
+from .prices import Prices
+from .search.running import improve
 from .search.settings import Settings
 
 SMALL = 400
@@ -31,8 +34,25 @@ LARGE = 500
 SHARE, MOST_SECONDS = 0.15, 60
 """The relaxation gets this share of the time, the whole model twice that, and a large LP three times."""
 
+ROUNDS = 3
+"""The prices are improved this many times at most. Later rounds add less than a tenth of the gain."""
 
-def _model2_with_cuts(arrays: Arrays, ceiling: float) -> Model:
+SMALL_GAP = 0.05
+"""Above this gap, a plan carries the note `WEAK_BOUND`. Longer searches seldom gain as much as that."""
+
+WEAK_BOUND = (
+    "The bound misses much of the waiting for machines, "
+    "so this plan is probably much nearer the best than the gap suggests."
+)
+
+MOSTLY_SETUPS = 0.5
+"""Below this urgency, set-ups and stock make most of the cost."""
+
+LAST_ANSWER = 0.97, 0.3
+"""A solver that leads gets this share of the time that is left, less these seconds to read its answer."""
+
+
+def _whole_model2(arrays: Arrays, ceiling: float) -> Model:
     m = whole.MODEL_II.build(arrays, ceiling)
     if arrays.flow == "stream":
         add_overlap(m)
@@ -41,8 +61,32 @@ def _model2_with_cuts(arrays: Arrays, ceiling: float) -> Model:
     return m
 
 
-FORMULATIONS = {"all": EXACT, "model2": replace(whole.MODEL_II, build=_model2_with_cuts)}
-"""Rules -> the model whose relaxation bounds the plans under those rules."""
+MODEL_II = replace(whole.MODEL_II, build=_whole_model2)
+
+
+def _prove_with_prices(run: Run, seconds: float, thorough: bool) -> None:
+    """Bound a model that is too large to solve whole. Each round adds cuts, and solves the LP again.
+
+    It is the exact model under Model-II's rules too. Model-II's own LP can put off any delivery for free.
+    """
+    began, m = time.monotonic(), EXACT.build(run.arrays, run.cost)
+    prices, relax = Prices(m, run.arrays), pyo.TransformationFactory("core.relax_integer_vars")
+    whole_numbers, before = relax.apply_to(m), time.monotonic()
+    for _ in range(ROUNDS):
+        has_cuts = prices.add_cuts()
+        result = whole.prove(run, m, began + 3 * seconds - time.monotonic(), solver="highs")
+        another_ends, before = 2 * time.monotonic() - before, time.monotonic()
+        if not (has_cuts and result.found) or another_ends > began + 2 * seconds or run.is_proven():
+            break
+    if run.arrays.unit.size < LARGE and not run.is_proven():
+        relax.apply_to(m, reverse=whole_numbers)
+        whole.prove(run, m, seconds, EXACT if thorough and run.arrays.rules == "all" else None)
+
+
+def _pairs(arrays: Arrays) -> int:
+    """The most conflict constraints that the whole model can have."""
+    steps = np.bincount(arrays.w_machine)
+    return int(steps @ (steps - 1)) * arrays.periods
 
 
 def _prove(run: Run, thorough: bool) -> None:
@@ -50,16 +94,15 @@ def _prove(run: Run, thorough: bool) -> None:
 
     Where every job has one step and set-ups rule the cost, the model leads, and it gets all the time.
     """
-    arrays, form = run.arrays, FORMULATIONS[run.arrays.rules]
+    arrays, form = run.arrays, EXACT if run.arrays.rules == "all" else MODEL_II
     seconds, rows = min(SHARE * run.clock.limit, MOST_SECONDS), form.rows(arrays.instance)
     if rows > limits.MODEL_ROWS or not run.has_time_for(rows, seconds):
         return
-    leads = thorough and arrays.has_setups and arrays.step.max() == 0 and Settings.of(arrays).urgency < 0.5
+    leads = thorough and arrays.has_setups and arrays.step.max() == 0
+    leads = leads and Settings.of(arrays).urgency < MOSTLY_SETUPS
+    if not leads and (arrays.unit.size >= LARGE or (arrays.flow == "batch" and _pairs(arrays) > SMALL)):
+        return _prove_with_prices(run, seconds, thorough)
     m = form.build(arrays, run.cost)
-    if arrays.unit.size >= LARGE and not leads:
-        pyo.TransformationFactory("core.relax_integer_vars").apply_to(m)
-        whole.prove(run, m, 3 * seconds, solver="highs")
-        return
     conflicts, offering = form.conflict_rows(m), form if thorough else None
     if thorough and conflicts <= SMALL and (arrays.flow == "batch" or arrays.rules == "model2"):
         if conflicts:
@@ -69,7 +112,7 @@ def _prove(run: Run, thorough: bool) -> None:
     else:
         leads = leads and not conflicts
     if not run.is_proven():
-        seconds = 0.97 * run.clock.left - 0.3 if leads else seconds
+        seconds = LAST_ANSWER[0] * run.clock.left - LAST_ANSWER[1] if leads else seconds
         whole.prove(run, m, seconds, offering, "highs" if leads else None)
 
 
@@ -96,4 +139,7 @@ def search_with_bound(
     )
     if interrupted and run.plan is None:
         raise KeyboardInterrupt
-    return {"note": "Interrupted; this is the best plan so far." if interrupted else ""}
+    if interrupted:
+        return {"note": "Interrupted; this is the best plan so far."}
+    wide_gap = not run.is_proven() and run.cost > (1 + SMALL_GAP) * max(run.bounds)
+    return {"note": WEAK_BOUND if wide_gap else ""}

@@ -5,20 +5,39 @@ from __future__ import annotations
 import math
 import time
 from bisect import bisect_left
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..engine.diagnosis import require_feasible
 from ..engine.floors import simple_bound
-from ..engine.search.calm import Anchors, CalmSearch, Found, first_tries
-from ..engine.search.driver import improve
+from ..engine.search.budget import Budget
+from ..engine.search.calm import CALM, Anchors, calm_settings, first_tries
+from ..engine.search.cooling import Annealer
+from ..engine.search.driver import Search
+from ..engine.search.population import Member
+from ..engine.search.running import THREADS, check_seconds, improve, interrupted
 from ..methods.dispatch import dispatch
 from ..methods.run import Run
 from ..problem.plan import Plan
 from ..schedules.plans import from_plan, lot_tables, unchecked_plan
-from ..schedules.schedule import starts
+from ..schedules.schedule import Schedule, score
 from .differences import Entries, lot_changes
+
+
+@dataclass(frozen=True)
+class Stages:
+    """The shares are of the time that is left when a stage begins."""
+
+    fewest_price: float = 10  # at this many times the change cost, hardly any change pays for itself
+    fewest_share: float = 0.25  # a few changes are found quickly
+    paying_share: float = 0.5  # this leaves as much again for a fresh plan
+    stake: float = 1 / 3  # a fresh plan is tried if it could save the cost of changing this share of the lots
+    fresh_share: float = 0.6  # the rest brings the fresh plan back towards the old one
+    more_patience: float = 3  # while no valid plan is known, the search waits this many times as long
+
+
+STAGES = Stages()
 
 
 class CalmReplan:
@@ -27,8 +46,9 @@ class CalmReplan:
     def __init__(self, run: Run, old: Plan, before: Entries, price: float) -> None:
         assert run.past
         self.run, self.old, self.before, self.past, self.price = run, old, before, run.past, price
-        self.anchors = Anchors(*lot_tables(run.arrays, old)[:3])
+        self.anchors = Anchors.of(run.arrays, *lot_tables(run.arrays, old)[:3])
         self.by_changes: dict[int, tuple[float, Plan]] = {}
+        self.rng, self.stopped = np.random.default_rng(run.seed), False
 
     def consider(self, future: Plan) -> None:
         if (valid := self.run.checked(self.run.with_past(future))) and (cost := valid.cost) is not None:
@@ -41,44 +61,45 @@ class CalmReplan:
     def best(self) -> int:
         return min(self.by_changes, key=lambda count: (self.by_changes[count][0] + self.price * count, count))
 
+    def _stage(self, tries: list[Schedule], price: float, share: float, iterations: int | None) -> Member:
+        """Breed from the `tries` at `price` for each change, and add the best schedule to them."""
+        arrays, seconds = self.run.arrays, self.run.clock.left - 2 * check_seconds(self.run.arrays)
+        moves = iterations and math.ceil(share * iterations)
+        budget = Budget(time.monotonic() + (1 if moves else share) * seconds, moves)
+        annealer, found = Annealer(arrays, calm_settings(arrays, self.anchors, price)), list[Schedule]()
+        search = Search(annealer, budget, self.rng, THREADS, found.append)
+        founders, best = search.note(list(map(search.judge, tries))), list[Member]()
+        patience = CALM.patience * (1 if found or self.by_changes else STAGES.more_patience)
+        self.stopped = interrupted(lambda: best.append(search.breed(founders, patience)), annealer.stop)
+        for schedule in found[-2:]:  # the last but one often has fewer changes, which the summary reports
+            self.consider(unchecked_plan(arrays, schedule))
+        tries.append(best[0].schedule)
+        return best[0]
+
     def search(self, iterations: int | None) -> None:
         """First the fewest changes that fit, then those that pay, and a fresh plan if much is at stake."""
-        run, arrays, anchors = self.run, self.run.arrays, self.anchors
-        calm, found = CalmSearch(arrays, anchors, run.seed), list[Found]()
+        run, arrays, anchors, s = self.run, self.run.arrays, self.anchors, STAGES
         tries = first_tries(arrays, anchors, from_plan(arrays, self.old))
-        reserve = 0.05 + 1e-4 * arrays.unit.size
-
-        def stage(price: float, share: float) -> Found:
-            ends = time.monotonic() + (1 if iterations else share) * (run.clock.left - reserve)
-            best = calm.run(tries, price, ends, share * (iterations or math.inf), found.append)
-            for candidate in found[-2:]:
-                self.consider(unchecked_plan(arrays, candidate.schedule))
-            found.clear()
-            tries.append(best.schedule)
-            return best
-
-        best = stage(10 * self.price, 0.25) if 0 not in self.by_changes else None
-        if (best is None or best.excess or best.cost > 0) and not calm.stop.is_set():
-            best = stage(self.price, 0.5)
-        assert best is not None
-        stake = best.cost - simple_bound(arrays) + self.price * best.changes
-        if not calm.stop.is_set() and (
-            not self.by_changes or stake > self.price * np.count_nonzero(anchors.lots) / 3
-        ):
-            run.offer(fresh := dispatch(arrays, run.clock))
-            if not self.by_changes and run.plan is None:
-                require_feasible(run)
-            limit, run.clock.limit = run.clock.limit, run.clock.limit - 0.4 * run.clock.left
-            interrupted = improve(
-                run, [best.schedule, fresh], iterations=iterations and iterations // 2 + 1, warm=True
-            )
-            run.clock.limit = limit
-            if run.schedule is not None:
-                self.consider(unchecked_plan(arrays, run.schedule))
-                same = abs(starts(arrays, run.schedule) - anchors.starts) < calm.play
-                tries[:] = [replace(run.schedule, held=anchors.starts * same)]
-                if not interrupted:
-                    stage(self.price, 1.0 if iterations is None else 0.25)
+        if 0 not in self.by_changes:
+            best = self._stage(tries, s.fewest_price * self.price, s.fewest_share, iterations)
+            if self.stopped or not (best.overrun or score(arrays, best.schedule)[0]):
+                return
+        best = self._stage(tries, self.price, s.paying_share, iterations)
+        stake = (best.cost - simple_bound(arrays)) / self.price
+        if self.stopped or (self.by_changes and stake <= s.stake * np.count_nonzero(anchors.lots)):
+            return
+        run.offer(fresh := dispatch(arrays, run.clock))
+        if not self.by_changes and run.plan is None:
+            require_feasible(run)
+        limit, run.clock.limit = run.clock.limit, run.clock.limit - (1 - s.fresh_share) * run.clock.left
+        moves = iterations and math.ceil(s.fresh_share * iterations)
+        self.stopped = improve(run, [best.schedule, fresh], iterations=moves, warm=True)
+        run.clock.limit = limit
+        if run.schedule is not None:
+            self.consider(unchecked_plan(arrays, run.schedule))
+            held = replace(run.schedule, held=anchors.starts * anchors.same_start(arrays, run.schedule))
+            if not self.stopped:
+                self._stage([held], self.price, s.fewest_share if iterations else 1, iterations)
 
     def settled(self, plan: Plan) -> Plan:
         """The same plan, but an order leaves when it used to wherever that costs nothing."""

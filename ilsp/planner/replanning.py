@@ -76,7 +76,7 @@ def replan(
     open_ = {(instance.jobs[j - 1].name, number) for j, number in arrays.d_keys}
     old = replace(old, deliveries=[d for d in old.deliveries if (d.job, d.demand) in open_])
     load_libraries("highs", compiled=True)
-    from ..engine.search.driver import improve  # these two need Numba
+    from ..engine.search.running import improve  # these two need Numba
     from .calming import CalmReplan
 
     run, remarks = Run(arrays, Clock(time_limit), "highs", int(seed), past=past), []

@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from . import browser
 from .compiled import solve_matrix
@@ -18,29 +20,64 @@ from .request import Request
 if not browser.ACTIVE:
     import highspy
 
+PRIMAL_SIMPLEX = 4
+"""HiGHS's number for the method that keeps a solution valid while it improves it."""
 
-def _solve_here(matrix: Matrix, seconds: float, method: str) -> np.ndarray | None:
-    lp, columns = highspy.HighsLp(), matrix.A.tocsc()
-    lp.num_row_, lp.num_col_ = columns.shape
+
+def _solve_here(matrix: Matrix, seconds: float, start: np.ndarray | None) -> np.ndarray | None:
+    highs, A = highspy.Highs(), matrix.A.tocsc()
+    highs.silent()
+    method = {"solver": "ipm"} if start is None else {"solver": "simplex", "simplex_strategy": PRIMAL_SIMPLEX}
+    for option, value in {"threads": 1, "time_limit": max(seconds, 1e-3), **method}.items():
+        highs.setOptionValue(option, value)
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = A.shape
     lp.col_cost_, lp.col_lower_, lp.col_upper_ = matrix.cost, matrix.low, matrix.high
     lp.row_lower_, lp.row_upper_ = matrix.row_low, matrix.row_high
-    table = lp.a_matrix_
-    table.start_, table.index_, table.value_ = columns.indptr, columns.indices, columns.data
-    highs = highspy.Highs()
-    highs.silent()
-    for option, value in {"threads": 1, "time_limit": max(seconds, 1e-3), "solver": method}.items():
-        highs.setOptionValue(option, value)
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = A.indptr, A.indices, A.data
     highs.passModel(lp)
+    if start is not None:
+        solution = highspy.HighsSolution()
+        solution.col_value = start
+        highs.setSolution(solution)
     highs.run()
     solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return np.array(highs.getSolution().col_value) if solved else None
 
 
-def best_values(matrix: Matrix, seconds: float, method: str) -> np.ndarray | None:
-    """A solution on one core, by the `method` "simplex" or "ipm". It comes without a proof."""
+def _solve_from(matrix: Matrix, seconds: float, start: np.ndarray, loose: np.ndarray) -> np.ndarray | None:
+    """Simplex can only start in a corner. So a loose variable becomes its start, plus a rise, less a fall."""
+    origin = np.zeros(len(start))
+    origin[loose] = start[loose].clip(matrix.low[loose], matrix.high[loose])
+    moved, none = matrix.shifted(origin), np.zeros(len(loose))
+    low, start = moved.low.copy(), start.copy()
+    low[loose] = start[loose] = 0
+    split = replace(
+        moved,
+        cost=np.append(moved.cost, -moved.cost[loose]),
+        A=sparse.hstack([moved.A, -moved.A[:, loose]], "csr"),
+        low=np.append(low, none),
+        high=np.append(moved.high, -moved.low[loose]),
+    )
+    if (values := _solve_here(split, seconds, np.append(start, none))) is None:
+        return None
+    origin[loose] -= values[len(start) :]
+    return origin + values[: len(start)]
+
+
+def best_values(
+    matrix: Matrix, seconds: float, start: np.ndarray | None = None, loose: np.ndarray | None = None
+) -> np.ndarray | None:
+    """A solution on one core. It comes without a proof.
+
+    A `start` is a good solution. It would be a corner of the LP if the columns `loose` were fixed.
+    Without one, the interior point method is used.
+    """
     if browser.ACTIVE or matrix.integer.any():
         return solve_matrix("highs", Request(matrix, time.monotonic() + seconds, None, 1, quick=True)).values
     # HiGHS fixes its number of threads at the first solve of each calling thread, and refuses another
     # number later. A fresh thread keeps our choice apart from that of the user's own models.
     with ThreadPoolExecutor(1) as fresh:
-        return fresh.submit(_solve_here, matrix, seconds, method).result()
+        if start is None or loose is None:
+            return fresh.submit(_solve_here, matrix, seconds, None).result()
+        return fresh.submit(_solve_from, matrix, seconds, start, loose).result()

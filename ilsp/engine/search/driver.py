@@ -1,230 +1,204 @@
-"""How the budget is spent: one long cooling on a large instance, a pool of reheated plans on a small one."""
+"""The search: cool some founders, and then let them have children until the budget is spent."""
 
 from __future__ import annotations
 
 import math
-import os
-import sys
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import partial
-from itertools import cycle, islice
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...methods.clock import Clock
-from ...methods.run import Run
-from ...schedules.arrays import Arrays
 from ...schedules.schedule import Schedule, score, with_lots
-from ..polish import polish
-from .cycle import Annealer, Recipe
-from .niches import Candidate, Niches, Trial
-from .tidying import tidied
+from ..polish import lp_seconds, polish
+from .budget import Budget
+from .changes import crossed, kicked
+from .cooling import Annealer, Recipe, between
+from .population import BREEDING, Birth, Member, Population, around
 
-Found = list[Candidate]
+
+@dataclass(frozen=True)
+class Founding:
+    """The thoroughness of a budget is its moves for each lot, divided by the number of operations."""
+
+    # How the budget is divided.
+    quick_share: float = 0.01  # a first, short cooling, so that an early interrupt has a good plan
+    share: float = 0.2  # for the founders of a population
+    count: float = 0.025  # founders, times the root of the moves for each lot; each then gets longer too
+    most: int = 64  # founders; with more, few of them would have a child before they drop out
+    lone: float = 6  # below this thoroughness for each operation, one long cooling beats a population
+    lone_share: float = 0.98  # for that one cooling; its children only remove what is left of overruns
+    # A founder's cooling.
+    heat: float = 3.0  # this melts any schedule
+    warm_heat: float = 0.5  # this keeps what is good in a start plan
+    melt: float = 0.9  # the highest heat at a thoroughness of 1; a hotter schedule would not set again
+    melt_power: float = 0.35  # how that heat grows with the thoroughness
+    last_heat: float = 0.13  # as a share of the first; colder moves only polish
+    first_prices: tuple[float, float] = (0.5, 1.6)  # without and with a crowd, whose overruns are slow to go
+    last_price: float = 22  # what still overruns then is left to the repair and the LP
+    hold: float = 0.35  # in a crowd, no delivery is put off for this share, since it would not come back
 
 
-class _Search:
-    """With `iterations`, no choice depends on the clock or on which thread is faster."""
+FOUNDING = Founding()
+
+
+@dataclass(frozen=True)
+class Polishing:
+    price: float = 10  # the last LP weighs overruns this much more than the annealer, so as to remove them
+    founder_price: float = 1000  # a founder's LP makes it valid if it can
+    founder_share: float = 0.12  # the LP runs if it takes less than this share of the cooling
+    child_seconds: float = 0.2  # or less than this; a slower one costs more children than it is worth
+
+
+POLISHING = Polishing()
+
+MOVE_SECONDS = 2e-7, 1e-9
+"""A move takes about the first number, plus the second for each operation. They only divide the budget."""
+
+CHILD_SECONDS = 0.004
+"""What a child takes in Python. A budget of moves pays for this too, and for the LP, or it would be slow."""
+
+QUEUE = 3
+"""Children that wait for each further thread. They are judged in turn, and so a run can be repeated."""
+
+FEWEST_CHILDREN = 8
+"""No child takes more of the budget than allows for this many on each thread."""
+
+
+class Search:
+    """It calls `offer` with each valid schedule that is the best so far."""
 
     def __init__(
         self,
-        arrays: Arrays,
-        clock: Clock,
-        offer: Callable[[Schedule], object],
-        seed: int,
-        iterations: int | None,
+        annealer: Annealer,
+        budget: Budget,
+        rng: np.random.Generator,
         threads: int,
+        offer: Callable[[Schedule], object],
     ) -> None:
-        self.arrays, self.clock, self.offer, self.threads = arrays, clock, offer, threads
-        self.annealer, self.rng = Annealer(arrays), np.random.default_rng(seed)
-        self.check_seconds = 0.03 + 4e-5 * arrays.unit.size
-        self.ends = time.monotonic() + 0.985 * clock.left - 2 * self.check_seconds  # the rest is for tidying
-        self.iterations, self.moves_left = iterations, iterations or 0
-        self.seconds, self.best = 1.0, math.inf
-        self.has_lp = arrays.periods > 1 and not arrays.whole_units
-        # Rough figures for one core. They only decide how the budget is divided.
-        self.lp_seconds = 0.01 + 1e-5 * arrays.unit.size**1.55
-        self.moves_per_second = 1e9 * (1 + 1.5 * self.annealer.crowding) / (200 + len(arrays.job))
+        self.annealer, self.arrays, self.settings = annealer, annealer.arrays, annealer.settings
+        self.budget, self.rng, self.threads, self.offer, self.best = budget, rng, threads, offer, math.inf
+        self.move_seconds = MOVE_SECONDS[0] + MOVE_SECONDS[1] * len(self.arrays.job)
+        has_lp = self.arrays.periods > 1 and not self.settings.anchors  # the LP would change every lot
+        self.lp_seconds = lp_seconds(self.arrays) if has_lp else math.inf
 
     @property
-    def left(self) -> float:
-        """The share of the budget that remains."""
-        if self.annealer.stop.is_set() or time.monotonic() >= self.ends or self.best <= 0:
-            return 0.0
-        return (
-            self.moves_left / self.iterations
-            if self.iterations
-            else (self.ends - time.monotonic()) / self.seconds
-        )
+    def is_over(self) -> bool:
+        return self.annealer.stop.is_set() or self.budget.used >= 1 or self.best <= 0
 
     @property
     def moves(self) -> float:
         """The whole budget, as far as it can be foreseen."""
-        return self.iterations or self.seconds * self.moves_per_second * self.threads
+        return self.budget.moves or self.budget.seconds * self.threads / self.move_seconds
 
-    def judge(self, schedule: Schedule) -> Candidate:
-        cost, excess = score(self.arrays, schedule)
-        return Candidate(schedule, cost, excess * self.annealer.rate)
+    def judge(self, schedule: Schedule) -> Member:
+        (cost, excess), anchors = score(self.arrays, schedule), self.settings.anchors
+        cost += anchors.price * anchors.changes(self.arrays, schedule) if anchors else 0
+        return Member(schedule, cost, excess * self.settings.price_unit)
 
-    def polished(self, schedule: Schedule, price: float) -> Found:
-        if not self.has_lp or self.annealer.stop.is_set():
-            return []
-        return [
-            self.judge(
-                polish(self.arrays, schedule, price * self.annealer.rate, self.ends - time.monotonic())
-            )
-        ]
+    def note(self, found: list[Member]) -> list[Member]:
+        for member in sorted(found, key=lambda member: member.cost):
+            if not member.overrun and member.cost < self.best:
+                self.best = member.cost
+                self.offer(member.schedule)
+        return found
 
-    def note(self, found: Found) -> None:
-        for candidate in sorted(found, key=lambda c: c.cost):
-            if not candidate.overrun and candidate.cost < self.best:
-                self.best = candidate.cost
-                self.offer(candidate.schedule)
+    def polished(self, schedule: Schedule, price: float, window: tuple[int, int] | None = None) -> Schedule:
+        """In whole units, the LP's lots are rounded, and so they may overrun a little."""
+        arrays, seconds = self.arrays, self.budget.ends - time.monotonic()
+        if self.annealer.stop.is_set() or seconds <= 0:
+            return schedule
+        fluid = replace(arrays, whole_units=False) if arrays.whole_units else arrays
+        found = polish(fluid, schedule, price * self.settings.price_unit, seconds, window)
+        return with_lots(arrays, found, found.lots, found.when) if arrays.whole_units else found
 
-    def cooled(
-        self, start: Schedule, heat: float, share: float, threads: int, hold: float, rng: np.random.Generator
-    ) -> Found:
-        seconds, moves = share * self.seconds, share * self.moves * threads / self.threads
-        # With few moves for its size, a melted schedule would not set again.
-        heat = min(heat, 0.7 * (moves / self.arrays.unit.size / len(self.arrays.job)) ** 0.35)
-        heat *= 1.15**self.annealer.crowding
-        use_lp = self.has_lp and self.lp_seconds < (5 if self.iterations else max(0.12 * seconds, 0.1))
-        ends = min(time.monotonic() + seconds, self.ends) - min(self.lp_seconds * use_lp, seconds / 2)
-        report = self.clock.record if not self.arrays.done else lambda cost: None
-        limit, ends = (math.ceil(moves), self.ends) if self.iterations else (None, ends)
-        reached = self.annealer.cool(start, heat, limit, ends, rng, threads, report, hold)
-        return [*map(self.judge, reached), *(self.polished(reached[0], 1000) if use_lp else ())]
-
-    def reheated(
-        self, start: Schedule, recipe: Recipe, worth_an_lp: float, rng: np.random.Generator
-    ) -> Found:
-        found = [self.judge(schedule) for schedule in self.annealer.reheat(start, recipe, self.ends, rng)]
-        price = recipe.prices[1]
-        return found + (
-            self.polished(found[0].schedule, 10 * price) if found[0].at(price) < worth_an_lp else []
+    def founder(
+        self, start: Schedule, heat: float, share: float, team: int, rng: np.random.Generator
+    ) -> list[Member]:
+        """A cooling by a `team` of threads, which are busy with it for a share of the budget."""
+        f, arrays, crowding = FOUNDING, self.arrays, self.settings.crowding
+        budget, moves = (
+            self.budget.part(share, self.threads // team),
+            share * self.moves * team / self.threads,
         )
+        heat = min(heat, f.melt * (moves / arrays.unit.size / len(arrays.job)) ** f.melt_power)
+        prices = between(f.first_prices, crowding), f.last_price
+        recipe = Recipe((heat, heat * f.last_heat), prices, (0, arrays.periods - 1), f.hold * crowding)
+        affordable = max(POLISHING.founder_share * moves * self.move_seconds / team, POLISHING.child_seconds)
+        use_lp = self.lp_seconds < affordable and not arrays.whole_units
+        if use_lp and not budget.moves:
+            budget.ends -= min(self.lp_seconds, budget.seconds / 2)
+        found = self.annealer.cool(start, recipe, budget, rng, team)
+        found += [self.polished(found[0], POLISHING.founder_price)] if use_lp else []
+        return list(map(self.judge, found))
 
-    def in_parallel(self, jobs: Sequence[Callable[..., Found]], share: float, price: float) -> Found:
-        """Run one job on each thread, and return the best of each at that price of overruns."""
-        with ThreadPoolExecutor(len(jobs)) as pool:
-            results = list(pool.map(lambda job, rng: job(rng), jobs, self.rng.spawn(len(jobs))))
-        self.moves_left = max(self.moves_left - math.ceil(share * (self.iterations or 0)), 0)
-        self.note([candidate for found in results for candidate in found])
-        return [min(found, key=lambda c: c.at(price)) for found in results]
+    def founders(self, start: Schedule, heat: float, share: float, count: int, team: int) -> list[Member]:
+        """At least `count` founders, and as many more as keep all threads busy."""
+        side_by_side = self.threads // team
+        rounds = math.ceil(count / side_by_side)
+
+        def one(rng: np.random.Generator) -> list[Member]:
+            return [] if self.is_over else self.founder(start, heat, share / rounds, team, rng)
+
+        with ThreadPoolExecutor(side_by_side) as pool:
+            results = [self.note(found) for found in pool.map(one, self.rng.spawn(rounds * side_by_side))]
+        self.budget.spent += math.ceil(share * (self.budget.moves or 0))
+        return [min(found, key=lambda member: member.at(BREEDING.prices[0])) for found in results if found]
+
+    def child(self, birth: Birth, rng: np.random.Generator) -> list[Member]:
+        """Change the parent, let the LP fit the lots to that change, reheat, and let the LP finish."""
+        arrays, start, price = self.arrays, birth.parent, birth.recipe.prices[1]
+        use_lp, window = (
+            self.lp_seconds < POLISHING.child_seconds,
+            around(birth.recipe.window, arrays.periods),
+        )
+        if birth.change == "cross":
+            start = crossed(arrays, start, birth.donor, birth.stretch, rng)
+        elif birth.change == "kick":
+            start = kicked(arrays, start, birth.stretch, rng)
+        if birth.change and use_lp:
+            start = self.polished(start, price, window)
+        found = self.annealer.cool(start, birth.recipe, Budget(self.budget.ends, birth.moves), rng)
+        if use_lp and not arrays.whole_units:
+            found[0] = self.polished(found[0], POLISHING.price * price, window)
+        return list(map(self.judge, found))
+
+    def breed(self, founders: list[Member], patience: float = math.inf) -> Member:
+        """Return the safest schedule. `patience` children without a gain end the search early."""
+        population, first = Population(self.arrays, self.settings, founders, self.rng), self.budget.used
+        most_moves = math.ceil((1 - first) * self.moves / self.threads / FEWEST_CHILDREN)
+        lp_seconds = self.lp_seconds if self.lp_seconds < POLISHING.child_seconds else 0
+        other_work = int((CHILD_SECONDS + lp_seconds) / self.move_seconds)  # in the moves that it costs
+        running: deque[tuple[Birth, Future[list[Member]]]] = deque()
+        with ThreadPoolExecutor(self.threads) as pool:
+            while (going := not self.is_over and population.idle < patience) or running:
+                if going:
+                    population.age(max((self.budget.used - first) / (1 - first), population.idle / patience))
+                    birth = population.next_birth(most_moves)
+                    self.budget.spent += birth.moves + other_work
+                    running.append((birth, pool.submit(self.child, birth, *self.rng.spawn(1))))
+                if not going or len(running) > QUEUE * (self.threads - 1):
+                    birth, future = running.popleft()
+                    population.admit(birth, self.note(future.result()))
+        return population.safest
 
     def run(self, starts: Sequence[Schedule], warm: bool) -> None:
-        self.seconds = max(self.ends - time.monotonic(), 1e-3)
-        judged = [self.judge(schedule) for schedule in starts]
-        self.note(judged)
-        start = judged[0] if warm else min(judged, key=lambda c: c.at(35))
-        heat, tight = 0.5 if warm else 2.0, self.best == math.inf
-        # Up to about this length, a cooling gains more from being longer than from being repeated.
-        size = self.arrays.unit.size
-        coolings = self.moves / (size * max(1.5 * len(self.arrays.job) ** 2, 5000))
-        if coolings < 16 and size > 300:
-            self.cool_once(start, heat, warm)
-        else:
-            share = 0.15 if tight or warm or self.arrays.periods == 1 else 0.55
-            self.evolve(
-                start, heat, share, int(np.clip(share * coolings, 2, 8 if tight else 32)), tight, warm
-            )
-
-    def cool_once(self, first: Candidate, heat: float, warm: bool) -> None:
-        """One long cooling, and then mild ones that remove what is left of overruns.
-
-        It begins with no delivery put off, however much that overruns. The threads share its periods if
-        there are enough, and else the best of their coolings counts. A short one comes first,
-        so that an early interrupt has a good plan.
-        """
-        self.clock.stage, start = "cooling", first.schedule
-        team = self.threads if self.arrays.periods >= 2 * self.threads else 1
+        """Search from the best of the `starts`. If they are `warm`, the first is a good plan."""
+        f, arrays, judged = FOUNDING, self.arrays, self.note(list(map(self.judge, starts)))
+        first = judged[0] if warm else min(judged, key=lambda member: member.at(BREEDING.prices[0]))
+        start, heat = first.schedule, f.warm_heat if warm else f.heat
+        team = self.threads if arrays.periods >= 2 * self.threads else 1
         if not warm:
-            self.in_parallel([partial(self.cooled, start, heat, 0.01, team, 0)], 0.01, 300)
-            start = with_lots(self.arrays, start, start.lots, np.minimum(start.when, self.arrays.d_period))
-        while (left := self.left) > 0.005:
-            share = left - 0.04 if left > 0.2 else left
-            jobs = [partial(self.cooled, start, heat, share, team, 0.4)] * (self.threads // team)
-            start, heat = min(self.in_parallel(jobs, share, 300), key=lambda c: c.at(300)).schedule, 0.08
-
-    def evolve(self, start: Candidate, heat: float, share: float, size: int, tight: bool, warm: bool) -> None:
-        """Spend `share` on cooling `size` founders, and the rest on reheats."""
-        self.clock.stage, rounds = "cooling", math.ceil(size / self.threads)
-        founders, share = [start] * warm, share / rounds
-        jobs = [partial(self.cooled, start.schedule, heat, share, 1, 0)]
-        if tight:  # Steered prices rise early there, and put off deliveries that could have been kept.
-            recipe = Recipe(
-                int(share * self.moves / self.threads),
-                1.5 * heat,
-                (1, 30),
-                (0, self.arrays.periods - 1),
-                True,
-            )
-            jobs = [partial(self.reheated, start.schedule, recipe, math.inf)] * 3 + jobs
-        turns = cycle(jobs)
-        for _ in range(rounds):
-            if self.left or not founders:
-                founders += self.in_parallel(list(islice(turns, self.threads)), share, 35)
-
-        self.clock.stage, niches = "reheating", Niches(self.annealer, founders, tight, self.rng)
-        running: deque[tuple[Trial, Future[Found]]] = deque()
-        with ThreadPoolExecutor(self.threads) as pool:
-            while (left := self.left) or running:
-                if left:
-                    trial = niches.propose(left)
-                    self.moves_left = max(self.moves_left - trial.recipe.moves, 0)
-                    arguments = trial.start, trial.recipe, trial.worth_an_lp, self.rng.spawn(1)[0]
-                    running.append((trial, pool.submit(self.reheated, *arguments)))
-                if not left or len(running) > 3 * (self.threads - 1):
-                    trial, future = running.popleft()
-                    self.note(future.result())
-                    niches.learn(trial, future.result())
-
-
-def improve(
-    run: Run,
-    starts: Sequence[Schedule],
-    *,
-    iterations: int | None = None,
-    threads: int | None = None,
-    warm: bool = False,
-    meanwhile: Callable[[], None] = lambda: None,
-    enough: Callable[[], bool] = lambda: False,
-) -> bool:
-    """Search from the best of `starts`, and propose each new best schedule to the run.
-
-    A `warm` start is a good plan, and is heated less. `meanwhile` runs on the calling thread, and
-    `enough` stops the search early. The result says whether the search was interrupted.
-    """
-    arrays = run.arrays
-    if not len(arrays.d_job) and not arrays.holding.any():
-        return False
-    threads = int(threads or (2 if iterations else min(2, os.cpu_count() or 1)))
-    search = _Search(arrays, run.clock, run.offer, run.seed, iterations and int(iterations), threads)
-    with ThreadPoolExecutor(1) as background:
-        running, interval = None, sys.getswitchinterval()
-        try:
-            if threads == 1:
-                meanwhile()
-            running = background.submit(search.run, starts, warm)
-            if threads > 1:
-                sys.setswitchinterval(1e-4)  # or building a model would starve the annealers between steps
-                meanwhile()
-            while wait([running], 0.05).not_done and not enough():
-                pass
-        except KeyboardInterrupt:
-            return True
-        finally:
-            sys.setswitchinterval(interval)
-            search.annealer.stop.set()
-            if running:
-                running.result()
-    if run.schedule is not None:
-        moves = min(1500 * arrays.unit.size, 2_000_000, int(iterations or 1e12) // 20)
-        seconds = min(
-            run.clock.left - search.check_seconds, math.inf if iterations else 0.1 * run.clock.limit
-        )
-        run.offer(tidied(arrays, run.schedule, moves, seconds, run.seed))
-    return False
+            self.founders(start, heat, f.quick_share, 1, team)
+            # The founders begin with no delivery put off, however much that overruns.
+            start = with_lots(arrays, start, start.lots, np.minimum(start.when, arrays.d_period))
+        moves_per_lot = self.moves / arrays.unit.size
+        if moves_per_lot < f.lone * self.settings.crowding * len(arrays.job) ** 2:
+            founders = self.founders(start, heat, max(f.lone_share - self.budget.used, 0), 1, team)
+        else:
+            count = int(np.clip(f.count * math.sqrt(moves_per_lot), 2, f.most))
+            founders = self.founders(start, heat, f.share, count, 1)
+        if not self.is_over:
+            self.breed(founders + [first] * warm)

@@ -27,9 +27,10 @@ def _record(floats: str, indices: str = "", integers: str = "") -> np.dtype:
 # from the previous step's finish (or a first step's release), and a finish up to `watch` costs nothing.
 NODE = _record("finish kept duration lag watch", "before after previous way slot present")
 # `via_job` and `via_machine` are the cost rates that pass along the route and the machine, and `latest`
-# the finish that raises no cost. `waiting` heads the list of demands that wait for this lot.
+# the finish that raises no cost. `rates` adds up those rates for the drift. `waiting` heads the list of
+# demands that wait for this lot.
 LOT = _record(
-    "via_job via_machine latest holding release", "job period ways ways_end mark is_first", "waiting"
+    "via_job via_machine latest rates holding release", "job period ways ways_end mark is_first", "waiting"
 )
 HELD = 2  # as `present`: the lot starts no earlier than in the old plan
 OLD = _record("units start play", "", "way")  # a lot of the old plan, in a calm re-plan
@@ -38,13 +39,15 @@ JOB = _record("noise", "", "first last demands demands_end spare")
 DEMAND = _record("quantity due cost holding", "", "job last period earliest when next")
 SLOT = _record("load capacity max_load overtime_cost")
 # A move is timed from position `first`, and has rewritten the order from `low` to `high`.
-PERIOD = _record("opens length price excess least effort", "", "base first low high stale changes recount")
+PERIOD = _record(
+    "opens length price excess least effort", "", "base first low high stale traces changes recount"
+)
 GLOBAL = _record(
     "rate lot_time tiny overload_price cost excess best change overload overrun change_cost play transfer "
     + " ".join(Mix._fields),
     "",
     "operations periods machines size overlap stream whole model2 sparse halt low high held loose yields "
-    "first_period last_period first_step last_step saved soiled timed levels loads moved",
+    "first_period last_period first_step last_step saved soiled timed levels loads moved drifts",
 )
 
 
@@ -93,6 +96,10 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
     def each(values: np.ndarray) -> np.ndarray:
         return np.tile(values, periods)
 
+    anchors, old = settings.anchors, {}
+    if anchors:
+        tables = anchors.lots, anchors.starts, anchors.unit_play, anchors.ways
+        old = dict(zip(("units", "start", "play", "way"), map(np.ravel, tables), strict=True))
     within = arrays.max_load < arrays.lengths[:, None] * (1 - 1e-9)  # else the period's end is the limit
     return State(
         _table(
@@ -113,6 +120,8 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
             whole=arrays.whole_units,
             model2=arrays.rules == "model2",
             sparse=settings.sparse,
+            change_cost=anchors.price if anchors else 0,
+            play=anchors.time_play if anchors else 0,
         ),
         node=_table(NODE, nodes),
         lot=_table(
@@ -126,7 +135,7 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
             ways_end=each(arrays.w_first[1:]),
             is_first=each(arrays.step == 0),
         ),
-        old=_table(OLD, nodes),
+        old=_table(OLD, nodes, **old),
         way=_table(
             WAY,
             len(arrays.w_machine),

@@ -11,54 +11,71 @@ from typing import Any
 from numba import njit
 
 from ..state import State
+from . import pricing
 from .annealing import try_moves
 from .jit import OPTIONS
 
-__all__ = ["anneal", "is_ready", "prepare"]
+__all__ = ["anneal", "is_ready", "prepare", "price_routes"]
 
 
 @cache
-def _entry(cached: bool) -> Any:
-    """Numba's cache watches only this file, and what its function closes over: so that is all the source."""
+def _entries(cached: bool) -> dict[str, Any]:
+    """Numba's cache watches only this file, and what its functions close over: so that is all the source."""
     here = Path(__file__).parent
     source = zlib.crc32(
         b"".join(p.read_bytes() for p in [*sorted(here.glob("*.py")), here.parent / "state.py"])
     )
 
-    def entry(s: State, moves: int, temperature: float, low: int, high: int, deliver: bool) -> int:
+    def anneal(s: State, moves: int, temperature: float, low: int, high: int, deliver: bool) -> int:
         try_moves(s, moves, temperature, low, high, deliver)
         return source
 
-    return njit(cache=cached, nogil=True, **OPTIONS)(entry)
+    def price_routes(market: pricing.Market) -> int:
+        pricing.price_routes(market)
+        return source
+
+    return {f.__name__: njit(cache=cached, nogil=True, **OPTIONS)(f) for f in (anneal, price_routes)}
 
 
-_ready: list[Any] = []
+_ready: dict[str, Any] = {}
+
+
+def _load(name: str, *idle: Any) -> None:
+    """Load a compiled function, or compile it. A cache that fails costs time, and nothing else."""
+    entry = None
+    try:
+        entry = _entries(True)[name]
+        entry(*idle)
+    except Exception as error:  # no writable folder, a full disk, or a damaged file
+        if not _ready:
+            warnings.warn(
+                f"the compiled search cannot be cached ({type(error).__name__}), so each run compiles it "
+                "anew; set NUMBA_CACHE_DIR to an empty folder that you can write to",
+                stacklevel=3,
+            )
+        entry = entry if entry and entry.signatures else _entries(False)[name]
+        entry(*idle)
+    _ready[name] = entry
 
 
 def prepare(s: State) -> None:
-    """Load the compiled kernel, or compile it. A cache that fails costs time, and nothing else."""
-    idle = (s, 0, 1.0, 0, 0, True)
-    entry = None
-    try:
-        entry = _entry(True)
-        entry(*idle)
-    except Exception as error:  # no writable folder, a full disk, or a damaged file
-        warnings.warn(
-            f"the compiled search cannot be cached ({type(error).__name__}), so each run compiles it anew; "
-            "set NUMBA_CACHE_DIR to an empty folder that you can write to",
-            stacklevel=2,
-        )
-        entry = entry if entry and entry.signatures else _entry(False)
-        entry(*idle)
-    _ready.append(entry)
+    _load("anneal", s, 0, 1.0, 0, 0, True)
+    _load("price_routes", pricing.new_market([], 1, 1))
 
 
 def is_ready() -> bool:
-    return bool(_ready)
+    return {"anneal", "price_routes"} <= set(_ready)
 
 
 def anneal(s: State, *settings: Any) -> None:
     """Run `annealing.try_moves`."""
-    if not _ready:
+    if "anneal" not in _ready:
         prepare(s)
-    _ready[0](s, *settings)
+    _ready["anneal"](s, *settings)
+
+
+def price_routes(market: pricing.Market) -> None:
+    """Run `pricing.price_routes`."""
+    if "price_routes" not in _ready:
+        _load("price_routes", market)
+    _ready["price_routes"](market)

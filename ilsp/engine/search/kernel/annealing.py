@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from ..state import State
-from .jit import allowance, below, compiled, uniform
+from . import chances
+from .drift import drift
+from .jit import allowance, below, compiled, drawn, uniform
 from .journal import close
 from .loading import keep_if_best, measure_overruns, rebuild
-from .lot_moves import change_pattern, move_delivery, serve, shift_boldly, shift_units
-from .order_moves import OFF_PATH, swap
+from .lot_moves import change_pattern, move_delivery, serve_after, shift_boldly, shift_units
+from .order_moves import swap
 from .paths import trace
 from .placing import duration, fit_job
 from .timing import acceptable
@@ -25,18 +25,18 @@ def move_job(s: State, node: int, kind: float, temperature: float, move_deliveri
     """Change one job's lots, deliveries, machines or places. Returns what `swap` returns."""
     g, lot = s.g[0], s.lot[node]
     job, anew, only, rival = np.int64(lot.job), False, -1, -1
-    haste = g.rate * math.exp(4 * uniform(s) - 3)
+    haste = g.rate * drawn(s, *chances.HASTE)
     allowed = allowance(s, temperature)
     if kind < g.reroutes:
         rate, way = lot.via_job + lot.via_machine, s.node[node].way
         if (
             not s.node[node].present
             or lot.ways_end == lot.ways + 1
-            or (not rate and uniform(s) > 3 * OFF_PATH)
+            or (not rate and uniform(s) > chances.REROUTE_OFF_PATH * g.off_path)
         ):
             return -1.0
         only = lot.ways + below(s, lot.ways_end - lot.ways)
-        bias = g.thrift * temperature * (duration(s, node, only) - s.node[node].duration)
+        bias = g.thrift * temperature * (duration(s, node, only) - s.node[node].duration) / g.lot_time
         if only == way or bias > allowed + rate * s.node[node].duration + s.way[way].setup_cost:
             return -1.0
         anew, haste = True, haste + rate
@@ -47,14 +47,14 @@ def move_job(s: State, node: int, kind: float, temperature: float, move_deliveri
         rest = kind - g.reroutes - g.reinsertions
         if rest < 0:
             anew = True
-            if g.low < g.high and uniform(s) < 0.5:
-                g.yields = move_deliveries and uniform(s) < 0.3
+            if g.low < g.high and uniform(s) < g.bold:
+                g.yields = move_deliveries and uniform(s) < chances.BOLD_YIELDS
                 shift_boldly(s, job, lot.period)
             else:
                 g.first_period = g.last_period = lot.period
         elif rest < g.shifts:
-            g.yields = move_deliveries and uniform(s) < 0.2
-            shift_units(s, node)
+            g.yields = move_deliveries and uniform(s) < chances.SHIFT_YIELDS
+            shift_units(s, node, drawn(s, g.smallest, g.largest), g.exact)
             allowed *= g.shift_heat
         elif rest < g.shifts + g.patterns:
             if g.low < g.high:
@@ -66,15 +66,11 @@ def move_job(s: State, node: int, kind: float, temperature: float, move_deliveri
             move_delivery(s, k)
             if not move_deliveries and s.demand[k].when > max(when, s.demand[k].period):
                 return -1.0
-        if g.last_period < 0:
-            return -1.0
-        if g.last_step == s.job[job].last and not serve(
-            s, job, g.first_period + (g.first_period < g.last_period), g.last_period
-        ):
+        if g.last_period < 0 or not serve_after(s, job):
             return -1.0
         if anew:
             g.first_step, g.last_step = s.job[job].first, s.job[job].last
-            if uniform(s) < 0.3:
+            if uniform(s) < g.overtake:
                 rival = below(s, len(s.job))
     fit_job(s, job, anew, only, haste, rival)
     return allowed
@@ -112,3 +108,5 @@ def try_moves(s: State, moves: int, temperature: float, low: int, high: int, mov
                 keep_if_best(s)
     keep_if_best(s)
     measure_overruns(s)
+    if g.drifts:
+        drift(s, g.drifts)

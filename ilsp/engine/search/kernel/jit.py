@@ -31,6 +31,12 @@ def below(s: State, limit: int) -> int:
 
 
 @compiled
+def drawn(s: State, low: float, high: float) -> float:
+    """A number in the range, such that each doubling is equally likely."""
+    return low * math.exp(math.log(high / low) * uniform(s))
+
+
+@compiled
 def allowance(s: State, temperature: float) -> float:
     """The rise in cost that this move may cause."""
     return -temperature * math.log(1.0 - uniform(s))

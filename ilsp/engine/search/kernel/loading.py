@@ -24,12 +24,13 @@ def rebuild(s: State) -> None:
     for t in range(g.periods):
         period = s.period[t]
         period.low, period.high, period.least, period.stale = 1 << 30, -1, 0.0, 1 << 30
+        period.traces = 0
         for at in range(period.base, period.base + g.operations):
             index = s.kept_order[at] = s.order[at]
             node, lot, noise = s.node[index], s.lot[index], s.job[s.lot[index].job].noise
             s.position[index], lot.waiting, node.watch = at, -1, period.length
             node.before = node.after = node.previous = g.size
-            node.duration = node.lag = 0.0
+            node.duration = node.lag = lot.rates = 0.0
             node.present = max(node.present, 1) if g.model2 or units(s, index) > noise else 0
             node.slot = t * g.machines + s.way[node.way].machine
             g.cost += lot.holding * s.level[index + g.operations]

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from ..state import State
+from . import chances
 from .jit import below, compiled, uniform
 from .journal import set_level, set_when
 from .placing import pace
-
-FINEST = -4.3  # log of the smallest shift over the largest
 
 
 @compiled
@@ -118,53 +115,64 @@ def serve(s: State, job: int, low: int, high: int) -> bool:
 
 
 @compiled
+def serve_after(s: State, job: int) -> bool:
+    """Serve the demands at the borders at which the present move has changed the job's finished units."""
+    g = s.g[0]
+    first_border = g.first_period + (g.first_period < g.last_period)
+    return g.last_step != s.job[job].last or serve(s, job, first_border, g.last_period)
+
+
+@compiled
 def near(s: State, period: int, top: int) -> int:
     """One of a period's two borders, up to `top`."""
     return max(min(np.int64(period) + below(s, 2), top), s.g[0].low + 1)
 
 
 @compiled
-def shift_units(s: State, node: int) -> None:
-    """Shift some units of a stretch of one route across a border, or across two."""
+def shift_units(s: State, node: int, size: float, exact: float) -> None:
+    """Shift `size` average lots of a stretch of one route across a border, or across several.
+
+    With the chance `exact` it shifts a whole lot instead, or just what fills a machine.
+    """
     g, job = s.g[0], s.lot[node].job
     o, first, last = node - s.lot[node].period * g.operations, s.job[job].first, s.job[job].last
     top = g.high + (s.job[job].spare and g.high == g.periods - 1)
     if top == g.low:
         return
     border = last_border = near(s, s.lot[node].period, top)
-    while last_border < top and uniform(s) < 0.15 + 0.4 * g.exact:
+    while last_border < top and uniform(s) < chances.FURTHER + chances.FURTHER_IF_EXACT * g.exact:
         last_border += 1
-    kind, earlier = uniform(s), uniform(s) < 0.5
-    other = (
-        o
-        if kind < 0.5
-        else first
-        if kind < 0.65
-        else last
-        if kind < 0.8
-        else first + below(s, last - first + 1)
-    )
-    units = (
-        g.largest * s.level[(g.periods + 1) * g.operations + o] / g.periods * math.exp(FINEST * uniform(s))
-    )
-    if uniform(s) < g.exact:
-        gains = uniform(s) < 0.5  # look at the period that gains the units, or at the one that loses them
+    kind, earlier = uniform(s), uniform(s) < chances.EVEN
+    other = first + below(s, last - first + 1)
+    if kind < chances.ONE_STEP:
+        other = o
+    elif kind < chances.ONE_STEP + chances.FROM_FIRST:
+        other = first
+    elif kind < chances.ONE_STEP + chances.FROM_FIRST + chances.TO_LAST:
+        other = last
+    units = size * s.level[(g.periods + 1) * g.operations + o] / g.periods
+    if uniform(s) < exact:
+        gains = (
+            uniform(s) < chances.EVEN
+        )  # look at the period that gains the units, or at the one that loses them
         index = (border - 1 if gains == earlier else min(last_border, g.periods - 1)) * g.operations + o
         slot, time = s.slot[s.node[index].slot], pace(s, index, s.node[index].way)
         limit = (
-            min(slot.max_load, s.period[s.lot[index].period].length) if uniform(s) < 0.5 else slot.capacity
+            min(slot.max_load, s.period[s.lot[index].period].length)
+            if uniform(s) < chances.EVEN
+            else slot.capacity
         )
         room = (limit - slot.load) * (1 if gains else -1)
         units = room / time if s.node[index].present and room > g.tiny and time > 0 else 1e30
         units = np.floor(units + 1e-9) if g.whole and gains else units
-    elif g.change_cost and uniform(s) < 0.8:  # just what gives the lot its old size back
+    elif g.change_cost and uniform(s) < chances.OLD_SIZE:  # just what gives the lot its old size back
         surplus = s.level[node + g.operations] - s.level[node] - s.old[node].units
         units, earlier = abs(surplus), (surplus > 0) == (border <= s.lot[node].period)
     elif g.whole:
         units /= 2
     units = np.ceil(units) if g.whole else units
     low, high = (first, last) if uniform(s) < g.whole_route else (min(o, other), max(o, other))
-    in_stock = uniform(s) < 0.8
+    in_stock = uniform(s) < chances.KEEP_IN_STOCK
     for b in range(last_border - border + 1):
         if earlier:
             advance(s, job, last_border - b, low, high, units)
@@ -176,10 +184,14 @@ def shift_units(s: State, node: int) -> None:
 def shift_boldly(s: State, job: int, period: int) -> None:
     """Shift all, or much, of the start of a route to before a border, or of its end to after it."""
     g, first, last = s.g[0], s.job[job].first, s.job[job].last
-    border, cut, whole = near(s, period, g.high), first + below(s, last - first + 1), uniform(s) < 0.5
-    units = 2 * s.level[(g.periods + 1) * g.operations + last] / g.periods * uniform(s)
-    units = 1e30 if uniform(s) < 0.5 else np.ceil(units) if g.whole else units
-    if uniform(s) < 0.5:
+    border, cut, whole = (
+        near(s, period, g.high),
+        first + below(s, last - first + 1),
+        uniform(s) < chances.EVEN,
+    )
+    units = chances.BOLD_SIZE * s.level[(g.periods + 1) * g.operations + last] / g.periods * uniform(s)
+    units = 1e30 if uniform(s) < chances.EVEN else np.ceil(units) if g.whole else units
+    if uniform(s) < chances.EVEN:
         advance(s, job, border, first, last if whole else cut, units)
     else:
         postpone(s, job, border, first if whole else cut, last, units, True)
@@ -190,13 +202,13 @@ def change_pattern(s: State, job: int, period: int) -> None:
     """Over some borders, let a job work one period ahead, or just in time, or in one lot."""
     g, first, last = s.g[0], s.job[job].first, s.job[job].last
     border = last_border = near(s, period, g.high)
-    kind, cut, whole = uniform(s), first + below(s, last - first + 1), uniform(s) < 0.6
-    merge = kind < g.exact * 1.5
-    while last_border < g.high and uniform(s) < (0.5 if merge else 0.7):
+    kind, cut, whole = uniform(s), first + below(s, last - first + 1), uniform(s) < chances.WHOLE_ROUTE
+    merge = kind < g.exact * chances.MERGE_IF_EXACT
+    while last_border < g.high and uniform(s) < (chances.LONGER_MERGE if merge else chances.LONGER_PATTERN):
         last_border += 1
-    ahead = merge or uniform(s) < 0.6
-    behind = not ahead or (merge and uniform(s) < 0.7)
-    if merge and uniform(s) < 0.3:
+    ahead = merge or uniform(s) < chances.AHEAD
+    behind = not ahead or (merge and uniform(s) < chances.MERGE_BOTH_WAYS)
+    if merge and uniform(s) < chances.MERGE_LATER:
         ahead, behind = False, True
     for b in range(last_border if merge else border, last_border + 1):
         value = needed(s, job, b + (ahead and not merge), False)
@@ -213,19 +225,19 @@ def move_delivery(s: State, k: int) -> None:
     """Let a demand leave one period earlier or later, sometimes in exchange for another."""
     g, d = s.g[0], s.demand[k]
     job, old = s.job[d.job], d.when
-    new = old + (1 if uniform(s) < 0.5 else -1)
+    new = old + (1 if uniform(s) < chances.EVEN else -1)
     border = max(old, new)
     if new < d.earliest or border < g.low + (g.low > 0) or border > g.high:
         return
     partner = job.demands + below(s, job.demands_end - job.demands)
-    if s.demand[partner].when == new and old >= s.demand[partner].earliest and uniform(s) < 0.7:
+    if s.demand[partner].when == new and old >= s.demand[partner].earliest and uniform(s) < chances.TRADE:
         set_when(s, partner, old)
     set_when(s, k, new)
     g.held = k
     if border:
-        lift(s, d.job, border, job.last, needed(s, d.job, border, uniform(s) < 0.5))
-        if uniform(s) < (0.8 if new > old else 0.3):
-            cut = job.first + below(s, job.last - job.first + 1) * (uniform(s) < 0.6)
+        lift(s, d.job, border, job.last, needed(s, d.job, border, uniform(s) < chances.EVEN))
+        if uniform(s) < (chances.FOLLOW_LATER if new > old else chances.FOLLOW_EARLIER):
+            cut = job.first + below(s, job.last - job.first + 1) * (uniform(s) < chances.WHOLE_ROUTE)
             postpone(s, d.job, border, cut, job.last, d.quantity, True)
     g.first_period, g.last_period = min(g.first_period, max(border - 1, 0)), max(g.last_period, border)
     g.first_step, g.last_step = min(g.first_step, job.last), job.last

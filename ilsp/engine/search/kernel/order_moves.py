@@ -1,18 +1,18 @@
-"""Moves on a machine's order."""
+"""Moves on a machine's sequence."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..state import HELD, State
+from . import chances
 from .anchors import hold
-from .jit import allowance, below, compiled, uniform
+from .jit import allowance, compiled, uniform
 from .journal import soil
 from .placing import link, unlink
 from .timing import ready
 
-FAR = 0.25  # the share of swaps that jump over several lots
-OFF_PATH = 0.1  # the chance that a move off the critical paths is tried
+FORWARD, BACKWARD, EXCHANGE = range(3)  # u goes behind v, v goes in front of u, or both
 
 
 @compiled
@@ -40,48 +40,84 @@ def reorder(s: State, u: int, v: int) -> bool:
 
 
 @compiled
-def swap_bound(s: State, u: int, v: int, forward: bool) -> float:
-    """The cost of moving u behind v, or v in front of u: a bound for neighbours, else an estimate."""
-    node, last = (s.node[u].after, u) if forward else (v, s.node[v].before)
-    free, cost = s.node[s.node[u].before].finish, 0.0
+def exchange(s: State, u: int, v: int) -> bool:
+    """Let u and v trade places, unless a lot of their own routes stands between them."""
+    low, high, before = s.position[u], s.position[v], s.node[u].before
+    feeder = s.node[v].previous
+    if (s.node[u + 1].previous == u and s.position[u + 1] <= high) or (
+        feeder < s.g[0].size and s.position[feeder] >= low
+    ):
+        return False
+    for moved, behind in ((u, v), (v, before)):
+        soil(s, moved)
+        unlink(s, moved)
+        link(s, moved, behind)
+    s.order[low], s.order[high], s.position[u], s.position[v] = v, u, high, low
+    period = s.period[s.lot[u].period]
+    period.low, period.high = low, high
+    return True
+
+
+@compiled
+def beyond_slack(s: State, node: int, start: float) -> float:
+    """A guess at the cost of a start so late that other paths become critical."""
+    g = s.g[0]
+    return g.caution * g.rate * max(start + s.node[node].duration - s.lot[node].latest, 0.0)
+
+
+@compiled
+def swap_bound(s: State, u: int, v: int, kind: int) -> float:
+    """An estimate of what the move of that kind costs. It is rather too low than too high."""
+    node = s.node[u].after if kind == FORWARD else v
+    last = s.node[v].before if kind == BACKWARD else u
+    leads_to_u = s.node[v].before if kind == EXCHANGE else v
+    g, free, cost = s.g[0], s.node[s.node[u].before].finish, 0.0
     while True:
         free = max(free, ready(s, node)) + s.node[node].duration
         cost += s.lot[node].via_job * (free - s.node[node].finish)
+        follower = np.uint32(node + 1)
+        if s.node[follower].previous == node:
+            cost += beyond_slack(s, follower, free)  # type: ignore[arg-type]
         if node == last:
+            cost += beyond_slack(s, s.node[v].after, free) if s.node[v].after < g.size else 0.0
             return cost + s.lot[v].via_machine * (free - s.node[v].finish)
-        node = u if node == v else s.node[node].after
+        node = u if node == leads_to_u else s.node[u if node == v else node].after
 
 
 @compiled
 def swap(s: State, u: int, temperature: float) -> float:
-    """Swap u with the lot that it holds up, or move one of the two a few places further.
+    """Swap u with the lot that it holds up, move one of the two further, or exchange two distant lots.
 
     Returns the rise in cost that is allowed, and a negative number if the move is off.
     """
     g, v = s.g[0], s.node[u].after
-    if g.change_cost and uniform(s) < 0.1:
+    if g.change_cost and uniform(s) < chances.TOGGLE:
         hold(s, u, s.node[u].present != HELD)
         return allowance(s, temperature)
-    if v >= g.size or (s.lot[u].via_machine == 0 and not g.change_cost and uniform(s) > OFF_PATH):
+    if v >= g.size or (s.lot[u].via_machine == 0 and not g.change_cost and uniform(s) > g.off_path):
         return -1.0
-    if s.node[v].finish < g.tiny and uniform(s) > OFF_PATH:  # Model-II's empty lots at time 0
+    if s.node[v].finish < g.tiny and uniform(s) > g.off_path:  # Model-II's empty lots at time 0
         return -1.0
-    forward = True
-    if uniform(s) < FAR:
-        forward = uniform(s) < 0.5
-        for _ in range(1 + below(s, 3)):
-            if forward and s.node[v].after < g.size:
+    kind = FORWARD
+    if uniform(s) < g.far:
+        kind = FORWARD if uniform(s) < chances.EVEN else BACKWARD
+        for _ in range(1 + int(g.reach * uniform(s) ** 2)):
+            if kind == FORWARD and s.node[v].after < g.size:
                 v = s.node[v].after
-            elif not forward and s.node[u].before < g.size:
+            elif kind == BACKWARD and s.node[u].before < g.size:
                 u = s.node[u].before
+        if uniform(s) < g.exchange and s.node[u].after != v:
+            kind = EXCHANGE
     allowed = allowance(s, temperature)
-    if swap_bound(s, u, v, forward) > allowed + 3 * g.change_cost:
+    if swap_bound(s, u, v, kind) > allowed + chances.CHANGES_SAVED * g.change_cost:
         return -1.0
-    moved = u if forward else v
     g.first_period = g.last_period = s.lot[u].period
-    if g.change_cost and uniform(s) < 0.5:
-        hold(s, v, uniform(s) < 0.4)
+    if g.change_cost and uniform(s) < chances.SWAP_HOLDS:
+        hold(s, v, uniform(s) < chances.HELD_AFTER_SWAP)
+    if kind == EXCHANGE:
+        return allowed if exchange(s, u, v) else -1.0
+    moved = u if kind == FORWARD else v
     soil(s, moved)
     unlink(s, moved)
-    link(s, moved, v if forward else s.node[u].before)
+    link(s, moved, v if kind == FORWARD else s.node[u].before)
     return allowed if reorder(s, u, v) else -1.0

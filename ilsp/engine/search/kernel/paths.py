@@ -38,7 +38,7 @@ def trace(s: State, t: int) -> None:
     """Pass each late demand's cost rate back along whatever holds it up, and each deadline too."""
     g, period = s.g[0], s.period[t]
     sort_period(s, t)
-    period.stale = 0
+    period.stale, period.traces = 0, period.traces + 1
     for index in range(np.uint64(t * g.operations), np.uint64((t + 1) * g.operations)):
         lot = s.lot[index]
         lot.via_job = lot.via_machine = 0.0
@@ -53,6 +53,7 @@ def trace(s: State, t: int) -> None:
                 lot.via_job += s.demand[k].cost * (period.opens + node.finish > s.demand[k].due)
                 k = s.demand[k].next
         rate, start = lot.via_job + lot.via_machine, lot.latest - node.duration
+        lot.rates += rate
         waits = rate * (s.node[node.before].finish > ready(s, index))
         before, previous = s.lot[node.before], s.lot[node.previous]
         before.via_machine, previous.via_job = waits, rate - waits

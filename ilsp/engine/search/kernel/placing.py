@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..state import HELD, State
+from . import chances
 from .jit import compiled, uniform
 from .journal import book, save, soil
 
@@ -68,11 +69,12 @@ def link(s: State, index: int, before: int) -> None:
 
 @compiled
 def take_out(s: State, index: int) -> None:
-    g, node = s.g[0], s.node[index]
+    g, node, lot = s.g[0], s.node[index], s.lot[index]
     soil(s, index)
     unlink(s, index)
     book(s, node.slot, -node.duration)
     g.change -= s.way[node.way].setup_cost
+    s.period[lot.period].least -= (lot.via_job + lot.via_machine) * node.duration
     node.before = node.after = node.previous = g.size
     node.finish = node.duration = node.lag = 0.0
     node.present, g.loose = 0, 1
@@ -117,10 +119,10 @@ def best_spot(
         price = haste * (start + time)
         if after < g.size:
             pushed, end = s.lot[after], start + time + s.node[after].duration
-            price += (0.5 * g.rate + 0.5 * (pushed.via_job + pushed.via_machine)) * max(
-                end - pushed.latest, 0.0
-            )
-            price += 0.03 * g.rate * max(end - s.node[after].finish, 0.0)
+            price += (
+                chances.PUSH * g.rate + chances.PUSH_PATH * (pushed.via_job + pushed.via_machine)
+            ) * max(end - pushed.latest, 0.0)
+            price += chances.NUDGE * g.rate * max(end - s.node[after].finish, 0.0)
             if g.change_cost:
                 price += g.change_cost * (end > s.node[after].finish + g.play)
             if pushed.job == rival:
@@ -141,7 +143,9 @@ def place(s: State, index: int, only: int, haste: float, rival: int) -> None:
     """Put a lot where it waits and delays the least: on the way `only`, or on any if that is negative."""
     g, node, lot = s.g[0], s.node[index], s.lot[index]
     soil(s, index)
-    node.present = HELD if g.change_cost and s.old[index].units > 0 and uniform(s) < 0.75 else 1
+    node.present = (
+        HELD if g.change_cost and s.old[index].units > 0 and uniform(s) < chances.HELD_WHEN_PLACED else 1
+    )
     behind = s.period[lot.period].base - 1
     if not lot.is_first and s.node[index - 1].present:
         node.previous, behind = index - 1, np.int64(s.position[index - 1])
@@ -151,7 +155,7 @@ def place(s: State, index: int, only: int, haste: float, rival: int) -> None:
         price, spot, begins = best_spot(s, index, w, behind, haste, rival)
         if end > low + 1:
             slot, time = s.slot[lot.period * g.machines + s.way[w].machine], duration(s, index, w)
-            price += s.way[w].setup_cost + 0.3 * g.rate * time
+            price += s.way[w].setup_cost + chances.MACHINE_TIME * g.rate * time
             price += slot.overtime_cost * min(max(slot.load + time - slot.capacity, 0.0), time)
             price += g.overload_price * max(slot.load + time - slot.max_load, 0.0)
         if price < best:

@@ -1,0 +1,123 @@
+"""Cuts for the waiting in period 1, from a price on every machine's time (a Lagrangian relaxation).
+
+Say that each job had to pay for the time that it uses. No two lots use the same moment of a machine, so
+all jobs together pay at most the price of all the time there is. And each job pays, in prices and in
+tardiness together, at least what it would pay if it were alone in the shop. These two facts hold for any
+prices, and they are the cuts. They are strong if the prices are high just where the jobs crowd.
+
+A lot is longer if it also works for later periods. To make the cuts see that, a lot earns a reward for its
+duration.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..methods.proofs import PRECISION
+from ..models.common import Model
+from ..schedules.arrays import Arrays
+from .cuts import first_period_routes
+from .search import kernel
+from .search.kernel.pricing import NEVER, Market, new_market
+
+
+@dataclass(frozen=True)
+class Haggling:
+    """How the prices are found. They count in the tardiness cost of an average demand."""
+
+    points: int = 512  # of the grid of time; a typical lot should cover ten or more
+    cell: int = 4  # this many steps of the grid share a price, which keeps the prices smooth
+    refinement: int = 16  # the cuts round all times down, so they use a grid that is this much finer
+    tries: int = 400  # in each round; twice as many add less than a hundredth to the gain
+    first_step: float = 0.5  # by how much a price rises where there is one lot too many
+    later_step: float = 0.12  # the same in later rounds, which start from good prices
+    last_share: float = 0.01  # within a round, the step shrinks to this share
+    memory: float = 0.9  # a step keeps this share of the one before, or the prices would zigzag
+    reward_step: float = 0.3  # rewards change more slowly than prices
+    trust: float = 0.4  # the rewards aim at lots that are this share of the way to the LP's latest
+    reward_scales: tuple[float, ...] = (0, 0.5, 1, 1.5)  # each gives a cut, for other lot sizes than the aim
+
+
+HAGGLING = Haggling()
+
+
+class Prices:
+    """Each call of `add_cuts` improves the prices for the model's present solution, and adds their cuts."""
+
+    def __init__(self, m: Model, arrays: Arrays) -> None:
+        self.m, self.length = m, m.G[1]
+        routes = first_period_routes(arrays, {(j, d) for j, d, t in m.URGENT if t == 1})
+        self.routes = [r for r in routes if arrays.flow == "batch" and r.release + r.times.sum() <= m.G[1]]
+        self.machine = np.array([k for r in self.routes for k in r.machines], np.int64)
+        self.times = np.array([time for r in self.routes for time in r.times], float)
+        ways = [
+            (*arrays.keys[o], k + 1, 1) for r in self.routes for o, k in zip(r.steps, r.machines, strict=True)
+        ]
+        self.work = [m.work.get(way, 0.0) for way in ways]
+        self.rates = np.array([r.cost for r in self.routes], float)
+        self.graces = np.array([m.grace[*r.key, 1] for r in self.routes], float)
+        # The last row is for the steps that have no machine of their own. Its prices stay at 0.
+        self.prices = np.zeros((len(arrays.overtime_cost) + 1, HAGGLING.points // HAGGLING.cell))
+        self.rewards, self.aim, self.rounds = np.zeros(len(ways)), self.times.copy(), 0
+        m.paid, m.price_cuts = pyo.VarList(domain=pyo.NonNegativeReals), pyo.ConstraintList()
+
+    def _market(self, points: int, least: np.ndarray) -> Market:
+        step = self.length / points
+        market = new_market([len(r.times) for r in self.routes], len(self.prices), points)
+        market.release[:], market.due[:] = (
+            [r.release // step for r in self.routes],
+            np.ceil(self.graces / step),
+        )
+        market.late_rate[:], market.put_off[:] = self.rates * step, self.rates * (self.m.L[1] - self.graces)
+        market.machine[:], market.least[:] = self.machine % len(self.prices), least
+        return market
+
+    def _trade(self, market: Market, reward_scale: float = 1) -> None:
+        points = market.paid.shape[1] - 1
+        step = self.length / points
+        np.cumsum(np.repeat(step * self.prices, points // self.prices.shape[1], 1), 1, out=market.paid[:, 1:])
+        market.reward[:] = step * reward_scale * self.rewards
+        kernel.price_routes(market)
+
+    def _haggle(self) -> None:
+        """Raise the price where lots overlap, and the reward of a lot that is shorter than its aim."""
+        h, tick = HAGGLING, self.length / HAGGLING.points
+        market = self._market(h.points, (self.times / tick).round())
+        first = self.rates.mean() * (h.later_step if self.rounds else h.first_step)
+        crowd, short = np.zeros_like(self.prices), np.zeros_like(self.rewards)
+        for step in np.geomspace(first, first * h.last_share, h.tries):
+            self._trade(market)
+            places = (market.span + market.machine[:, None] * (h.points + 1)).T
+            starting, ending = (np.bincount(at, minlength=market.paid.size) for at in places)
+            running = (starting - ending).cumsum().reshape(market.paid.shape)[:, :-1]
+            extra = tick * (market.span[:, 1] - market.span[:, 0] - market.least)
+            crowd += (1 - h.memory) * (running.reshape(*crowd.shape, -1).mean(axis=2) - 1 - crowd)
+            short += (1 - h.memory) * ((self.aim - self.times - extra) / self.times.mean() - short)
+            self.prices[:-1] = np.maximum(self.prices + step * crowd, 0)[:-1]
+            self.rewards = np.maximum(self.rewards + h.reward_step * step * short, 0) * (self.machine >= 0)
+
+    def add_cuts(self) -> bool:
+        """Returns whether there were any."""
+        if not self.times.any():
+            return False
+        m, points = self.m, HAGGLING.points * HAGGLING.refinement
+        if self.rounds:
+            work = np.array([pyo.value(lot, exception=False) or 0.0 for lot in self.work])
+            self.aim += HAGGLING.trust * (np.maximum(work, self.times) - self.aim)
+        self._haggle()
+        self.rounds += 1
+        market = self._market(points, self.times // (self.length / points))
+        paid, all_time = [m.paid.add() for _ in self.routes], self.length * self.prices.mean(axis=1).sum()
+        m.price_cuts.add(sum(paid) <= all_time * (1 + PRECISION))
+        for scale in HAGGLING.reward_scales if self.rewards.any() else (0,):
+            self._trade(market, scale)
+            for j, route in enumerate(self.routes):
+                lots, rho = range(*market.first[j : j + 2]), m.rho[*route.key, 1]
+                earned = sum(scale * self.rewards[i] * self.work[i] for i in lots if scale * self.rewards[i])
+                if market.in_period[j] < NEVER / 2:
+                    alone = market.in_period[j] * rho + market.otherwise[j] * (1 - rho)
+                    m.price_cuts.add(self.rates[j] * m.late[*route.key, 1] + paid[j] - earned >= alone)
+        return True

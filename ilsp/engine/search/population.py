@@ -1,0 +1,145 @@
+"""The schedules that the search keeps: which one has the next child, and whether the child stays."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...schedules.arrays import Arrays
+from ...schedules.schedule import Schedule, finishes
+from .cooling import Recipe, between, into_last
+from .settings import Settings
+from .team import Window
+
+
+@dataclass(frozen=True)
+class Breeding:
+    """How children are made. Where a pair is a range to draw from, each doubling is equally likely."""
+
+    # What is changed before the reheat.
+    crossed: float = 0.4  # the share that gets a stretch of another member; more make all members alike
+    kicked: float = 0.1  # the share in which a delivery moves; annealing alone seldom dares that
+    relieved: float = 0.35  # the same share if the parent overruns, since it may then promise too much
+    stretch: int = 3  # the most periods that are changed; with more, the child is hardly its parent's
+    focus: float = 0.5  # how often the stretch covers the period that overruns most
+    # The reheat. It covers the stretch and one period on each side, which must adapt to it.
+    whole_horizon: float = 0.15  # the share that covers all periods, so that work can travel far
+    moves_per_lot: tuple[float, float] = (100, 600)  # the reheat then takes about as long as the LPs
+    heats: tuple[float, float] = (0.25, 2.5)  # from a light touch to a melt
+    crowd_heat: float = 0.25  # the factor on the heats in a crowd, where a melt needs too long to set
+    last_heat: float = 0.08  # below this, the LP gains more than further moves
+    lowest_price: float = 0.3  # a reheat starts with cheap overruns, so that a whole job can change places
+    highest_price: float = 0.6  # as a share of the population's price; such a reheat stays nearly valid
+    put_off: float = 0.4  # the share that may put off deliveries; the others must find room instead
+    # Who stays.
+    prices: tuple[float, float] = (25, 120)  # low at first, as a cheap plan that overruns may become valid
+    last_share: float = 0.2  # in this last share of the budget, the price rises on to `strict_price`
+    strict_price: float = 1500  # at this price, an overrun is hardly ever worth what it saves
+    rescues: float = 0.15  # the share of children that only try to become valid, while no schedule is
+    shrink: float = 1.3  # above 1, the population shrinks faster at first, so good members get more children
+    gain: float = 0.05  # in heats; a smaller gain does not renew a search's patience
+
+
+BREEDING = Breeding()
+
+
+@dataclass(frozen=True)
+class Member:
+    schedule: Schedule
+    cost: float
+    overrun: float  # what its overruns cost at a price of 1
+
+    def at(self, price: float) -> float:
+        return self.cost + price * self.overrun
+
+
+@dataclass(frozen=True)
+class Birth:
+    """How one child is made. Its `change` is "cross", "kick" or nothing."""
+
+    place: int | None  # of its parent in the population
+    parent: Schedule
+    change: str
+    donor: Schedule
+    stretch: Window
+    recipe: Recipe
+    moves: int
+
+
+def around(window: Window, periods: int) -> Window:
+    """The window with one more period on each side."""
+    return max(window[0] - 1, 0), min(window[1] + 1, periods - 1)
+
+
+class Population:
+    """It also keeps the `safest` schedule: the best valid one, or else the one that overruns least."""
+
+    def __init__(
+        self, arrays: Arrays, settings: Settings, founders: list[Member], rng: np.random.Generator
+    ) -> None:
+        self.arrays, self.settings, self.rng = arrays, settings, rng
+        self.members, self.size, self.price = dict(enumerate(founders)), len(founders), BREEDING.prices[0]
+        self.idle = 0  # children since the safest schedule last got clearly better
+        self.safest = min(founders, key=lambda member: member.at(BREEDING.strict_price))
+
+    def age(self, used: float) -> None:
+        """As the share `used` of the budget grows, overruns get dearer, and the dearest members drop out."""
+        b = BREEDING
+        self.price = between(b.prices, used) * (b.strict_price / b.prices[1]) ** into_last(b.last_share, used)
+        ranking = sorted(self.members, key=lambda place: self.members[place].at(self.price))
+        staying = ranking[: max(math.ceil(self.size * (1 - used) ** b.shrink), 1)]
+        self.members = {place: self.members[place] for place in staying}
+        if all(self.safest.at(self.price) < member.at(self.price) for member in self.members.values()):
+            self.members[staying[-1]] = self.safest
+
+    def _stretch(self, parent: Member) -> Window:
+        rng, periods = self.rng, self.arrays.periods
+        width = min(1 + int(rng.integers(BREEDING.stretch)), periods)
+        first = int(rng.integers(periods - width + 1))
+        if parent.overrun and rng.random() < BREEDING.focus:
+            worst = (finishes(self.arrays, parent.schedule).max(axis=1) - self.arrays.lengths).argmax()
+            first = int(np.clip(worst - rng.integers(width), 0, periods - width))
+        return first, first + width - 1
+
+    def next_birth(self, most_moves: int) -> Birth:
+        b, rng, (periods, operations) = BREEDING, self.rng, self.arrays.unit.shape
+        place, other = rng.choice(list(self.members), 2).tolist()
+        parent, price = self.members[place], self.price
+        if self.safest.overrun and rng.random() < b.rescues:
+            place, parent, price = None, self.safest, b.strict_price
+        if rng.random() < (b.relieved if parent.overrun else b.kicked) and periods > 1:
+            change = "kick"
+        else:
+            change = "cross" if other != place and rng.random() < b.crossed else ""
+        stretch = self._stretch(parent)
+        window = (0, periods - 1) if rng.random() < b.whole_horizon else around(stretch, periods)
+        warmth = b.crowd_heat**self.settings.crowding
+        heats = warmth * between(b.heats, rng.random()), warmth * b.last_heat
+        first_price = between((b.lowest_price, b.highest_price * price), rng.random())
+        hold = change == "kick" or rng.random() > b.put_off
+        recipe = Recipe(heats, (first_price, price), window, hold)
+        moves = int(between(b.moves_per_lot, rng.random()) * operations * (window[1] - window[0] + 1))
+        return Birth(
+            place,
+            parent.schedule,
+            change,
+            self.members[other].schedule,
+            stretch,
+            recipe,
+            min(moves, most_moves),
+        )
+
+    def admit(self, birth: Birth, found: list[Member]) -> None:
+        """The child takes its parent's place if it is no dearer.
+
+        It takes no other member's place. Else one good family would soon fill the population.
+        """
+        strict, before = BREEDING.strict_price, self.safest.at(BREEDING.strict_price)
+        self.safest = min([*found, self.safest], key=lambda member: member.at(strict))
+        gained = before - self.safest.at(strict) > BREEDING.gain * self.settings.heat_unit
+        self.idle = 0 if gained else self.idle + 1
+        if birth.place is not None and birth.place in self.members:
+            family = [*found, self.members[birth.place]]
+            self.members[birth.place] = min(family, key=lambda member: member.at(self.price))
