@@ -32,7 +32,11 @@ LARGE = 500
 """From this many lots on, branching adds little to the LP's bound, and simplex is too slow to reach it."""
 
 SHARE, MOST_SECONDS = 0.15, 60
-"""The relaxation gets this share of the time, the whole model twice that, and a large LP three times."""
+"""The relaxation gets this share of the time, up to these seconds. The whole model gets two such shares."""
+
+LP_SHARES, LP_SHARES_ALONE, ROUND_SHARES = 5, 3, 1.5
+"""A large LP is worthless unless it ends, so it may take this many shares: beside the annealer, or before
+it. A further round begins only if it would end within the third number of shares."""
 
 ROUNDS = 3
 """The prices are improved this many times at most. Later rounds add less than a tenth of the gain."""
@@ -72,11 +76,14 @@ def _prove_with_prices(run: Run, seconds: float, thorough: bool) -> None:
     began, m = time.monotonic(), EXACT.build(run.arrays, run.cost)
     prices, relax = Prices(m, run.arrays), pyo.TransformationFactory("core.relax_integer_vars")
     whole_numbers, before = relax.apply_to(m), time.monotonic()
+    ends = began + seconds * (LP_SHARES if thorough else LP_SHARES_ALONE)
     for _ in range(ROUNDS):
-        has_cuts = prices.add_cuts()
-        result = whole.prove(run, m, began + 3 * seconds - time.monotonic(), solver="highs")
+        has_cuts = not run.is_proven() and prices.add_cuts()
+        if run.is_proven():
+            return
+        result = whole.prove(run, m, ends - time.monotonic(), solver="highs")
         another_ends, before = 2 * time.monotonic() - before, time.monotonic()
-        if not (has_cuts and result.found) or another_ends > began + 2 * seconds or run.is_proven():
+        if not (has_cuts and result.found) or another_ends > began + ROUND_SHARES * seconds:
             break
     if run.arrays.unit.size < LARGE and not run.is_proven():
         relax.apply_to(m, reverse=whole_numbers)

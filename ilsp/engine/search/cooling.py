@@ -17,6 +17,7 @@ import numpy as np
 from ...schedules.arrays import Arrays
 from ...schedules.schedule import Schedule
 from .budget import Budget
+from .insisting import INSISTING, Weights
 from .settings import Settings
 from .team import Step, Team, Window
 
@@ -46,6 +47,7 @@ class Recipe:
     prices: tuple[float, float]
     window: Window
     hold: float = 0  # for this share of the cooling, no delivery is put off
+    insists: bool = False  # see `insisting.py`
 
 
 def between(ends: tuple[float, float], share: float) -> float:
@@ -72,12 +74,15 @@ class Annealer:
         """Return the last schedule, and then the best valid one if there was one."""
         c, settings, timed = COURSE, self.settings, budget.moves is None
         steps = np.clip((budget.moves or np.inf) / c.step_moves, *c.steps)
+        steps = max(steps, recipe.insists * (budget.moves or 0) / INSISTING.step_moves)
+        weights = Weights(self.arrays, settings.lot_time) if recipe.insists else None
         moves = int((budget.moves or c.step_moves) / steps / threads) + 1
         tries = settings.mix.drift * math.sqrt(recipe.heats[0])  # cool sequences are slow to follow the drift
         surcharge, was = np.ones(self.arrays.periods + 1), 0.0
         with Team(self.arrays, settings, start, threads, rng) as team:
             while (used := budget.used) < 1 and not self.stop.is_set():
                 heat = between(recipe.heats, used) * c.quench_factor ** into_last(c.quench, used)
+                heat *= weights.update(team.states[0]) if weights else 1
                 if repair := into_last(c.repair, used) - into_last(c.repair, was):
                     surcharge *= between(c.repair_factors, settings.crowding) ** (repair * team.overruns())
                 prices = between(recipe.prices, used) * surcharge
@@ -87,7 +92,7 @@ class Annealer:
                 if timed:  # the next step is as long as wanted, but has at most twice as many moves
                     wanted = min(budget.seconds / steps, c.longest_step)
                     moves = int(moves * wanted / max(time.monotonic() - began, wanted / 2)) + 1
-                if self.report:
+                if self.report and not weights:
                     self.report(team.best)
                 was = used
             return team.results()

@@ -25,8 +25,8 @@ class Founding:
 
     # How the budget is divided.
     quick_share: float = 0.01  # a first, short cooling, so that an early interrupt has a good plan
-    share: float = 0.2  # for the founders of a population
-    count: float = 0.025  # founders, times the root of the moves for each lot; each then gets longer too
+    shares: tuple[float, float] = (0.2, 0.6)  # for the founders; the second where set-ups rule the cost
+    counts: tuple[float, float] = (0.025, 0.008)  # founders, times the root of the moves for each lot
     most: int = 64  # founders; with more, few of them would have a child before they drop out
     lone: float = 6  # below this thoroughness for each operation, one long cooling beats a population
     lone_share: float = 0.98  # for that one cooling; its children only remove what is left of overruns
@@ -35,7 +35,7 @@ class Founding:
     warm_heat: float = 0.5  # this keeps what is good in a start plan
     melt: float = 0.9  # the highest heat at a thoroughness of 1; a hotter schedule would not set again
     melt_power: float = 0.35  # how that heat grows with the thoroughness
-    last_heat: float = 0.13  # as a share of the first; colder moves only polish
+    last_heats: tuple[float, float] = (0.05, 0.13)  # as a share of the first, without and with a crowd
     first_prices: tuple[float, float] = (0.5, 1.6)  # without and with a crowd, whose overruns are slow to go
     last_price: float = 22  # what still overruns then is left to the repair and the LP
     hold: float = 0.35  # in a crowd, no delivery is put off for this share, since it would not come back
@@ -125,7 +125,9 @@ class Search:
         )
         heat = min(heat, f.melt * (moves / arrays.unit.size / len(arrays.job)) ** f.melt_power)
         prices = between(f.first_prices, crowding), f.last_price
-        recipe = Recipe((heat, heat * f.last_heat), prices, (0, arrays.periods - 1), f.hold * crowding)
+        recipe = Recipe(
+            (heat, heat * between(f.last_heats, crowding)), prices, (0, arrays.periods - 1), f.hold * crowding
+        )
         affordable = max(POLISHING.founder_share * moves * self.move_seconds / team, POLISHING.child_seconds)
         use_lp = self.lp_seconds < affordable and not arrays.whole_units
         if use_lp and not budget.moves:
@@ -198,7 +200,8 @@ class Search:
         if moves_per_lot < f.lone * self.settings.crowding * len(arrays.job) ** 2:
             founders = self.founders(start, heat, max(f.lone_share - self.budget.used, 0), 1, team)
         else:
-            count = int(np.clip(f.count * math.sqrt(moves_per_lot), 2, f.most))
-            founders = self.founders(start, heat, f.share, count, 1)
+            share, count = (between(ends, 1 - self.settings.urgency) for ends in (f.shares, f.counts))
+            count = np.clip(count * math.sqrt(moves_per_lot), 2, f.most)
+            founders = self.founders(start, heat, share, int(count), 1)
         if not self.is_over:
             self.breed(founders + [first] * warm)

@@ -10,6 +10,7 @@ import numpy as np
 from ...schedules.arrays import Arrays
 from ...schedules.schedule import Schedule, finishes
 from .cooling import Recipe, between, into_last
+from .insisting import INSISTING
 from .settings import Settings
 from .team import Window
 
@@ -27,6 +28,7 @@ class Breeding:
     # The reheat. It covers the stretch and one period on each side, which must adapt to it.
     whole_horizon: float = 0.15  # the share that covers all periods, so that work can travel far
     moves_per_lot: tuple[float, float] = (100, 600)  # the reheat then takes about as long as the LPs
+    setup_moves: float = 4  # the factor on the moves where set-ups rule the cost; the LP cannot change those
     heats: tuple[float, float] = (0.25, 2.5)  # from a light touch to a melt
     crowd_heat: float = 0.25  # the factor on the heats in a crowd, where a melt needs too long to set
     last_heat: float = 0.08  # below this, the LP gains more than further moves
@@ -103,12 +105,21 @@ class Population:
             first = int(np.clip(worst - rng.integers(width), 0, periods - width))
         return first, first + width - 1
 
+    def _insisting(self, most_moves: int) -> Birth:
+        parent, heat = self.safest.schedule, between(INSISTING.heats, self.rng.random())
+        moves = int(between(INSISTING.moves_per_lot, self.rng.random()) * parent.lots.size)
+        recipe = Recipe((heat, INSISTING.last_heat), (self.price, self.price), (0, 0), insists=True)
+        return Birth(None, parent, "", parent, (0, 0), recipe, min(moves, most_moves))
+
     def next_birth(self, most_moves: int) -> Birth:
         b, rng, (periods, operations) = BREEDING, self.rng, self.arrays.unit.shape
         place, other = rng.choice(list(self.members), 2).tolist()
         parent, price = self.members[place], self.price
         if self.safest.overrun and rng.random() < b.rescues:
             place, parent, price = None, self.safest, b.strict_price
+        nearly_on_time = periods == 1 and self.safest.cost < INSISTING.cost * self.settings.heat_unit
+        if nearly_on_time and not self.settings.anchors and rng.random() < INSISTING.share:
+            return self._insisting(most_moves)
         if rng.random() < (b.relieved if parent.overrun else b.kicked) and periods > 1:
             change = "kick"
         else:
@@ -120,7 +131,8 @@ class Population:
         first_price = between((b.lowest_price, b.highest_price * price), rng.random())
         hold = change == "kick" or rng.random() > b.put_off
         recipe = Recipe(heats, (first_price, price), window, hold)
-        moves = int(between(b.moves_per_lot, rng.random()) * operations * (window[1] - window[0] + 1))
+        per_lot = between(b.moves_per_lot, rng.random()) * b.setup_moves ** (1 - self.settings.urgency)
+        moves = int(per_lot * operations * (window[1] - window[0] + 1))
         return Birth(
             place,
             parent.schedule,

@@ -75,8 +75,11 @@ LOTS_PER_TRACE = 40
 LOT_COST_SHARE = 0.3
 """A typical move changes the cost by about this share of a lot's set-up and holding costs."""
 
-WITH_SETUPS = Mix(shifts=0.35, patterns=0.3, exact=0.5, shift_heat=1.0)
-"""Where set-ups and stock are all the cost, only lots matter, and a lot pays only if it vanishes whole."""
+WITH_SETUPS = {"shifts": 0.35, "patterns": 0.3, "shift_heat": 1.0, "reinsertions": 0.012, "deliveries": 0.005}
+"""Where set-ups and stock are all the cost, only the lots matter."""
+
+EXACT_WITH_SETUPS = 0.5
+"""A shift saves a set-up only if it takes the whole lot."""
 
 LEAST_SETUP_WEIGHT = 0.15
 """The mix goes at least this share of the way to `WITH_SETUPS`, as set-up times alone matter too."""
@@ -101,10 +104,8 @@ def _mix(arrays: Arrays, crowding: float, urgency: float) -> Mix:
     if arrays.rules == "model2":  # no order leaves from stock, so working a period ahead seldom pays
         mix = mix._replace(patterns=0.0)
     if arrays.has_setups:  # the drift cannot see set-ups
-        mix = _blend(
-            mix, WITH_SETUPS, max(1 - urgency, LEAST_SETUP_WEIGHT), "shifts", "patterns", "shift_heat"
-        )
-        mix = mix._replace(exact=WITH_SETUPS.exact, reinsertions=mix.reinsertions * urgency, drift=0)
+        share = max(1 - urgency, LEAST_SETUP_WEIGHT)
+        mix = _blend(mix, Mix(**WITH_SETUPS), share, *WITH_SETUPS)._replace(exact=EXACT_WITH_SETUPS, drift=0)
     return mix._replace(drift=0) if arrays.whole_units else mix
 
 

@@ -86,12 +86,17 @@ class Team(ThreadPoolExecutor):
         return [*found, state.unload(self.arrays, best, best=True)] if self.best < np.inf else found
 
 
-def _effort(s: state.State) -> np.ndarray:
+def tardiness(s: state.State) -> tuple[np.ndarray, np.ndarray]:
+    """Demand -> the period in which it leaves, and how late."""
     d = s.demand
     period = np.maximum(d["when"], d["period"])
     finish = s.node["finish"][period * s.g["operations"][0] + d["last"]] * (d["when"] == period)
-    tardiness = np.maximum(s.period["opens"][period] + finish - d["due"], 0)
-    late = np.bincount(period, d["cost"] * tardiness, len(s.period)) ** EFFORT.power
+    return period, np.maximum(s.period["opens"][period] + finish - d["due"], 0)
+
+
+def _effort(s: state.State) -> np.ndarray:
+    period, time = tardiness(s)
+    late = np.bincount(period, s.demand["cost"] * time, len(s.period)) ** EFFORT.power
     overrun = (s.period["excess"] / s.g["lot_time"][0]).clip(0, 1)
     return late / (late.mean() or 1) + EFFORT.least + EFFORT.overrun * overrun
 
