@@ -55,9 +55,7 @@ def _solve(path: str, method: str, limit: float, seed: int, options: dict[str, A
 
             plan = getattr(peers, method)(instance, limit, seed)
         else:
-            plan = ilsp.solve(
-                instance, method.removeprefix("earlier "), time_limit=limit, seed=seed, **options
-            )
+            plan = ilsp.solve(instance, method, time_limit=limit, seed=seed, **options)
     except ilsp.NoPlanError:
         return {"status": "no-plan"}
     cost = ilsp.check(instance, plan).require().cost

@@ -1,6 +1,6 @@
 """Run the benchmarks one at a time, and write their figures into docs/benchmarks.md.
 
-python benchmarks/run.py [--suite NAME ...] [--outside DIR] [--release DIR] [--resume]
+python benchmarks/run.py [--suite NAME ...] [--outside DIR] [--resume]
 """
 
 from __future__ import annotations
@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import csv
 import json
+import subprocess
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ from typing import Any
 
 import pandas as pd
 from measure import measure
-from page import BEST, CASES, RESULTS, write_page
+from page import BEST, CASES, RESULTS, ROOT, write_page
 
 import ilsp
 from ilsp.engine import search
@@ -29,7 +30,8 @@ TABLE_6 = (
 )
 KEY = ["suite", "instance", "method", "options", "limit", "seed"]
 SEEDS = range(1001, 1011)  # none was used in tuning
-SUITES = ("case", "speed", "flexible", "lot-sizing", "job-shops", "small")  # those that the docs show
+CASE_RUNS = (10, {}), (20, {"whole_units": True}), (60, {"rules": "model2"})
+SUITES = ("case", "one-machine", "flexible", "lot-sizing", "job-shops", "small")  # those that the docs show
 
 
 @dataclass(frozen=True)
@@ -62,25 +64,20 @@ def _published(outside: Path) -> Iterator[Trial]:
             for method in ("search", peer):
                 runs = _repeated(suite, name, ilsp.read(outside / folder / f"{name}.json"), method, limit)
                 yield from runs[:3] if method == "textbook" else runs
+    for name in BEST["one-machine"]:
+        yield from _repeated("one-machine", name, ilsp.read(outside / "orlib" / f"{name}.json"), "search", 3)
     for name in BEST["job-shops"]:
         yield from _repeated("job-shops", name, ilsp.read(outside / "jsplib" / name), "search", 2)[:3]
     for name in ("la16", "la18"):  # the two that can need longer
         yield from _repeated("job-shops", name, ilsp.read(outside / "jsplib" / name), "search", 20)[:2]
 
 
-def trials(outside: Path | None, release: Path | None) -> Iterator[Trial]:
+def trials(outside: Path | None) -> Iterator[Trial]:
     if ilsp.datasets.scal_workbook():
-        for whole in (False, True):
-            yield from _repeated("case", "scal", ilsp.datasets.scal(), "search", 10, whole_units=whole)
+        for limit, options in CASE_RUNS:
+            yield from _repeated("case", "scal", ilsp.datasets.scal(), "search", limit, **options)
     else:
         print("The laboratory case is left out: set ILSP_SCAL_WORKBOOK.")
-    for size, earlier_limit, earlier_runs in (("40:400:20:5", 100, 3), ("500:5000:100:5", 300, 1)):
-        instance = ilsp.generate(size, seed=1001, due_rule="in-period")
-        yield from _repeated("speed", size, instance, "search", 20)
-        yield from _repeated("speed", size, instance, "search", 60)[: 2 * (earlier_limit == 300)]
-        yield from _repeated("speed", size, instance, "earlier search", earlier_limit)[
-            : earlier_runs * bool(release)
-        ]
     yield from _published(outside) if outside else ()
     with (CASES / "expected.csv").open() as stream:
         for row in csv.DictReader(stream):
@@ -98,21 +95,23 @@ def trials(outside: Path | None, release: Path | None) -> Iterator[Trial]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--suite", nargs="+", choices=[*SUITES, "large", "peers"], default=SUITES)
-    parser.add_argument("--outside", type=Path, help="a folder with brandimarte/, trigeiro/ and jsplib/")
-    parser.add_argument("--release", type=Path, help="a checkout of b89dd4b, with its search compiled")
+    parser.add_argument(
+        "--outside", type=Path, help="a folder with brandimarte/, trigeiro/, orlib/ and jsplib/"
+    )
     parser.add_argument("--resume", action="store_true", help="keep and skip what results.csv holds already")
     args = parser.parse_args()
     warnings.simplefilter("ignore", ilsp.InputWarning)
     search.compile_once()
-    old = pd.read_csv(RESULTS).to_dict("records") if args.resume and RESULTS.exists() else []
-    rows = {tuple(row[column] for column in KEY): row for row in old}
+    commit = subprocess.check_output(["git", "rev-parse", "--short", "HEAD"], cwd=ROOT, text=True).strip()
+    old = pd.read_csv(RESULTS, dtype={"commit": str}).to_dict("records") if RESULTS.exists() else []
+    kept = (row for row in old if args.resume or row["suite"] not in args.suite)
+    rows = {tuple(row[column] for column in KEY): row for row in kept}
     with tempfile.TemporaryDirectory() as folder:
-        for trial in trials(args.outside, args.release):
+        for trial in trials(args.outside):
             if trial.suite in args.suite and trial.key not in rows:
-                release = args.release if trial.method.startswith("earlier") else None
                 ilsp.write(trial.instance, path := Path(folder) / "instance.json")
-                result = measure(path, trial.method, trial.limit, trial.seed, trial.options, release)
-                rows[trial.key] = dict(zip(KEY, trial.key, strict=True)) | result
+                result = measure(path, trial.method, trial.limit, trial.seed, trial.options)
+                rows[trial.key] = dict(zip(KEY, trial.key, strict=True)) | result | {"commit": commit}
                 print(*rows[trial.key].values(), flush=True)
                 write_file(RESULTS, pd.DataFrame(rows.values()).to_csv(index=False))
     write_page()

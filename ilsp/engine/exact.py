@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 
 from ..methods.run import Run
 from ..methods.whole import Formulation, solve_whole
@@ -21,9 +22,8 @@ LEAST_LP_SECONDS = 0.3
 
 def set_start(m: Model, arrays: Arrays, schedule: Schedule) -> None:
     """Set the whole-numbered variables. A solver works out the rest."""
-    for variable in (m.x, m.o, m.s, m.f, m.late, m.missing, m.w, m.I):
-        for entry in variable.values():
-            entry.value = entry.value if entry.fixed else None
+    for variable in m.component_data_objects(pyo.Var):
+        variable.value = variable.value if variable.fixed else None
     for w, key in enumerate(m.way):
         for t, o in ((t, arrays.w_operation[w]) for t in range(arrays.periods)):
             units = schedule.lots[t, o] * (schedule.ways[t, o] == w)

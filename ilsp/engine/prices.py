@@ -31,7 +31,7 @@ class Haggling:
     points: int = 512  # of the grid of time; a typical lot should cover ten or more
     cell: int = 4  # this many steps of the grid share a price, which keeps the prices smooth
     refinement: int = 16  # the cuts round all times down, so they use a grid that is this much finer
-    tries: int = 400  # in each round; twice as many add less than a hundredth to the gain
+    tries: int = 400  # in each round; the prices have then settled, and more add little
     first_step: float = 0.5  # by how much a price rises where there is one lot too many
     later_step: float = 0.12  # the same in later rounds, which start from good prices
     last_share: float = 0.01  # within a round, the step shrinks to this share
@@ -67,10 +67,8 @@ class Prices:
     def _market(self, points: int, least: np.ndarray) -> Market:
         step = self.length / points
         market = new_market([len(r.times) for r in self.routes], len(self.prices), points)
-        market.release[:], market.due[:] = (
-            [r.release // step for r in self.routes],
-            np.ceil(self.graces / step),
-        )
+        market.release[:] = [route.release // step for route in self.routes]
+        market.due[:] = np.ceil(self.graces / step)
         market.late_rate[:], market.put_off[:] = self.rates * step, self.rates * (self.m.L[1] - self.graces)
         market.machine[:], market.least[:] = self.machine % len(self.prices), least
         return market

@@ -102,7 +102,7 @@ def _prove(run: Run, thorough: bool) -> None:
     Where every job has one step and set-ups rule the cost, the model leads, and it gets all the time.
     """
     arrays, form = run.arrays, EXACT if run.arrays.rules == "all" else MODEL_II
-    seconds, rows = min(SHARE * run.clock.limit, MOST_SECONDS), form.rows(arrays.instance)
+    seconds, rows = min(SHARE * run.clock.limit, MOST_SECONDS), EXACT.rows(arrays.instance)
     if rows > limits.MODEL_ROWS or not run.has_time_for(rows, seconds):
         return
     leads = thorough and arrays.has_setups and arrays.step.max() == 0

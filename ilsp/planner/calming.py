@@ -68,13 +68,14 @@ class CalmReplan:
         budget = Budget(time.monotonic() + (1 if moves else share) * seconds, moves)
         annealer, found = Annealer(arrays, calm_settings(arrays, self.anchors, price)), list[Schedule]()
         search = Search(annealer, budget, self.rng, THREADS, found.append)
-        founders, best = search.note(list(map(search.judge, tries))), list[Member]()
+        founders = search.note(list(map(search.judge, tries)))
+        best = founders[:1]  # this stands if the search is interrupted at once
         patience = CALM.patience * (1 if found or self.by_changes else STAGES.more_patience)
         self.stopped = interrupted(lambda: best.append(search.breed(founders, patience)), annealer.stop)
         for schedule in found[-2:]:  # the last but one often has fewer changes, which the summary reports
             self.consider(unchecked_plan(arrays, schedule))
-        tries.append(best[0].schedule)
-        return best[0]
+        tries.append(best[-1].schedule)
+        return best[-1]
 
     def search(self, iterations: int | None) -> None:
         """First the fewest changes that fit, then those that pay, and a fresh plan if much is at stake."""

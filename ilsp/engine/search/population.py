@@ -133,15 +133,8 @@ class Population:
         recipe = Recipe(heats, (first_price, price), window, hold)
         per_lot = between(b.moves_per_lot, rng.random()) * b.setup_moves ** (1 - self.settings.urgency)
         moves = int(per_lot * operations * (window[1] - window[0] + 1))
-        return Birth(
-            place,
-            parent.schedule,
-            change,
-            self.members[other].schedule,
-            stretch,
-            recipe,
-            min(moves, most_moves),
-        )
+        donor = self.members[other].schedule
+        return Birth(place, parent.schedule, change, donor, stretch, recipe, min(moves, most_moves))
 
     def admit(self, birth: Birth, found: list[Member]) -> None:
         """The child takes its parent's place if it is no dearer.
