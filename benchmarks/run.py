@@ -30,7 +30,11 @@ TABLE_6 = (
 )
 KEY = ["suite", "instance", "method", "options", "limit", "seed"]
 SEEDS = range(1001, 1011)  # none was used in tuning
-CASE_RUNS = (10, {}), (20, {"whole_units": True}), (60, {"rules": "model2"})
+CASE_RUNS: list[tuple[int, dict[str, Any]]] = [
+    (60, {"rules": "model2"}),
+    (10, {}),
+    (20, {"whole_units": True}),
+]
 SUITES = ("case", "one-machine", "flexible", "lot-sizing", "job-shops", "small")  # those that the docs show
 
 

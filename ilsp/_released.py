@@ -53,8 +53,8 @@ SUCCESSORS = {
         f"search.{name}": f"engine.search.{name}"
         for name in ("calm", "kernel", "settings", "state", "tidying")
     },
-    **{f"{old}.cycle": "engine.search.cooling" for old in ("search", "engine.search")},
-    **{f"{old}.niches": "engine.search.population" for old in ("search", "engine.search")},
+    "search.cycle": "engine.search.cooling",
+    "search.niches": "engine.search.population",
     "search.driver": "engine.search.running",
 }
 LOST_NAMES = {

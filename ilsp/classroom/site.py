@@ -117,6 +117,7 @@ def build(
     order = dict(pairwise(titles))
     for path in sorted(bundled("docs").glob("*.md")):
         bodies[path.stem] = _linked(typeset(markdown2html(path.read_text(encoding="utf-8"))))
+    files |= {out / path.name: path.read_bytes() for path in bundled("docs").glob("*.svg")}
     titles |= {"glossary": "Glossary", "reading": "Reading list"}
     for name, body in bodies.items():
         files[out / f"{name}.html"] = _TEMPLATES.get_template("site.html").render(

@@ -25,7 +25,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--iterations": {
         "type": int,
         "metavar": "N",
-        "help": "search: stop after N moves, which makes it repeatable",
+        "help": "search: stop after the work of N moves, which makes it repeatable",
     },
     "--out": {
         "type": Path,

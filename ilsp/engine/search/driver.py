@@ -30,14 +30,14 @@ class Founding:
     most: int = 64  # founders; with more, few of them would have a child before they drop out
     lone: float = 6  # below this thoroughness for each operation, one long cooling beats a population
     lone_share: float = 0.98  # for that one cooling; its children only remove what is left of overruns
-    # A founder's cooling.
-    heat: float = 3.0  # this melts any schedule
+    # A founder's cooling. Of a pair, the first is the usual value, and the second is for a crowd.
+    heats: tuple[float, float] = (3, 1.9)  # this melts any schedule; a crowd only loses time if it is hotter
     warm_heat: float = 0.5  # this keeps what is good in a start plan
     melt: float = 0.9  # the highest heat at a thoroughness of 1; a hotter schedule would not set again
     melt_power: float = 0.35  # how that heat grows with the thoroughness
-    last_heats: tuple[float, float] = (0.05, 0.13)  # as a share of the first, without and with a crowd
-    first_prices: tuple[float, float] = (0.5, 1.6)  # without and with a crowd, whose overruns are slow to go
-    last_price: float = 22  # what still overruns then is left to the repair and the LP
+    last_heats: tuple[float, float] = (0.05, 0.13)  # as a share of the first; colder moves only polish
+    first_prices: tuple[float, float] = (0.5, 2.8)  # a crowd is slow to get rid of an early overrun
+    last_prices: tuple[float, float] = (22, 12)  # what still overruns is left to the repair and the LP
     hold: float = 0.35  # in a crowd, no delivery is put off for this share, since it would not come back
 
 
@@ -124,7 +124,7 @@ class Search:
             share * self.moves * team / self.threads,
         )
         heat = min(heat, f.melt * (moves / arrays.unit.size / len(arrays.job)) ** f.melt_power)
-        prices = between(f.first_prices, crowding), f.last_price
+        prices = between(f.first_prices, crowding), between(f.last_prices, crowding)
         recipe = Recipe(
             (heat, heat * between(f.last_heats, crowding)), prices, (0, arrays.periods - 1), f.hold * crowding
         )
@@ -190,7 +190,7 @@ class Search:
         """Search from the best of the `starts`. If they are `warm`, the first is a good plan."""
         f, arrays, judged = FOUNDING, self.arrays, self.note(list(map(self.judge, starts)))
         first = judged[0] if warm else min(judged, key=lambda member: member.at(BREEDING.prices[0]))
-        start, heat = first.schedule, f.warm_heat if warm else f.heat
+        start, heat = first.schedule, f.warm_heat if warm else between(f.heats, self.settings.crowding)
         team = self.threads if arrays.periods >= 2 * self.threads else 1
         if not warm:
             self.founders(start, heat, f.quick_share, 1, team)

@@ -46,10 +46,10 @@ class Mix(NamedTuple):
 
 CROWDED = Mix(
     reinsertions=0.0007,
-    shifts=0.035,
+    shifts=0.06,
     patterns=0.0015,
     deliveries=0.0015,
-    caution=0.4,
+    caution=0.3,
     bold=0.5,
     overtake=0.3,
     largest=1.2,
@@ -58,7 +58,7 @@ CROWDED = Mix(
     exact=0.055,
     shift_heat=0.085,
     drift=100,
-    retrace=18,
+    retrace=35,
 )
 """Among many jobs, a job that moves disturbs so many others that the move nearly always fails. And a shift
 only fits the sequence of the moment, so shifts are cold, and the drift does much of their work."""
