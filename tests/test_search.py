@@ -28,7 +28,7 @@ from conftest import (
 )
 from ilsp.engine.polish import polish
 from ilsp.engine.search import kernel, state
-from ilsp.engine.search.changes import crossed, kicked
+from ilsp.engine.search.changes import crossed, displaced, kicked
 from ilsp.engine.search.settings import Settings
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.run import Run
@@ -86,13 +86,14 @@ DRAWN = tiny_instances(4, 3) | tiny_shops() | st.builds(ilsp.generate, st.just("
 
 @settings(max_examples=60)
 @given(DRAWN, st.booleans(), st.integers(0, 999))
-def test_a_crossed_or_kicked_child_breaks_no_rule_and_has_the_donors_periods(instance, whole, seed):
+def test_a_changed_child_breaks_no_rule_and_a_crossed_one_has_the_donors_machines(instance, whole, seed):
     shop, rng = Arrays.of(instance, whole_units=whole, rules="all"), np.random.default_rng(seed)
     parent, donor = (state.unload(shop, annealed(shop, seed + n)) for n in (0, 1))
     first, last = sorted(rng.integers(shop.periods, size=2).tolist())
     child = crossed(shop, parent, donor, (first, last), rng)
     assert not broken_rules(shop, child)
     assert not broken_rules(shop, kick := kicked(shop, parent, (first, last), rng))
+    assert not broken_rules(shop, displaced(shop, parent, (first, last), rng))
     assert abs(kick.when - parent.when).sum() <= 2
     if last - first + 1 < shop.periods:
         assert (child.ways[first : last + 1] == donor.ways[first : last + 1]).all()

@@ -1,4 +1,4 @@
-"""The two changes that a child may get before it is reheated. Annealing alone would seldom make either."""
+"""The changes that a child may get before it is reheated. Annealing alone would seldom make them."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...schedules.arrays import Arrays
-from ...schedules.schedule import Schedule, finishes, leaving_times, score, with_lots
+from ...schedules.schedule import Schedule, finishes, leaving_times, order_by, score, with_lots
 from .team import Window
 
 
@@ -70,3 +70,11 @@ def kicked(arrays: Arrays, parent: Schedule, stretch: Window, rng: np.random.Gen
         weight = 1 / (arrays.d_cost * delay)[movable]
         when[rng.choice(np.flatnonzero(movable), p=weight / weight.sum())] += 1
     return replace(with_lots(arrays, parent, parent.lots, when), held=parent.held)
+
+
+def displaced(arrays: Arrays, parent: Schedule, stretch: Window, rng: np.random.Generator) -> Schedule:
+    """In each period of the stretch, all lots of one job go the same number of places earlier or later."""
+    places, job = parent.order.argsort(axis=1) * 1.0, rng.integers(len(arrays.last))
+    for t in range(stretch[0], stretch[1] + 1):
+        places[t, arrays.job == job] += rng.uniform(-1, 1) * len(arrays.job)
+    return replace(parent, order=order_by(arrays, parent.lots, places))

@@ -14,7 +14,7 @@ import numpy as np
 from ...schedules.schedule import Schedule, score, with_lots
 from ..polish import lp_seconds, polish
 from .budget import Budget
-from .changes import crossed, kicked
+from .changes import crossed, displaced, kicked
 from .cooling import Annealer, Recipe, between
 from .population import BREEDING, Birth, Member, Population, around
 
@@ -160,6 +160,8 @@ class Search:
             start = crossed(arrays, start, birth.donor, birth.stretch, rng)
         elif birth.change == "kick":
             start = kicked(arrays, start, birth.stretch, rng)
+        elif birth.change == "displace":
+            start = displaced(arrays, start, birth.stretch, rng)
         if birth.change and use_lp:
             start = self.polished(start, price, window)
         found = self.annealer.cool(start, birth.recipe, Budget(self.budget.ends, birth.moves), rng)

@@ -23,6 +23,7 @@ class Breeding:
     crossed: float = 0.4  # the share that gets a stretch of another member; more make all members alike
     kicked: float = 0.1  # the share in which a delivery moves; annealing alone seldom dares that
     relieved: float = 0.35  # the same share if the parent overruns, since it may then promise too much
+    displaced: float = 0.5  # of the rest, the share in which a job moves; the LP can make it fit there
     stretch: int = 3  # the most periods that are changed; with more, the child is hardly its parent's
     focus: float = 0.5  # how often the stretch covers the period that overruns most
     # The reheat. It covers the stretch and one period on each side, which must adapt to it.
@@ -59,7 +60,7 @@ class Member:
 
 @dataclass(frozen=True)
 class Birth:
-    """How one child is made. Its `change` is "cross", "kick" or nothing."""
+    """How one child is made. Its `change` is "cross", "kick", "displace" or nothing."""
 
     place: int | None  # of its parent in the population
     parent: Schedule
@@ -122,8 +123,10 @@ class Population:
             return self._insisting(most_moves)
         if rng.random() < (b.relieved if parent.overrun else b.kicked) and periods > 1:
             change = "kick"
+        elif other != place and rng.random() < b.crossed:
+            change = "cross"
         else:
-            change = "cross" if other != place and rng.random() < b.crossed else ""
+            change = "displace" if rng.random() < b.displaced and not self.settings.anchors else ""
         stretch = self._stretch(parent)
         window = (0, periods - 1) if rng.random() < b.whole_horizon else around(stretch, periods)
         warmth = b.crowd_heat**self.settings.crowding

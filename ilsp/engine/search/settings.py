@@ -26,8 +26,8 @@ class Mix(NamedTuple):
     far: float = 0.25  # the share that jumps over several lots; routes block most long jumps
     reach: float = 3  # the longest such jump, in lots
     exchange: float = 0.5  # the share of those in which two lots trade places, if jobs have one step
-    off_path: float = 0.1  # the chance that a swap off the critical paths is tried; few of them matter
-    caution: float = 0.05  # the cost rate that a swap expects for using up more slack than there is
+    off_path: float = 0.2  # the chance that a swap off the critical paths is tried; few of them matter
+    caution: float = 0  # the cost rate that a swap expects for using up more slack than there is
     # Moves of a job.
     anew: float = 0.5  # the share of patterns and deliveries that also reinsert their job
     bold: float = 0.22  # the share of reinsertions that also shift many units, to fit the new places
@@ -49,6 +49,7 @@ CROWDED = Mix(
     shifts=0.06,
     patterns=0.0015,
     deliveries=0.0015,
+    off_path=0.1,
     caution=0.3,
     bold=0.5,
     overtake=0.3,
