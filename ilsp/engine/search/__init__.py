@@ -1,4 +1,4 @@
-"""The method `search`: annealing chooses orders and delivery periods, and an LP sets the lots."""
+"""The method `search`: a population of annealed schedules. docs/search.md explains the design."""
 
 from __future__ import annotations
 

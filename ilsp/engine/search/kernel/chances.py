@@ -1,7 +1,6 @@
 """The fixed chances with which a move picks one of its variants. Those that matter more are in `Mix`.
 
-Each variant is needed now and then, so none is rare. The values lean towards the variant that is accepted
-more often, and halving or doubling one of them changes a result less than another seed does.
+Each variant is needed now and then, so none is rare. Beyond that, the values are not tuned.
 """
 
 EVEN = 0.5
