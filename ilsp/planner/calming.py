@@ -11,8 +11,9 @@ import numpy as np
 
 from ..engine.diagnosis import require_feasible
 from ..engine.floors import simple_bound
+from ..engine.search.anchors import Anchors
 from ..engine.search.budget import Budget
-from ..engine.search.calm import CALM, Anchors, calm_settings, first_tries
+from ..engine.search.calm import CALM, calm_settings, first_tries
 from ..engine.search.cooling import Annealer
 from ..engine.search.driver import Search
 from ..engine.search.population import Member

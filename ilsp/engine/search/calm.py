@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...problem.tolerances import time_slack
 from ...schedules.arrays import Arrays
-from ...schedules.schedule import Schedule, starts, with_lots
+from ...schedules.schedule import Schedule, with_lots
+from .anchors import Anchors
 from .settings import Settings
 
 
@@ -17,8 +17,6 @@ class Calm:
     heat: float = 0.35  # a heat of 1, in change costs; the hottest reheats can then afford a change
     price: float = 20  # overruns are this much dearer than usual, as no LP removes what is left of them
     patience: int = 80  # children without a gain, after which the search ends
-    time_play: float = 50  # a start has moved if it is off by this many times the checker's slack
-    unit_play: float = 1e-6  # a lot has a new size if it is off by this share
     periods_tried: int = 8  # missing units are tried in each of the first periods; later ones seldom help
 
 
@@ -26,30 +24,6 @@ CALM = Calm()
 
 MIX = {"reinsertions": 0.08, "shifts": 0.2, "exact": 0.5, "whole_route": 0.5, "shift_heat": 0.7}
 """A swap moves many starts. So a calm search prefers to move one job, by just the units that fit."""
-
-
-@dataclass(frozen=True)
-class Anchors:
-    """The old plan, each as [period, operation], and the cost of a change. A way that is gone is -1."""
-
-    lots: np.ndarray
-    ways: np.ndarray
-    starts: np.ndarray  # from the start of the period
-    unit_play: np.ndarray
-    time_play: float
-    price: float = 0
-
-    @classmethod
-    def of(cls, arrays: Arrays, lots: np.ndarray, ways: np.ndarray, begins: np.ndarray) -> Anchors:
-        unit_play = CALM.unit_play * lots + arrays.noise
-        return cls(lots, ways, begins, unit_play, CALM.time_play * time_slack(arrays.instance))
-
-    def same_start(self, arrays: Arrays, schedule: Schedule) -> np.ndarray:
-        return abs(starts(arrays, schedule) - self.starts) <= self.time_play
-
-    def changes(self, arrays: Arrays, schedule: Schedule) -> int:
-        moved = (schedule.ways != self.ways) | ~self.same_start(arrays, schedule)
-        return int(((abs(schedule.lots - self.lots) > self.unit_play) | (moved & (self.lots > 0))).sum())
 
 
 def calm_settings(arrays: Arrays, anchors: Anchors, price: float) -> Settings:

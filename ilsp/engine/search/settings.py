@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...schedules.arrays import Arrays
-
-if TYPE_CHECKING:
-    from .calm import Anchors
+from .anchors import Anchors
 
 
 class Mix(NamedTuple):
