@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ilsp import Alternative, Demand, Instance, Job, Machine, Operation
+from ilsp import Alternative, Changeover, Demand, Instance, Job, Machine, Operation
 
 
 def laboratory(seed: int, jobs: int = 6, machines: int = 9, periods: int = 6, fill: float = 0.83) -> Instance:
@@ -105,3 +105,25 @@ def one_machine(seed: int, jobs: int = 100) -> Instance:
             for j, (time, due, weight) in enumerate(zip(times, dues, weights, strict=True))
         ],
     )
+
+
+def pigments(seed: int, items: int = 10, periods: int = 100, fill: float = 0.93) -> Instance:
+    """One machine that makes one unit in a period, with changeover costs.
+
+    A plan with no late order exists.
+    """
+    rng = np.random.default_rng(seed)
+    made = np.sort(rng.choice(periods, round(fill * periods), replace=False)) + 1
+    due = np.minimum(made + rng.integers(periods // 4, size=len(made)), periods)
+    item, names = rng.integers(items, size=len(made)), [f"P{j + 1}" for j in range(items)]
+    changeovers = [Changeover(a, b, cost=int(rng.integers(100, 200))) for a in names for b in names if a != b]
+    jobs = [
+        Job(
+            name,
+            [Operation("M", 1, holding_cost=10)],
+            [Demand(t, 1, t, 1e5) for t in due[item == j].tolist()],
+        )
+        for j, name in enumerate(names)
+    ]
+    machine = Machine("M", 0, [1] * periods, [0] * periods, changeovers=changeovers)
+    return Instance(f"pigments {seed}", periods, 1, [machine], jobs)

@@ -9,7 +9,7 @@ from .problem.calendar import Calendar
 from .problem.checker import check
 from .problem.instance import Instance
 from .problem.plan import Delivery, Lot, Plan
-from .problem.records import Actual, Alternative, Demand, Job, Machine, Operation
+from .problem.records import Actual, Alternative, Changeover, Demand, Job, Machine, Operation, Stoppage
 
 if TYPE_CHECKING:
     from . import charts, datasets, models, solvers
@@ -28,10 +28,10 @@ _released.install()
 
 __version__ = "0.1.0"
 __all__ = [
-    "Actual", "Alternative", "Calendar", "Delivery", "Demand", "InputError", "InputWarning", "Instance",
-    "InvalidPlanError", "Job", "Lot", "Machine", "NoPlanError", "Operation", "Plan", "SolverError", "bound",
-    "changes", "charts", "check", "datasets", "gantt", "generate", "late_orders", "models", "read", "replan",
-    "roll", "solve", "solvers", "stream", "tables", "write",
+    "Actual", "Alternative", "Calendar", "Changeover", "Delivery", "Demand", "InputError", "InputWarning",
+    "Instance", "InvalidPlanError", "Job", "Lot", "Machine", "NoPlanError", "Operation", "Plan",
+    "SolverError", "Stoppage", "bound", "changes", "charts", "check", "datasets", "gantt", "generate",
+    "late_orders", "models", "read", "replan", "roll", "solve", "solvers", "stream", "tables", "write",
 ]  # fmt: skip
 
 _HOMES = {

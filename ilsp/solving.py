@@ -17,7 +17,7 @@ from .methods.clock import Clock
 from .methods.dispatch import dispatch
 from .methods.run import Run
 from .problem.checker import check
-from .problem.instance import Instance
+from .problem.instance import VERSION_3, Instance
 from .problem.leaving import leaving_period
 from .problem.origin import origin_of
 from .problem.plan import Plan
@@ -25,9 +25,9 @@ from .schedules.arrays import RULES, Arrays
 from .schedules.plans import unchecked_plan
 from .schedules.schedule import Schedule
 
-VERSION_2 = (
+EVERY_FIELD = (
     *("setup_time", "setup_cost", "holding_cost", "opening_stock", "alternatives"),
-    *("release", "period_length (unequal)", "experience"),
+    *("release", "period_length (unequal)", "experience", *VERSION_3),
 )
 """The fields that the paper lacks. A method refuses every field that is not in its row of the table."""
 
@@ -57,7 +57,7 @@ class Method:
 
 
 TABLE = {
-    "dispatch": Method("", fields=VERSION_2, rules="all"),
+    "dispatch": Method("", fields=EVERY_FIELD, rules="all"),
     "model1": Method("methods.whole:model1", scope="Model-I"),
     "model2": Method("methods.whole:model2"),
     "rh1": Method("methods.rolling:rh1", ("subproblems",)),
@@ -66,12 +66,12 @@ TABLE = {
     "search": Method(
         "engine.proving:search_with_bound",
         ("start", "iterations", "threads", "rules", "prove"),
-        VERSION_2,
+        EVERY_FIELD,
         "all",
         streams=True,
         compiled=True,
     ),
-    "exact": Method("engine.exact:exact", fields=VERSION_2, rules="all"),
+    "exact": Method("engine.exact:exact", fields=EVERY_FIELD, rules="all"),
 }
 METHODS = tuple(TABLE)
 
@@ -150,6 +150,7 @@ def solve(
     require_choice("flow", flow, ("batch", "stream"))
     check_request(instance, solver, time_limit, seed, whole_units)
     _check_options(instance, method, options)
+    instance.require_flow(flow)
     if instance.actuals:
         warnings.warn("the actuals are not used: only replan and roll read them", InputWarning, stacklevel=2)
 
@@ -264,6 +265,7 @@ def stream(
     """
     require_number("transfer_size", transfer_size)
     check_request(instance, solver, time_limit)
+    instance.require_flow("stream")
     overlap = _overlapper(instance, plan.done)
     load_libraries(solver)
     clock = Clock(time_limit)

@@ -1,13 +1,14 @@
 """The cheapest plan of a tiny shop, by trying every case. It shares no code with the models or the methods.
 
 A case fixes when each demand leaves, which lots exist and on which machine, and which of two lots goes first.
+It also fixes the pauses that each lot waits for, and the whole sequence of a machine with changeovers.
 An LP then gives the sizes and the times. Cases are opened one choice at a time, and the only ones that are
 skipped are those whose LP is already dearer than a plan. The checker gives the cost of that plan.
 """
 
 import math
 from collections import defaultdict
-from itertools import combinations, product
+from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 
 import highspy
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 import ilsp
 
 TINY = 1e-9
+TOKEN = 1e-6  # the smallest lot that changes a machine over
 
 
 class BruteForce:
@@ -36,6 +38,7 @@ class BruteForce:
             for n, d in enumerate(job.demands, 1)
             if d.quantity and not d.later
         ]
+        self.machines = {machine.name: machine for machine in instance.machines}
         self.highs = highspy.Highs()
         self.highs.silent()
         self.highs.setOptionValue("presolve", "off")
@@ -59,12 +62,31 @@ class BruteForce:
             terms += self.size((j, h + 1, t), -factor) if (j, h + 1, t) in self.ways else []
         return terms
 
+    def machine(self, lot, w):
+        """None if the lot does not exist, or needs no machine."""
+        way = None if w is None else self.ways[lot][w]
+        return self.machines[way.machine] if way and (way.unit_time or way.setup_time) else None
+
+    def changes_over(self, lot, w):
+        return bool((machine := self.machine(lot, w)) and machine.changeovers)
+
+    def pauses(self, lot, w):
+        opens, closes = self.opens[lot[2] : lot[2] + 2]
+        spans = machine.down if (machine := self.machine(lot, w)) else ()
+        return [(max(a, opens) - opens, min(b, closes) - opens) for a, b in spans if a < closes and b > opens]
+
     def setup(self, lot, chosen):
-        return 0 if chosen.get(lot) is None else self.ways[lot][chosen[lot]].setup_time
+        if chosen.get(lot) is None:
+            return 0
+        return self.ways[lot][chosen[lot]].setup_time + chosen.get(("changeover", lot), (0, 0))[0]
 
     def finish(self, lot, chosen):
         work = [(("x", lot, w), self.pace(lot, w)) for w in range(len(self.ways[lot]))]
-        return [(("start", lot), 1), (None, self.setup(lot, chosen)), *work]
+        crossed = (
+            self.pauses(lot, chosen[lot])[slice(*chosen["pauses", lot])] if ("pauses", lot) in chosen else []
+        )
+        paused = sum(up - down for down, up in crossed)
+        return [(("start", lot), 1), (None, self.setup(lot, chosen) + paused), *work]
 
     def before(self, first, second, chosen):
         return [*self.finish(first, chosen), (("start", second), -1)]
@@ -98,8 +120,14 @@ class BruteForce:
                 if chosen.get(lot, w) != w:
                     rows.append([(("x", lot, w), 1)])
                 elif lot in chosen:
-                    load[way.machine, t].append((None, way.setup_time))
-                    cost.append((None, way.setup_cost))
+                    load[way.machine, t].append((None, self.setup(lot, chosen)))
+                    cost.append((None, way.setup_cost + chosen.get(("changeover", lot), (0, 0))[1]))
+                    least = max(way.min_lot, way.lot_multiple, TOKEN * self.changes_over(lot, w))
+                    rows.append([(None, least), *self.size(lot, -1)])
+            if ("pauses", lot) in chosen:
+                (first, last), spans = chosen["pauses", lot], self.pauses(lot, chosen[lot])
+                rows += [[(None, up), (("start", lot), -1)] for _, up in spans[:first]]
+                rows += [[*self.finish(lot, chosen), (None, -down)] for down, _ in spans[last:]]
             if h == 0 and chosen.get(lot) is not None:
                 rows.append([(None, self.jobs[j].release - self.opens[t]), (("start", lot), -1)])
         for machine, t in product(self.shop.machines, self.periods):
@@ -162,12 +190,33 @@ class BruteForce:
         from_stock = [[*self.size(lot), *self.stock(j, h - 1, t, -1)]]
         return [waits] if self.rules == "model2" else [waits, from_stock]
 
+    def sequences(self, machine, t, chosen):
+        """The cases for a machine with changeovers in one period, in which all its lots are known."""
+        lots = [lot for lot in self.ways if lot[2] == t and self.machine(lot, chosen.get(lot)) is machine]
+        listed = {(c.from_, c.to): (c.time, c.cost) for c in machine.changeovers}
+        for order in permutations(lots):
+            family, more = chosen.get(("family", machine.name, t - 1), machine.family), {}
+            for lot in order:
+                own = self.jobs[lot[0]].operations[lot[1]].family or self.jobs[lot[0]].name
+                more["changeover", lot], family = listed.get((family, own), (0, 0)), own
+            more["family", machine.name, t] = family
+            yield more, [self.before(a, b, chosen | more) for a, b in pairwise(order)]
+
     def open_choice(self, chosen, value):
         """The cases into which the first rule that is broken splits this one, as (lots, rows)."""
-        for lot, ways in self.ways.items():
-            if lot not in chosen and value(self.size(lot)) > TINY:
-                return [({lot: w}, []) for w in (*range(len(ways)), None)]
-        lots = [lot for lot, w in chosen.items() if w is not None]
+        lots = [lot for lot in self.ways if chosen.get(lot) is not None]
+        for lot in lots:
+            if (spans := self.pauses(lot, chosen[lot])) and ("pauses", lot) not in chosen:
+                choices = combinations_with_replacement(range(len(spans) + 1), 2)
+                return [({("pauses", lot): crossed}, []) for crossed in choices]
+        for t in self.periods:
+            for lot, ways in self.ways.items():
+                changes = any(self.changes_over(lot, w) for w in range(len(ways)))
+                if lot[2] == t and lot not in chosen and (changes or value(self.size(lot)) > TINY):
+                    return [({lot: w}, []) for w in (*range(len(ways)), None)]
+            for machine in self.shop.machines:
+                if machine.changeovers and ("family", machine.name, t) not in chosen:
+                    return list(self.sequences(machine, t, chosen))
         tiny = TINY * self.opens[-1]
         cases = [self.ways_to_feed((j, h, t), chosen) for j, h, t in lots if (j, h - 1, t) in lots]
         for a, b in combinations(lots, 2):
@@ -178,18 +227,28 @@ class BruteForce:
         for options in cases:
             if all(any(value(row) > tiny for row in rows) for rows in options):
                 return [({}, rows) for rows in options]
-        for lot in lots if self.whole_units else ():
-            if abs((units := value(self.size(lot))) - round(units)) > TINY:
-                down, up = (None, -math.floor(units)), (None, math.ceil(units))
+        sizes = [(lot, size) for lot in lots for size in (self.ways[lot][0].lot_multiple, self.whole_units)]
+        for lot, size in sizes:
+            if size and abs((count := value(self.size(lot)) / size) - round(count)) > TINY:
+                down, up = (None, -size * math.floor(count)), (None, size * math.ceil(count))
                 return [({}, [[*self.size(lot), down]]), ({}, [[*self.size(lot, -1), up]])]
         return []
 
+    def times(self, lot, chosen, value):
+        """The LP may count a pause that its lot does not need. The lot then finishes earlier."""
+        start = now = value([(("start", lot), 1)])
+        work = self.setup(lot, chosen) + value(self.size(lot, self.pace(lot, chosen[lot])))
+        for down, up in self.pauses(lot, chosen[lot]):
+            if now < up and now + work > down + TINY:
+                now, work = up, work - max(down - now, 0)
+        return start, now + work
+
     def keep(self, when, chosen, value):
         lots = []
-        for lot, w in chosen.items():
+        for lot, w in ((lot, chosen.get(lot)) for lot in self.ways):
             if (units := value(self.size(lot))) > TINY:
                 (j, h, t), ways = lot, self.ways[lot]
-                times = (self.opens[t] + value(e) for e in ([(("start", lot), 1)], self.finish(lot, chosen)))
+                times = (self.opens[t] + time for time in self.times(lot, chosen, value))
                 machine = ways[w].machine if len(ways) > 1 else None
                 lots.append(ilsp.Lot(self.jobs[j].name, h + 1, t + 1, units, *times, machine))
         deliveries = [

@@ -16,7 +16,18 @@ from unittest.mock import patch
 import brute_force
 
 import ilsp
-from ilsp import Actual, Alternative, Calendar, Demand, Instance, Job, Machine, Operation
+from ilsp import (
+    Actual,
+    Alternative,
+    Calendar,
+    Changeover,
+    Demand,
+    Instance,
+    Job,
+    Machine,
+    Operation,
+    Stoppage,
+)
 from ilsp.engine import proving
 from ilsp.errors import ContradictionWarning
 from ilsp.solvers import choice
@@ -25,6 +36,7 @@ from ilsp.solvers.request import Request
 AMPLE = 900
 ROUTES = ([1], [2], [3], [1, 1], [1, 1], [2, 1], [2, 1], [1, 1, 1], [2, 2], [3, 1])
 MOST_LOTS, MOST_DEMANDS = 9, 4  # brute force then takes a fraction of a second
+MOST_LOTS_WITH_SEQUENCES = 6  # pauses and changeovers multiply the cases
 
 
 def prices(rng):
@@ -123,6 +135,55 @@ def draw_shop(rng, papers_fields):
     )
 
 
+def with_real_machines(rng, shop, chance=0.45):
+    """The same shop, and each field of version 3 with that chance. The shop gets shorter where it must."""
+    price, hour = prices(rng), shop.lengths[0] / 30
+    down, changes, least, multiple = (rng.random() < chance for _ in range(4))
+    steps = sum(len(job.operations) for job in shop.jobs)
+    periods = min(shop.periods, MOST_LOTS_WITH_SEQUENCES // steps) if down or changes else shop.periods
+    names = ["red", "blue", *(job.name for job in shop.jobs)]
+
+    def step(op):
+        return replace(
+            op,
+            family=rng.choice([None, "red", "blue"]) if changes else None,
+            min_lot=rng.choice([0, 2, 5, 8]) * least,
+            lot_multiple=rng.choice([0, 0, 2, 2.5, 4]) * multiple,
+        )
+
+    def machine(old):
+        fields = {"capacity": old.capacity[:periods], "max_overtime": old.max_overtime[:periods]}
+        if down:
+            starts = [rng.randint(-2, 30 * periods) for _ in range(rng.choice([0, 1, 1, 2]))]
+            fields["down"] = [(hour * start, hour * (start + rng.choice([2, 5, 11]))) for start in starts]
+        if down and shop.calendar and 0.5 < hour < 2:
+            fields["hours"] = rng.choice([(), ["8:00-16:00", "8:00-12:00", *["7:00-17:00"] * 3, "", ""]])
+            days = rng.choice([("2027-03-03", "2027-03-03"), ("2027-03-05T14:00", "2027-03-08T09:30")])
+            fields["stoppages"] = rng.choice([(), [Stoppage(*days, old.columns)]])
+        if changes and rng.random() < 0.8:
+            fields["family"] = rng.choice([None, *names])
+            fields["changeovers"] = [
+                Changeover(
+                    a, b, round(hour * rng.choice([0, 1, 3, 7]), 3), price("setup", rng.choice([0, 5, 40]))
+                )
+                for a in names
+                for b in names
+                if rng.random() < (0.7 if a != b else 0.1)
+            ]
+        return replace(old, **fields)
+
+    jobs = [
+        replace(
+            job,
+            operations=list(map(step, job.operations)),
+            demands=[replace(d, period=min(d.period, periods)) for d in job.demands],
+        )
+        for job in shop.jobs
+    ]
+    machines = list(map(machine, shop.machines))
+    return replace(shop, periods=periods, period_length=shop.lengths[:periods], machines=machines, jobs=jobs)
+
+
 @dataclass(frozen=True)
 class Case:
     """`stop` has the seconds that each solver is told, and the seconds after which it is interrupted."""
@@ -151,8 +212,11 @@ def draw_case(seed):
     papers = ["model2", "model2", "model1", rng.choice(["lb1", "lb2", "lb2-variant"]), "paper's search"]
     what = rng.choice([*ours, *papers, rng.choice(["rh1", "rh2", "rh1-lo"])])
     shop = draw_shop(rng, what not in ours or rng.random() < 0.1)
+    if what in ours and rng.random() < 0.6:
+        shop = with_real_machines(rng, shop)
     lots = sum(len(job.operations) for job in shop.jobs) * (shop.periods + 1)
-    options = {"extra_periods": rng.choice([0, 0, 1]) * (lots <= MOST_LOTS), "time_limit": AMPLE}
+    most = MOST_LOTS_WITH_SEQUENCES if {"down", "changeovers"} & set(shop.extensions) else MOST_LOTS
+    options = {"extra_periods": rng.choice([0, 0, 1]) * (lots <= most), "time_limit": AMPLE}
     told = 10 ** rng.uniform(-3.3, -1)
     stop = rng.choice(
         [None, None, None, (told, AMPLE), (told, AMPLE), (AMPLE, 10 ** rng.uniform(-2.3, -0.5))]
@@ -161,6 +225,8 @@ def draw_case(seed):
         return Case(shop, "bound", options | {"kind": what}, stop)
     options |= {"method": what, "seed": rng.randrange(100), "whole_units": rng.random() < 0.25}
     options["flow"] = "stream" if rng.random() < (0.35 if "search" in what else 0.04) else "batch"
+    if "down" in shop.extensions:
+        options["flow"] = "batch"
     if what.startswith("rh"):
         options["subproblems"] = rng.choice(["auto", "whole", "fix-and-optimise"])
     if "search" in what:

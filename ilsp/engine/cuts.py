@@ -11,8 +11,8 @@ import pyomo.environ as pyo
 
 from ..models.common import Model
 from ..problem.instance import Instance
-from ..problem.records import Operation
 from ..schedules.arrays import Arrays
+from ..schedules.lot_rules import rounded
 
 MOST_SHARES = 60_000
 """Beyond this many variables, the facility location formulation costs more time than it saves."""
@@ -26,12 +26,19 @@ def ahead(m: Model, j: int, h: int, t: int) -> Any:
     return sum(m.I[j, g, t] for g in range(h, m.last[j] + 1))
 
 
-def _has_setup(step: Operation) -> bool:
-    return any(way.setup_time or way.setup_cost for way in step.ways)
+def _with_setups(instance: Instance) -> list[tuple[int, int]]:
+    """The steps (j, h) that may need a set-up or a changeover."""
+    changing = {machine.name for machine in instance.machines if machine.changeovers}
+    return [
+        (j, h)
+        for j, job in enumerate(instance.jobs, 1)
+        for h, step in enumerate(job.operations, 1)
+        if any(way.setup_time or way.setup_cost or way.machine in changing for way in step.ways)
+    ]
 
 
 def facility_rows(instance: Instance) -> int:
-    pairs = sum(len(job.demands) * sum(map(_has_setup, job.operations)) for job in instance.jobs)
+    pairs = sum(len(instance.jobs[j - 1].demands) for j, _ in _with_setups(instance))
     rows = pairs * instance.periods // 2
     return rows if rows <= MOST_SHARES else 0
 
@@ -41,7 +48,7 @@ def add_facility_location(m: Model) -> None:
 
     Period 0 stands for the opening stock. For one item without capacity, the LP is then exact.
     """
-    steps = [key for key, step in m.step.items() if _has_setup(step)] if facility_rows(m.instance) else []
+    steps = _with_setups(m.instance) if facility_rows(m.instance) else []
     pairs = [(j, h, d) for j, h in steps for d in m.demands_of[j]]
     m.SHARES = pyo.Set(
         dimen=4, initialize=[(j, h, d, t) for j, h, d in pairs for t in range(m.options[j, d][-1] + 1)]
@@ -129,11 +136,15 @@ def first_period_routes(arrays: Arrays, among: Container[tuple[int, int]]) -> li
     for d in np.lexsort((-arrays.d_cost, arrays.d_job)).tolist():
         if arrays.d_period[d] == 0 and arrays.d_keys[d] in among:
             dearest.setdefault(arrays.d_job[d], d)
+    units = np.zeros(len(arrays.last))
+    units[list(dearest)] = arrays.d_quantity[list(dearest.values())]
+    short = units[arrays.job] - arrays.made
+    lots = np.where(arrays.has_rules, rounded(arrays, short, slice(None)), short)
+    times = arrays.least(arrays.w_setup_time + lots[arrays.w_operation] * arrays.w_unit[0])
     routes, ways = [], np.diff(arrays.w_first)
     for j, d in dearest.items():
-        short = arrays.d_quantity[d] - arrays.made
-        times = arrays.least(arrays.w_setup_time + short[arrays.w_operation] * arrays.w_unit[0])
-        if len(steps := np.flatnonzero((arrays.job == j) & (short > arrays.slack))):
+        route = np.arange(arrays.first[j], arrays.first[j + 1])
+        if len(steps := route[short[route] > arrays.slack[route]]):
             machines = np.where((ways == 1) & (times > 0), arrays.machine, -1)[steps]
             release = float(arrays.earliest[0, steps[0]])
             routes.append(Route(arrays.d_keys[d], arrays.d_cost[d], release, steps, times[steps], machines))

@@ -17,6 +17,7 @@ from ..methods.run import Run
 from ..problem import limits
 from ..problem.dating import spoken_time
 from ..schedules.arrays import Arrays
+from ..schedules.lot_rules import obeying, rounded
 from ..schedules.schedule import score
 from .starting import load_libraries
 
@@ -25,7 +26,7 @@ MOST_NAMED = 5
 
 def _least_work(arrays: Arrays) -> np.ndarray:
     """Operation -> the time that it needs in all, in one lot and at its fastest."""
-    units = (arrays.total - arrays.made)[arrays.w_operation]
+    units = obeying(arrays, (arrays.total - arrays.made)[None], arrays.made)[0, arrays.w_operation]
     needed = units > arrays.slack[arrays.w_operation]
     return arrays.least((arrays.w_setup_time + units * arrays.w_unit.min(axis=0)) * needed)
 
@@ -54,7 +55,14 @@ def _overloaded_machines(arrays: Arrays) -> list[str]:
                 f"{who} {names} need{s} at least {need:,.1f} time units, even at {its} "
                 f"fastest, and {has} {have:,.1f} with overtime: {need - have:,.1f} too few."
             )
-            if need <= arrays.lengths.sum() * len(group):  # else no overtime would fit into the periods
+            down = sum(b - a for (_, m), spans in arrays.pauses.items() if m in group for a, b in spans)
+            if down:
+                reason += (
+                    f" {who.replace('Machine', 'The machine')} {'is' if s else 'are'} down for {down:,.1f}."
+                )
+            if (
+                need <= arrays.lengths.sum() * len(group) - down
+            ):  # else no overtime would fit into the periods
                 more = (need - have) / arrays.periods
                 reason += f" Allow {'it' if s else 'them'} at least {more:,.1f} more overtime in each period."
             reasons.append(reason)
@@ -67,7 +75,8 @@ def _fitting_units(arrays: Arrays) -> np.ndarray:
     room = np.minimum(arrays.max_load[:, arrays.w_machine], arrays.lengths[:, None] - opening)
     room = room * (1 + 1e-6) - arrays.w_setup_time
     fit = np.divide(room, arrays.w_unit, np.full(room.shape, np.inf), where=arrays.w_unit > 0)
-    return -arrays.least(-np.where(room < 0, 0, np.floor(fit) if arrays.whole_units else fit))
+    fit = -arrays.least(-np.where(room < 0, 0, np.floor(fit) if arrays.whole_units else fit))
+    return np.where(arrays.has_rules, rounded(arrays, fit, slice(None), up=False), fit)
 
 
 def _cramped_steps(arrays: Arrays) -> list[str]:
@@ -82,6 +91,14 @@ def _cramped_steps(arrays: Arrays) -> list[str]:
             reasons.append(
                 f"{place}: after its release {release}, at most {fit[o]:,g} of its "
                 f"{need[o]:,g} units fit. Release it earlier."
+            )
+        elif arrays.min_lot[o] or arrays.lot_multiple[o]:
+            least = arrays.least_lot[o]
+            reasons.append(
+                f"{place}: its smallest lot has {least:,g} units and takes "
+                f"{(arrays.w_setup_time + least * arrays.w_unit)[:, ways].min():,g}, and a period has "
+                f"{room:,g} for it, so at most {fit[o]:,g} of its {need[o]:,g} units fit. "
+                "Lower its min_lot or lot_multiple, or use longer periods."
             )
         elif setup:
             reasons.append(
@@ -107,7 +124,7 @@ def _streaming_advice(arrays: Arrays, j: int | None = None) -> str:
         len(set(arrays.w_machine[mine])) > 1 and len(set(arrays.w_operation[mine])) > 1
         for mine in ((job == j) & working for j in (range(len(arrays.last)) if j is None else [j]))
     )
-    if arrays.flow == "stream" or not spread or _overloaded_machines(arrays):
+    if arrays.flow == "stream" or arrays.pauses or not spread or _overloaded_machines(arrays):
         return ""
     return " Lot-streaming (--method search --flow stream) lets a job's steps overlap."
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from ..methods.run import Run
 from ..methods.whole import Formulation, solve_whole
 from ..models.common import Model
 from ..schedules.arrays import Arrays
-from ..schedules.schedule import Schedule, durations, order_by, starts, with_lots
-from . import model
+from ..schedules.schedule import Schedule, order_by, times, with_lots
+from . import changeovers, model
 from .floors import simple_bound
 from .polish import polish
+from .pruning import pruned
 
 LEAST_LP_SECONDS = 0.3
 """The LP that removes the solver's rounding gets this long even if the time is up."""
@@ -29,13 +31,19 @@ def set_start(m: Model, arrays: Arrays, schedule: Schedule) -> None:
             units = schedule.lots[t, o] * (schedule.ways[t, o] == w)
             m.y[*key, t + 1].value = int(units > 0)
             m.x[*key, t + 1].value = round(units) if arrays.whole_units else None
+            if (*key, t + 1) in m.multiples:
+                m.multiples[*key, t + 1].value = round(units / arrays.multiple[o])
     for key, when in zip(arrays.d_keys, schedule.when.tolist(), strict=True):
         for t in m.options[key]:
             m.rho[*key, t].value = int(t == max(when + 1, m.options[key][0]))
-    middle = starts(arrays, schedule) + durations(arrays, schedule) / 2
-    index = {key: o for o, key in enumerate(arrays.keys)}
+    (start, finish), index = times(arrays, schedule), {key: o for o, key in enumerate(arrays.keys)}
+    middle = start + finish
     for (j, h, i, g, t), z in getattr(m, "z", {}).items():
         z.value = int(middle[t - 1, index[j, h]] <= middle[t - 1, index[i, g]])
+    for (j, h, k, t, i, end), beyond in getattr(m, "beyond", {}).items():
+        moment = (start if end == "start" else finish)[t - 1, index[j, h]]
+        beyond.value = min(int(moment >= m.pauses[k, t][i][1]) * m.y[j, h, k, t].value, beyond.ub)
+    changeovers.set_start(m, index, schedule.order.argsort(axis=1))
 
 
 def to_schedule(m: Model, arrays: Arrays) -> Schedule:
@@ -43,18 +51,25 @@ def to_schedule(m: Model, arrays: Arrays) -> Schedule:
     lots, ways, middle = np.zeros(arrays.unit.shape), arrays.own_ways.copy(), np.zeros(arrays.unit.shape)
     for w, (j, h, k) in enumerate(m.way):
         for t, o in ((t, arrays.w_operation[w]) for t in m.PERIODS):
-            if (m.y[j, h, k, t].value or 0) > 0.5 and (m.x[j, h, k, t].value or 0) > arrays.noise[o]:
-                lots[t - 1, o], ways[t - 1, o] = m.x[j, h, k, t].value, w
+            units = max(m.x[j, h, k, t].value or 0, arrays.least_lot[o] * bool(arrays.surplus[o]))
+            if (m.y[j, h, k, t].value or 0) > 0.5 and units > arrays.noise[o]:
+                units = round(units / size) * size if (size := arrays.lot_multiple[o]) else units
+                lots[t - 1, o], ways[t - 1, o] = units, w
                 middle[t - 1, o] = m.s[j, h, t].value + m.f[j, h, t].value
+    changeovers.in_sequence(m, {key: o for o, key in enumerate(arrays.keys)}, middle)
     when = [max(m.options[key], key=lambda t: m.rho[*key, t].value or 0) - 1 for key in arrays.d_keys]
     return Schedule(lots, ways, order_by(arrays, lots, middle), np.array(when, int))
 
 
 def _take(run: Run, m: Model) -> None:
     arrays, found = run.arrays, to_schedule(m, run.arrays)
-    run.offer(with_lots(arrays, found, found.lots, found.when))
-    if not arrays.whole_units:
-        run.offer(polish(arrays, found, None, max(run.clock.left, LEAST_LP_SECONDS)))
+    seconds, schedules = (
+        max(run.clock.left, LEAST_LP_SECONDS),
+        [with_lots(arrays, found, found.lots, found.when)],
+    )
+    schedules += [] if arrays.whole_units else [polish(arrays, found, None, seconds)]
+    for schedule in schedules:
+        run.offer(pruned(arrays, schedule, time.monotonic() + max(run.clock.left, LEAST_LP_SECONDS)))
 
 
 EXACT = Formulation(

@@ -11,16 +11,20 @@ from collections import Counter
 from itertools import combinations
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from ..models.common import Model, require_size
 from ..problem.instance import Instance
 from ..schedules.arrays import Arrays
-from . import cuts
+from ..schedules.lot_rules import rounded
+from . import changeovers, cuts
 
 
 def relaxation(arrays: Arrays, ceiling: float) -> Model:
     """The model as if lots on one machine could run side by side. Under streaming, all steps can too.
+
+    A pause lowers a machine's capacity, and delays no lot.
 
     `ceiling` is the cost of a known plan. A delay that alone costs more is left out. Under the rules of
     Model-II, no order leaves from stock, and an empty lot keeps its place in the route.
@@ -29,7 +33,9 @@ def relaxation(arrays: Arrays, ceiling: float) -> Model:
     m = pyo.ConcreteModel("exact")
     add_shop(m, arrays)
     add_orders(m, ceiling)
-    add_lots(m, arrays.whole_units)
+    changeovers.add_changeovers(m, arrays)
+    add_lots(m, arrays)
+    add_lot_rules(m, arrays)
     add_stock(m)
     add_times(m)
     if arrays.flow == "batch":
@@ -39,6 +45,8 @@ def relaxation(arrays: Arrays, ceiling: float) -> Model:
     add_cost(m)
     cuts.add_missing_work(m, arrays.flow)
     cuts.add_facility_location(m)
+    if m.stops and changeovers.arcs(arrays.instance) <= changeovers.MOST_ARCS:
+        changeovers.add_paths(m)
     return m
 
 
@@ -57,13 +65,20 @@ def add_shop(m: Model, arrays: Arrays) -> None:
     m.opens, m.L = dict(enumerate(instance.borders, 1)), dict(enumerate(instance.lengths, 1))
     paces, waits = arrays.w_unit.tolist(), arrays.earliest[:, arrays.first[:-1]].tolist()
     m.p = {(*key, t): paces[t - 1][w] for w, key in enumerate(m.way) for t in m.PERIODS}
-    m.most = dict(zip(m.step, (arrays.top - arrays.made).tolist(), strict=True))  # units worth making
-    m.has_spare = dict(zip(m.job, (arrays.top > arrays.total)[arrays.last].tolist(), strict=True))
+    m.most = dict(zip(m.step, (arrays.ceiling - arrays.made).tolist(), strict=True))
+    m.least = dict(zip(m.step, (arrays.least_lot * (arrays.least_lot > arrays.slack)).tolist(), strict=True))
+    m.pauses = {(k + 1, t + 1): spans for (t, k), spans in arrays.pauses.items()}
     m.release = {(j, t): waits[t - 1][j - 1] for j in m.job for t in m.PERIODS}
     # Two times in one period are at most G apart. That is L, unless the period dwarfs all the work there is.
     work = sum(way.setup_time + m.most[j, h] * way.unit_time for (j, h, _), way in m.way.items())
+    work += len(m.way) * float(arrays.changeovers.time.max())
     latest = {t: max(m.release[j, t] * (m.release[j, t] <= m.L[t]) for j in m.job) for t in m.PERIODS}
+    for (_, t), spans in m.pauses.items():
+        latest[t] = max(latest[t], spans[-1][1])
     m.G = {t: min(m.L[t], latest[t] + 10 * work or m.L[t]) for t in m.PERIODS}
+    m.room = {
+        (k + 1, t + 1): min(float(most), m.G[t + 1]) for (t, k), most in np.ndenumerate(arrays.max_load)
+    }
 
 
 def add_orders(m: Model, ceiling: float) -> None:
@@ -95,9 +110,28 @@ def add_orders(m: Model, ceiling: float) -> None:
         return sum(m.rho[j, d, t] for t in m.options[j, d]) == 1
 
 
-def add_lots(m: Model, whole_units: bool) -> None:
+def _largest_lots(m: Model, arrays: Arrays) -> dict[tuple[int, int, int], float]:
+    """(j, h, t) -> the most units that are worth making. Mostly, that is what later demands can take."""
+    wanted = np.zeros((m.T, len(m.job)))
+    for (j, d), options in m.options.items():
+        wanted[: options[-1], j - 1] += m.demand[j, d].quantity
+    wanted, every = wanted[:, arrays.job], np.arange(len(arrays.job))
+    is_last = (every == arrays.last[arrays.job]) & (arrays.added_holding >= 0)
+    for_demands = np.maximum(
+        rounded(arrays, wanted, every), arrays.least_lot * (arrays.least_lot > arrays.slack)
+    )
+    plain = np.where((arrays.top > arrays.total)[arrays.last[arrays.job]], np.inf, wanted)
+    most = np.where(arrays.surplus > 0, np.where(is_last, for_demands, np.inf), plain).tolist()
+    return {(*key, t): min(m.most[key], most[t - 1][o]) for o, key in enumerate(m.step) for t in m.PERIODS}
+
+
+def add_lots(m: Model, arrays: Arrays) -> None:
     """x is a lot's size, and y says that it is set up. X and Y add up a step's machines."""
-    m.x = pyo.Var(m.WAYS, m.PERIODS, domain=pyo.NonNegativeIntegers if whole_units else pyo.NonNegativeReals)
+    units, largest = (
+        pyo.NonNegativeIntegers if arrays.whole_units else pyo.NonNegativeReals,
+        _largest_lots(m, arrays),
+    )
+    m.x = pyo.Var(m.WAYS, m.PERIODS, domain=units)
     m.y = pyo.Var(m.WAYS, m.PERIODS, domain=pyo.Binary)
     m.o = pyo.Var(m.MACHINES, m.PERIODS, bounds=lambda m, k, t: (0, m.machine[k].max_overtime[t - 1]))
     m.X, m.Y = (
@@ -105,18 +139,16 @@ def add_lots(m: Model, whole_units: bool) -> None:
         for v in (m.x, m.y)
     )
     m.work = {key: m.way[key[:3]].setup_time * m.y[key] + m.p[key] * m.x[key] for key in m.x}
-    room = {
-        (k, t): min(M.capacity[t - 1] + M.max_overtime[t - 1], m.G[t])
-        for k, M in m.machine.items()
-        for t in m.PERIODS
-    }
+    for j, h, k, t in m.STOPS:
+        m.work[j, h, k, t] += m.change_time[j, h, k, t]
+        if m.p[j, h, k, t] and m.room[k, t] <= m.way[j, h, k].setup_time:  # not even a token fits
+            m.y[j, h, k, t].setub(0)
 
     @m.Constraint(m.WAYS, m.PERIODS)
     def needs_a_setup(m: Model, j: int, h: int, k: int, t: int) -> Any:
-        wanted = sum(m.demand[j, d].quantity for d in m.demands_of[j] if m.options[j, d][-1] >= t)
-        most = m.most[j, h] if m.has_spare[j] else min(m.most[j, h], wanted)
+        most = largest[j, h, t]
         if m.p[j, h, k, t]:
-            most = min(most, max(room[k, t] - m.way[j, h, k].setup_time, 0) / m.p[j, h, k, t])
+            most = min(most, max(m.room[k, t] - m.way[j, h, k].setup_time, 0) / m.p[j, h, k, t])
         return m.x[j, h, k, t] <= most * m.y[j, h, k, t]
 
     @m.Constraint(m.OPERATIONS, m.PERIODS)
@@ -127,8 +159,24 @@ def add_lots(m: Model, whole_units: bool) -> None:
     def capacity(m: Model, k: int, t: int, hours: str) -> Any:
         if not m.on_machine[k]:
             return pyo.Constraint.Skip
-        limit = room[k, t] if hours == "all" else min(m.machine[k].capacity[t - 1], m.G[t]) + m.o[k, t]
+        limit = m.room[k, t] if hours == "all" else min(m.machine[k].capacity[t - 1], m.G[t]) + m.o[k, t]
         return sum(m.work[j, h, k, t] for j, h in m.on_machine[k]) <= limit
+
+
+def add_lot_rules(m: Model, arrays: Arrays) -> None:
+    """A token has no units here. So the optimum is the cost that plans with ever smaller tokens come to."""
+    size = dict(zip(m.step, (arrays.multiple * (arrays.lot_multiple > 0)).tolist(), strict=True))
+    m.multiples = pyo.Var([key for key in m.x if size[key[:2]]], domain=pyo.NonNegativeIntegers)
+
+    limited = dict(zip(m.step, (arrays.surplus > 0).tolist(), strict=True))
+
+    @m.Constraint([key for key in m.x if limited[key[:2]] and m.least[key[:2]]])
+    def large_enough(m: Model, j: int, h: int, k: int, t: int) -> Any:
+        return m.x[j, h, k, t] >= m.least[j, h] * m.y[j, h, k, t]
+
+    @m.Constraint(list(m.multiples))
+    def in_multiples(m: Model, j: int, h: int, k: int, t: int) -> Any:
+        return m.x[j, h, k, t] == size[j, h] * m.multiples[j, h, k, t]
 
 
 def add_stock(m: Model) -> None:
@@ -157,10 +205,14 @@ def add_times(m: Model) -> None:
     m.s = pyo.Var(m.OPERATIONS, m.PERIODS, domain=pyo.NonNegativeReals)
     m.f = pyo.Var(m.OPERATIONS, m.PERIODS, bounds=lambda m, j, h, t: (0, m.G[t]))
     m.late = pyo.Var(m.URGENT, domain=pyo.NonNegativeReals)  # on top of `behind`
+    m.may_pause = [key for key in m.x if key[2:] in m.pauses and m.way[key[:3]].needs_machine]
+    m.paused = pyo.Var(m.may_pause, domain=pyo.NonNegativeReals)
 
     @m.Constraint(m.OPERATIONS, m.PERIODS)
     def duration(m: Model, j: int, h: int, t: int) -> Any:
-        return m.f[j, h, t] == m.s[j, h, t] + sum(m.work[j, h, k, t] for k in m.machines_of[j, h])
+        ways = [(j, h, k, t) for k in m.machines_of[j, h]]
+        paused = sum(m.paused[key] for key in ways if key in m.paused)
+        return m.f[j, h, t] == m.s[j, h, t] + sum(m.work[key] for key in ways) + paused
 
     @m.Constraint([key for key, wait in m.release.items() if wait])
     def released(m: Model, j: int, t: int) -> Any:
@@ -192,6 +244,7 @@ def add_cost(m: Model) -> None:
             sum(D.tardiness_cost * m.tardiness[key] for key, D in m.demand.items())
             + sum(m.machine[k].overtime_cost * m.o[k, t] for k, t in m.o)
             + sum(m.way[j, h, k].setup_cost * m.y[j, h, k, t] for j, h, k, t in m.y)
+            + sum(m.change_cost.values())
             + sum(m.step[j, h].holding_cost * m.I[j, h, t] for j, h in m.step for t in m.PERIODS)
         )
 
@@ -200,18 +253,41 @@ def queues(m: Model) -> dict[tuple[int, int], list[tuple[int, int]]]:
     """(machine, period) -> the steps that take time there, if their order can matter.
 
     It cannot where all are jobs of one step, released, and with no order that is urgent.
+    On a machine with changeovers, the machine's path gives the order.
     """
     urgent = {(j, t) for j, _, t in m.URGENT}
     found = {}
     for k, t in m.o:
-        steps = [(j, h) for j, h in m.on_machine[k] if m.way[j, h, k].unit_time or m.way[j, h, k].setup_time]
-        if any(m.last[j] > 1 or m.release[j, t] or (j, t) in urgent for j, _ in steps):
+        steps = [(j, h) for j, h in m.on_machine[k] if m.way[j, h, k].needs_machine]
+        if k not in m.stops and any(m.last[j] > 1 or m.release[j, t] or (j, t) in urgent for j, _ in steps):
             found[k, t] = steps
     return found
 
 
+def add_pauses(m: Model) -> None:
+    """A lot starts and finishes either `beyond` a pause or before it. If these differ, it waits for it."""
+    m.SPANS = pyo.Set(
+        dimen=5, initialize=[(*key, i) for key in m.may_pause for i in range(len(m.pauses[key[2:]]))]
+    )
+    m.beyond = pyo.Var(m.SPANS, ["start", "finish"], domain=pyo.Binary)
+    m.pausing = rows = pyo.ConstraintList()
+    for j, h, k, t in m.may_pause:
+        waits = []
+        for i, (down, up) in enumerate(m.pauses[k, t]):
+            starts, finishes = (m.beyond[j, h, k, t, i, end] for end in ("start", "finish"))
+            finishes.setub(int(up < m.L[t] * (1 - 1e-12)))
+            rows.add(starts <= finishes)
+            rows.add(m.s[j, h, t] >= up * starts)
+            rows.add(m.f[j, h, t] <= down + (m.G[t] - down) * (finishes + 1 - m.y[j, h, k, t]))
+            waits.append((up - down) * (finishes - starts))
+        rows.add(m.paused[j, h, k, t] == sum(waits))
+
+
 def add_conflicts(m: Model) -> None:
     """Of two lots on one machine, one goes first. For neighbours in a route, `route_order` says which."""
+    add_pauses(m)
+    if m.stops:
+        changeovers.add_waiting(m)
     pairs = [
         (j, h, i, g, k, t)
         for (k, t), steps in queues(m).items()
@@ -237,8 +313,18 @@ def lot_rows(instance: Instance) -> int:
     ways = Counter(len(op.ways) for job in instance.jobs for op in job.operations)
     demands, T = sum(len(job.demands) for job in instance.jobs), instance.periods
     steps = sum((5 + 2 * count) * number for count, number in ways.items())
-    return (steps + 2 * len(instance.machines) + demands) * T + cuts.facility_rows(instance)
+    arcs = changeovers.arcs(instance)
+    rows = cuts.facility_rows(instance) + arcs * (arcs <= changeovers.MOST_ARCS)
+    return (steps + 2 * len(instance.machines) + demands) * T + rows
 
 
 def conflict_rows(m: Model) -> int:
-    return sum(len(steps) * (len(steps) - 1) for steps in queues(m).values())
+    paths = 2 * changeovers.arcs(m.instance) if m.pairs is None else len(m.pairs)
+    pauses = 3 * sum(len(m.pauses[key[2:]]) for key in m.may_pause)
+    return sum(len(steps) * (len(steps) - 1) for steps in queues(m).values()) + paths + pauses
+
+
+def most_rivals(arrays: Arrays) -> int:
+    """The ordered pairs of lots that share a machine and a period. It is known before any model is built."""
+    steps = np.bincount(arrays.w_machine)
+    return int(steps @ (steps - 1)) * arrays.periods

@@ -15,12 +15,13 @@ from ..schedules.arrays import Arrays
 from ..schedules.schedule import (
     Schedule,
     before_last_transfer,
-    durations,
     lags,
     leaving_times,
+    levels,
     loads,
     paces,
-    starts,
+    setups,
+    times,
     waiting_stock,
     with_lots,
 )
@@ -30,7 +31,24 @@ from ..solvers.quick_lp import best_values
 Terms = list[tuple[np.ndarray, Any]]  # (columns, coefficients), one entry of each for every row
 
 INTERIOR_POINT = 5000
-"""From this many lots on, the interior point method is faster than simplex from the present lots."""
+"""From this many lots on, the LP is left to the interior point method, whose time grows more slowly."""
+
+
+def _between_pauses(arrays: Arrays, schedule: Schedule, begins: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """For each lot, a first start and a last finish, and the pauses that it has between the two.
+
+    Within those limits it meets no other pause, so its finish is linear in its size.
+    """
+    opens, closes, paused = limits = np.zeros((3, *begins.shape))
+    closes += arrays.lengths[:, None]
+    on = np.where(ends > begins, arrays.w_machine[schedule.ways], -1)
+    for (t, m), spans in arrays.pauses.items():
+        o, (down, up) = np.flatnonzero(on[t] == m), np.array(spans).T
+        first, last = np.searchsorted(up, begins[t, o], "right"), np.searchsorted(up, ends[t, o], "right")
+        so_far = np.append(0, (up - down).cumsum())
+        opens[t, o], closes[t, o] = np.append(0, up)[first], np.append(down, arrays.lengths[t])[last]
+        paused[t, o] = so_far[last] - so_far[first]
+    return limits
 
 
 def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tuple[Matrix, np.ndarray]:
@@ -49,10 +67,13 @@ def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tup
     else:
         cost[overload], cost[overrun] = penalty + arrays.overtime_cost, penalty
     cost[late], cost[level[1:]] = arrays.d_cost, arrays.added_holding
-    low[start] = arrays.earliest
+    (begins, done), present = times(arrays, schedule), levels(arrays, schedule.lots)
+    opens, closes, paused = _between_pauses(arrays, schedule, begins, done)
+    low[start] = np.maximum(arrays.earliest, opens)
     high[overtime] = arrays.max_load - arrays.capacity
     low[level[1:]] = np.maximum(arrays.cumulative(schedule.when)[:, arrays.job], arrays.made)  # (31)
-    high[level] = arrays.top
+    spare = present[-1, arrays.first[arrays.job]] + arrays.slack  # this leaves input for the tokens
+    high[level] = np.maximum(arrays.top, spare * (arrays.surplus > 0))
     low[level[0]] = high[level[0]] = arrays.made
     low[level[-1]] = arrays.total  # (30)
     low = np.minimum(low, high)
@@ -75,7 +96,7 @@ def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tup
 
     there, unit = arrays.present(schedule.lots), paces(arrays, schedule)
     machine = arrays.w_machine[schedule.ways]
-    setup = arrays.w_setup_time[schedule.ways] * there
+    setup = setups(arrays, schedule)[0]
 
     def finish(t: np.ndarray, o: np.ndarray) -> Terms:  # (36), less the set-up
         return [(start[t, o], 1.0), *units(t, o, unit[t, o])]
@@ -83,6 +104,11 @@ def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tup
     for which, sign in ((np.ones_like(there), -1.0), (~there, 1.0)):  # no lot is negative, and none appears
         t, o = np.nonzero(which)
         at_most(units(t, o, sign))
+    t, o = np.nonzero(there & (arrays.surplus > 0))
+    at_most(units(t, o, -1.0), -np.minimum(arrays.least_lot[o], schedule.lots[t, o]))
+    t, o = np.nonzero(there & (arrays.lot_multiple > 0))  # an LP cannot count multiples, so these lots stay
+    for sign in (1.0, -1.0):
+        at_most(units(t, o, sign), sign * schedule.lots[t, o])
     t, o = np.nonzero(np.tile(arrays.step > 0, (periods, 1)))
     at_most([(level[t + 1, o], 1.0), (level[t + 1, o - 1], -1.0)])  # (29)
 
@@ -92,15 +118,15 @@ def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tup
     load_rows = at_most([(overtime.ravel(), -1.0), (overload.ravel(), -1.0)], room.ravel())  # (32)
     add(units(t, o, unit[t, o]), load_rows.reshape(periods, -1)[t, machine[t, o]])
 
+    setup = setup + paused  # a pause is no load, but from here on it delays a lot like a set-up
     fed = there & np.roll(there, 1, axis=1) & (arrays.step > 0)
-    t, o = np.nonzero(there & (~np.roll(fed, -1, axis=1) | (arrays.flow != "batch")))
-    at_most([*finish(t, o), (overrun[t, o], -1.0)], arrays.lengths[t] - setup[t, o])  # (38)
+    t, o = np.nonzero(there & (~np.roll(fed, -1, axis=1) | (arrays.flow != "batch") | bool(arrays.pauses)))
+    at_most([*finish(t, o), (overrun[t, o], -1.0)], closes[t, o] - setup[t, o])  # (38)
 
-    now, begins, load = np.zeros(ends[-1]), starts(arrays, schedule), loads(arrays, schedule)
-    done = begins + durations(arrays, schedule)
-    now[level], now[start] = arrays.made + np.vstack([0 * arrays.made, schedule.lots.cumsum(axis=0)]), begins
+    now, load = np.zeros(ends[-1]), loads(arrays, schedule)
+    now[level], now[start] = present, begins
     now[overtime], now[overload] = load - arrays.capacity, load - arrays.max_load
-    now[overrun[t, o]] = done[t, o] - arrays.lengths[t]
+    now[overrun[t, o]] = done[t, o] - closes[t, o]
     now[late] = (leaving_times(arrays, schedule, done) - arrays.d_due) * (schedule.when >= arrays.d_period)
 
     if arrays.flow == "batch":
@@ -148,7 +174,7 @@ def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tup
 
 
 def lp_seconds(arrays: Arrays) -> float:
-    """Roughly how long `polish` takes. The formula is fitted to generated instances of 50 to 5,000 lots."""
+    """Roughly how long `polish` takes. The formula fits generated instances of 300 and of 2,000 lots."""
     return 0.005 + 1.5e-7 * arrays.unit.size**2
 
 
@@ -166,11 +192,11 @@ def polish(
     """
     (matrix, now), operations = _programme(arrays, schedule, penalty), len(arrays.job)
     first, last = window or (0, arrays.periods - 1)
-    levels = np.arange(arrays.unit.size + operations)
-    free = (levels // operations > first) & (levels // operations <= last + (last == arrays.periods - 1))
-    matrix.low[levels[~free]] = matrix.high[levels[~free]] = now[levels[~free]]
-    values = best_values(matrix, seconds, now if arrays.unit.size < INTERIOR_POINT else None, levels[free])
+    columns = np.arange(arrays.unit.size + operations)  # those of the levels
+    free = (columns // operations > first) & (columns // operations <= last + (last == arrays.periods - 1))
+    matrix.low[columns[~free]] = matrix.high[columns[~free]] = now[columns[~free]]
+    values = best_values(matrix, seconds, (now, columns[free]) if arrays.unit.size < INTERIOR_POINT else None)
     if values is None:
         return with_lots(arrays, schedule, schedule.lots, schedule.when)
-    lots = np.diff(values[levels].reshape(-1, operations), axis=0)
+    lots = np.diff(values[columns].reshape(-1, operations), axis=0)
     return with_lots(arrays, schedule, lots * arrays.present(schedule.lots), schedule.when)

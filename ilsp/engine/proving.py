@@ -6,7 +6,6 @@ import time
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 
 from ..methods import whole
@@ -21,6 +20,7 @@ from ..schedules.schedule import Schedule
 from .cuts import add_first_period_queues
 from .exact import EXACT
 from .floors import simple_bound
+from .model import most_rivals
 from .prices import Prices
 from .search.running import improve
 from .search.settings import Settings
@@ -90,12 +90,6 @@ def _prove_with_prices(run: Run, seconds: float, thorough: bool) -> None:
         whole.prove(run, m, seconds, EXACT if thorough and run.arrays.rules == "all" else None)
 
 
-def _pairs(arrays: Arrays) -> int:
-    """The most conflict constraints that the whole model can have."""
-    steps = np.bincount(arrays.w_machine)
-    return int(steps @ (steps - 1)) * arrays.periods
-
-
 def _prove(run: Run, thorough: bool) -> None:
     """Add the bounds that fit into a share of the time. If it is `thorough`, the solver's plans count too.
 
@@ -107,7 +101,7 @@ def _prove(run: Run, thorough: bool) -> None:
         return
     leads = thorough and arrays.has_setups and arrays.step.max() == 0
     leads = leads and Settings.of(arrays).urgency < MOSTLY_SETUPS
-    if not leads and (arrays.unit.size >= LARGE or (arrays.flow == "batch" and _pairs(arrays) > SMALL)):
+    if not leads and (arrays.unit.size >= LARGE or (arrays.flow == "batch" and most_rivals(arrays) > SMALL)):
         return _prove_with_prices(run, seconds, thorough)
     m = form.build(arrays, run.cost)
     conflicts, offering = form.conflict_rows(m), form if thorough else None
@@ -149,4 +143,5 @@ def search_with_bound(
     if interrupted:
         return {"note": "Interrupted; this is the best plan so far."}
     wide_gap = not run.is_proven() and run.cost > (1 + SMALL_GAP) * max(run.bounds)
-    return {"note": WEAK_BOUND if wide_gap else ""}
+    has_queues = most_rivals(run.arrays) > 0 and Settings.of(run.arrays).urgency >= MOSTLY_SETUPS
+    return {"note": WEAK_BOUND if wide_gap and has_queues else ""}

@@ -19,10 +19,21 @@ from ..errors import (
 )
 from ..problem import dating
 from ..problem.calendar import Calendar
-from ..problem.instance import Instance
+from ..problem.instance import VERSION_3, Instance
 from ..problem.origin import Line, Origin, Printed, Step
 from ..problem.plan import Delivery, Lot, Plan, model_of
-from ..problem.records import STEP_FIELDS, WAY_FIELDS, Actual, Alternative, Demand, Job, Machine, Operation
+from ..problem.records import (
+    STEP_FIELDS,
+    WAY_FIELDS,
+    Actual,
+    Alternative,
+    Changeover,
+    Demand,
+    Job,
+    Machine,
+    Operation,
+    Stoppage,
+)
 from ..problem.validation import date_problem
 from .plan_fields import check_plan
 
@@ -30,8 +41,10 @@ VERSION = 3
 FORMATS = {"ilsp-instance": Instance, "ilsp-plan": Plan}
 _UNSAVED = ("history", "iterations")
 _OPTIONAL = {
-    Machine: ("columns",),
-    Operation: (*STEP_FIELDS, "alternatives", "number", "columns"),
+    Machine: ("columns", "down", "family", "changeovers", "hours", "stoppages"),
+    Changeover: ("time", "cost"),
+    Stoppage: ("columns",),
+    Operation: (*STEP_FIELDS, "alternatives", "number", "columns", "family"),
     Alternative: WAY_FIELDS,
     Demand: ("id", "later", "order", "due_date", "period_from_due", "columns"),
     Job: ("release", "release_date"),
@@ -54,6 +67,10 @@ _LISTS: dict[tuple[type, str], type | None] = {
     (Calendar, "closed"): None,
     (Machine, "capacity"): None,
     (Machine, "max_overtime"): None,
+    (Machine, "down"): None,
+    (Machine, "changeovers"): Changeover,
+    (Machine, "hours"): None,
+    (Machine, "stoppages"): Stoppage,
     (Job, "operations"): Operation,
     (Operation, "alternatives"): Alternative,
     (Job, "demands"): Demand,
@@ -80,7 +97,7 @@ def _record(kind: type, data: Any, at: Field, unknown: dict[str, tuple[str, str]
     """Build a record from a JSON object. Only the shape is checked here; values are checked later."""
     if not isinstance(data, dict):
         raise FieldErrors([(at, "must be an object in braces")])
-    known = {f.name: f for f in fields(kind) if f.name not in _UNSAVED}
+    known = {f.name.rstrip("_"): f for f in fields(kind) if f.name not in _UNSAVED}  # from_ is "from"
     values = {}
     for name, field in known.items():
         if name not in data:
@@ -108,7 +125,7 @@ def _record(kind: type, data: Any, at: Field, unknown: dict[str, tuple[str, str]
                 ]
     for name in data.keys() - known.keys() - unknown.keys():
         unknown[name] = field_name((*at, name)), suggestion(name, known.keys() - data.keys())
-    return kind(**values)
+    return kind(**{known[name].name: value for name, value in values.items()})
 
 
 def from_data(data: Any) -> Instance | Plan:
@@ -155,7 +172,7 @@ def _plain(value: Any) -> Any:
     optional, known, data = _OPTIONAL.get(type(value), ()), value.__dataclass_fields__, {}
     for key, entry in vars(value).items():
         if key in known and key not in _UNSAVED and (key not in optional or entry != known[key].default):
-            data[key] = _plain(entry) if isinstance(entry, tuple | Calendar | Origin) else entry
+            data[key.rstrip("_")] = _plain(entry) if isinstance(entry, tuple | Calendar | Origin) else entry
     return data | {"columns": dict(data["columns"])} if "columns" in data else data
 
 
@@ -163,10 +180,8 @@ def to_data(record: Instance | Plan) -> dict[str, Any]:
     """The version is the lowest whose readers get the same costs from the file."""
     data = _plain(record)
     if isinstance(record, Instance):
-        return {
-            "format": "ilsp-instance",
-            "version": 3 if record.later else 2 if record.extensions else 1,
-        } | data
+        third = record.later or set(VERSION_3) & set(record.extensions)
+        return {"format": "ilsp-instance", "version": 3 if third else 2 if record.extensions else 1} | data
     last = {name: data.pop(name) for name in ("lots", "deliveries", "parts", "origin") if name in data}
     second = record.done or any(lot.machine or lot.scrap for lot in record.lots)
     return {"format": "ilsp-plan", "version": 3 if record.parts else 2 if second else 1} | data | last

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..schedules.arrays import Arrays
 from ..schedules.filling import PRIORITY_RULES, Filling, priorities
+from ..schedules.lot_rules import obeying
 from ..schedules.schedule import Schedule, clean, order_by, score
 from .clock import Clock
 from .targets import hasty_targets, thrifty_targets
@@ -35,6 +36,9 @@ CARRIED_OVER = 1.3
 OVERRUN = 10
 """When fillings are compared, an overrun costs this many times the lateness of all jobs."""
 
+CAMPAIGNS = "campaigns"
+"""The rule that keeps changeovers short. Among equal changeovers, the usual rule decides."""
+
 Rule = str | DueDateRule
 
 
@@ -45,6 +49,7 @@ def _fill(
     stock: np.ndarray | None,
     open_: np.ndarray,
     rules: Sequence[Rule],
+    families: list[int] | None,
 ) -> Filling:
     """The cheapest filling of period t among the `rules`. The demands in `open_` wait for it."""
     jobs, length = len(arrays.last), arrays.lengths[t]
@@ -55,6 +60,8 @@ def _fill(
     left = tiny - priorities(arrays, work, weight, "most-work")
 
     def key(rule: Rule) -> np.ndarray:
+        if rule == CAMPAIGNS:
+            return key(USUAL)
         if isinstance(rule, str):
             return priorities(arrays, work, price, rule)
         spare = np.maximum(due[arrays.job] - rule.waiting * left, 0)
@@ -67,13 +74,16 @@ def _fill(
         overrun = max(finish.max() - length, 0) if stock is None else 0
         return weight @ np.maximum(finish - due, 0) + OVERRUN * weight.sum() * overrun
 
-    return min((Filling(arrays, t, wanted, key(rule), stock) for rule in rules), key=cost)
+    return min(
+        (Filling(arrays, t, wanted, key(rule), stock, families, rule == CAMPAIGNS) for rule in rules),
+        key=cost,
+    )
 
 
 def _construct(arrays: Arrays, target: np.ndarray, rules: Sequence[Rule]) -> Schedule:
     """What is still unmade in the last period is put there, even if it overruns."""
     level, gone, unset = arrays.made.copy(), np.zeros(len(arrays.last)), arrays.periods
-    when, fillings = np.full(len(arrays.d_job), unset), []
+    when, fillings, families = np.full(len(arrays.d_job), unset), [], None
     urgent_first = np.lexsort((arrays.d_due, arrays.d_cost == 0, arrays.d_period))
 
     def deliver(t: int) -> None:
@@ -89,8 +99,9 @@ def _construct(arrays: Arrays, target: np.ndarray, rules: Sequence[Rule]) -> Sch
         wanted = target[t, arrays.job] - level
         wanted = np.where(wanted > arrays.noise, np.ceil(wanted - 1e-9) if arrays.whole_units else wanted, 0)
         stock = np.roll(level, 1) - level if t < arrays.periods - 1 else None
-        fillings.append(_fill(arrays, t, wanted, stock, (when == unset) & (arrays.d_period <= t), rules))
-        level += fillings[-1].lots
+        wanted, open_ = obeying(arrays, wanted[None], level)[0], (when == unset) & (arrays.d_period <= t)
+        fillings.append(_fill(arrays, t, wanted, stock, open_, rules, families))
+        level, families = level + fillings[-1].lots, fillings[-1].families
         deliver(t)
     lots, places = clean(arrays, np.array([f.lots for f in fillings]), when), np.zeros(arrays.unit.shape)
     for row, filling in zip(places, fillings, strict=True):
@@ -102,6 +113,8 @@ def _rule_sets(arrays: Arrays, by_due_dates: bool) -> Iterator[Sequence[Rule]]:
     """The paper's methods start from the plain rules, so that their gain is their own."""
     if arrays.rules == "all":
         yield [USUAL]
+    if arrays.changeovers:
+        yield [CAMPAIGNS]
     yield from ([rule] for rule in PRIORITY_RULES)
     if by_due_dates:
         yield ["most-work", *VARIED]

@@ -29,7 +29,7 @@ def _extended(arrays: Arrays, gain: np.ndarray, fill: float, merge: bool) -> np.
     """
     ordered = arrays.cumulative(arrays.d_period)
     target, level, machines = ordered.copy(), arrays.made, len(arrays.overtime_cost)
-    setup, holding = arrays.w_setup_time[arrays.w_first[:-1]], arrays.holding[arrays.last]
+    setup, holding = arrays.w_usual_setup[0][arrays.w_first[:-1]], arrays.holding[arrays.last]
     for t in range(arrays.periods - 1):
         lots = np.maximum(target[t, arrays.job] - level, 0)
         work = lots * arrays.unit[t] + setup * (lots > 0)
@@ -55,7 +55,7 @@ def thrifty_targets(arrays: Arrays) -> Iterator[np.ndarray]:
     """Lots that are merged to save set-ups, or made a period ahead so that orders leave from stock."""
     if arrays.rules == "model2":  # it has no set-ups, and no order leaves from stock
         return
-    setups = np.bincount(arrays.job, arrays.least(arrays.w_setup_cost))
+    setups = np.bincount(arrays.job, arrays.least(arrays.w_usual_setup[1]))
     if setups.any() and arrays.periods > 1:
         yield _extended(arrays, np.tile(setups, (arrays.periods, 1)), 1.0, merge=True)
     exposed = np.zeros((arrays.periods, len(arrays.last)))

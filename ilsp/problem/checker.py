@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..errors import require_choice
+from .families import changeovers_of
 from .instance import Instance
+from .pauses import time_within, within
 from .plan import FLOWS, Delivery, Lot, Plan
-from .records import Job, Operation
-from .tolerances import ROUNDING, TOLERANCE, order_times, time_slack, unit_slack
+from .records import Job, Operation, Span
+from .tolerances import LOT_TOLERANCE, ROUNDING, TOLERANCE, order_times, time_slack, unit_slack
 from .verdict import Verdict, Violation
 
 __all__ = ["TOLERANCE", "Verdict", "Violation", "check", "time_slack", "unit_slack"]
@@ -25,6 +27,8 @@ class _Replay:
         self.jobs = {job.name: job for job in instance.jobs}
         self.crumb = {job.name: unit_slack(job) for job in instance.jobs}
         self.order_time = order_times(instance)
+        self.changeovers = changeovers_of(instance, plan.lots)
+        self.down = {machine.name: machine.down for machine in instance.machines if machine.down}
         self.longest: dict[int, float] = defaultdict(float)
         for lot in plan.lots:
             self.longest[lot.period] = max(self.longest[lot.period], lot.finish - lot.start)
@@ -39,10 +43,29 @@ class _Replay:
         step = self.jobs[lot.job].operations[lot.step - 1]
         return step if lot.machine is None else next((w for w in step.ways if w.machine == lot.machine), None)
 
+    def pauses(self, lot: Lot) -> Sequence[Span]:
+        way = self.way(lot) if self.down else None
+        return self.down.get(way.machine, ()) if way and way.needs_machine else ()
+
+    def worked(self, lot: Lot, start: float, end: float) -> float:
+        """The time between two moments in which the lot's machine is not down."""
+        return end - start - (time_within(self.pauses(lot), start, end) if self.down else 0)
+
+    def after(self, lot: Lot, start: float, work: float) -> float:
+        """The latest moment at which the lot's machine has done just that much work since `start`."""
+        for down, up in within(self.pauses(lot), start, lot.finish):
+            if start + work < down:
+                break
+            start, work = up, work - (down - start)
+        return start + work
+
+    def setup_time(self, lot: Lot) -> float:
+        way, changeover = self.way(lot), self.changeovers.get(lot) if self.changeovers else None
+        return (way.setup_time if way else 0) + (changeover.time if changeover else 0)
+
     def first_unit(self, lot: Lot) -> float:
         """When the set-up is over."""
-        way = self.way(lot)
-        return min(lot.start + (way.setup_time if way else 0), lot.finish)
+        return min(self.after(lot, lot.start, self.setup_time(lot)), lot.finish)
 
     def slack(self, duration: float, time: float) -> float:
         """How far a time may be off. It follows the lots concerned, since a period may be all but endless."""
@@ -64,7 +87,8 @@ class _Replay:
             elif lot.finish <= time or lot.finish <= (latest := time + self.slack_of(lot)):
                 total += lot.quantity
             elif running and (begins := self.first_unit(lot)) < latest:
-                total += lot.quantity * (latest - begins) / (lot.finish - begins)
+                whole = self.worked(lot, begins, lot.finish)
+                total += lot.quantity * (self.worked(lot, begins, latest) / whole if whole > 0 else 1)
         return total
 
     def number(self, lot: Lot, before: int = 0) -> int:
@@ -93,14 +117,15 @@ class _Replay:
 
     def lot(self, lot: Lot, job: Job) -> Iterator[Violation]:
         step, way = job.operations[lot.step - 1], self.way(lot)
-        machine, needed = lot.machine or step.machine, lot.finish - lot.start
+        machine, needed = lot.machine or step.machine, self.worked(lot, lot.start, lot.finish)
         if lot.period > self.plan.done:
             if way is None:
                 yield self.at(lot, "machine", "this step cannot run on that machine")
             elif lot.quantity:
                 learnt = float(self.instance.experience + lot.period) ** way.learning_index
-                needed = way.setup_time + lot.quantity * way.unit_time * learnt
+                needed = self.setup_time(lot) + lot.quantity * way.unit_time * learnt
             yield from self.times(lot, job, needed if lot.quantity else 0)
+            yield from self.sizes(lot, step)
         if self.plan.whole_units and abs(lot.quantity - round(lot.quantity)) > 1e-9:
             yield self.at(lot, "quantity", f"{lot.quantity:g} is not a whole number of units")
         if lot.quantity + lot.scrap > 0:
@@ -112,14 +137,29 @@ class _Replay:
                 self.by_machine[machine].append(lot)
             self.load[machine, lot.period] += needed
             self.setup_cost += (way or step).setup_cost
+            if self.changeovers and lot in self.changeovers:
+                self.setup_cost += self.changeovers[lot].cost
+
+    def sizes(self, lot: Lot, step: Operation) -> Iterator[Violation]:
+        if 0 < lot.quantity < step.min_lot * (1 - LOT_TOLERANCE):
+            yield self.at(lot, "min_lot", f"has {lot.quantity:g} units, and needs at least {step.min_lot:g}")
+        if lot.quantity and step.lot_multiple:
+            count = lot.quantity / step.lot_multiple
+            if abs(count - max(round(count), 1)) > LOT_TOLERANCE + ROUNDING * count:
+                detail = f"{lot.quantity:g} units are no whole multiple of {step.lot_multiple:g}"
+                yield self.at(lot, "lot_multiple", detail)
 
     def times(self, lot: Lot, job: Job, needed: float) -> Iterator[Violation]:
         opens, closes = self.borders[lot.period - 1], self.borders[lot.period]
         slack = self.slack_of(lot)
-        if abs(lot.finish - lot.start - needed) > slack:
-            yield self.at(
-                lot, "duration", f"{lot.quantity:g} units take {needed:g}, not {lot.finish - lot.start:g}"
-            )
+        worked = self.worked(lot, lot.start, lot.finish)
+        if abs(worked - needed) > slack:
+            detail = f"{lot.quantity:g} units take {needed:g}, not {worked:g}"
+            if changeover := self.changeovers.get(lot):
+                detail += f"; the changeover from {changeover.from_!r} takes {changeover.time:g} of that"
+            if paused := lot.finish - lot.start - worked:
+                detail += f"; the machine is down for {paused:g} between its start and its finish"
+            yield self.at(lot, "duration", detail)
         # The last lot of a period inherits the rounding of all those before it.
         overrun = max(slack, self.slack(self.longest[lot.period], closes))
         if lot.start < opens - slack or lot.finish > closes + overrun:
@@ -192,19 +232,28 @@ class _Replay:
         fresh, size = lot.quantity - stock, self.plan.transfer_size
         if fresh <= self.crumb[lot.job] or feeder is None:
             return [(lot.finish, lot.quantity)]
-        begins = self.first_unit(lot)
-        pace = (lot.finish - begins) / lot.quantity
-        stock = max(stock, 0.0)
+        begins, stock = self.first_unit(lot), max(stock, 0.0)
+        pace = self.worked(lot, begins, lot.finish) / lot.quantity
+        pauses = (span for one in (lot, feeder) for span in within(self.pauses(one), begins, lot.finish))
+        edges = [edge for span in pauses for edge in span]
+
+        def used_by(moment: float) -> float:
+            return self.worked(lot, begins, moment) / pace if pace else lot.quantity
+
         if size == 0:
             # The stock must last until the feeder starts, and the feeder must be ahead at the end.
             # `done` looks one slack ahead, so go back by two: a feeder without time has then made nothing.
             moment = min(max(self.first_unit(feeder) - 2 * self.slack_of(feeder), begins), lot.finish)
-            used_by_then = (moment - begins) / pace if pace else lot.quantity
-            return [(moment, used_by_then), (lot.finish, lot.quantity)]
-        # A transfer must be complete before its first unit starts: try the first and the last two.
+            return [*((time, used_by(time)) for time in (moment, *edges)), (lot.finish, lot.quantity)]
+        # A transfer must be complete before its first unit starts. Try the first, the last two, and those
+        # around each pause.
         last = math.ceil((fresh - self.crumb[lot.job]) / size) - 1
-        handed = [k * size for k in {0, max(last - 1, 0), last}]
-        return [(begins + (stock + units) * pace, stock + min(units + size, fresh)) for units in handed]
+        near = {int((used_by(edge) - stock) // size) + k for edge in edges for k in (-1, 0, 1)}
+        handed = [k * size for k in {0, last - 1, last, *near} if 0 <= k <= last]
+        return [
+            (self.after(lot, begins, (stock + units) * pace), stock + min(units + size, fresh))
+            for units in handed
+        ]
 
     def deliveries(self) -> Iterator[Violation]:
         left: dict[str, dict[int, float]] = defaultdict(dict)

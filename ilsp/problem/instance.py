@@ -9,12 +9,15 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from ..errors import FieldErrors, InputError, require_number
-from . import limits, tabular, validation
+from . import limits, pauses, tabular, validation
 from .calendar import Calendar
-from .records import STEP_FIELDS, Actual, Demand, Job, Machine, freeze, label
+from .records import LOT_RULES, STEP_FIELDS, Actual, Demand, Job, Machine, freeze, label
 
 if TYPE_CHECKING:
     import pandas as pd
+
+VERSION_3 = ("down", "changeovers", "family", *LOT_RULES)
+"""The fields that need version 3 of the file format."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,6 +50,11 @@ class Instance:
         object.__setattr__(self, "experience", int(self.experience))
         if len(set(self.lengths)) == 1:
             object.__setattr__(self, "period_length", self.lengths[0])
+        try:
+            machines = [pauses.with_all_spans(m, self.calendar, self.borders[-1]) for m in self.machines]
+        except InputError as error:
+            raise FieldErrors([(("periods",), f"the end of the last period {error}")]) from None
+        object.__setattr__(self, "machines", tuple(machines))
 
     @property
     def lengths(self) -> tuple[float, ...]:
@@ -63,7 +71,7 @@ class Instance:
 
     @cached_property
     def extensions(self) -> tuple[str, ...]:
-        """The fields of format version 2 that this instance uses."""
+        """The fields beyond format version 1 that this instance uses."""
         steps = [op for job in self.jobs for op in job.operations]
         demands = [d for job in self.jobs for d in job.demands]
         used = {key: any(getattr(op, key) for op in steps) for key in (*STEP_FIELDS, "alternatives")} | {
@@ -74,6 +82,9 @@ class Instance:
             "calendar": self.calendar is not None,
             "experience": self.experience > 0,
             "actuals": bool(self.actuals),
+            "down": any(m.down or m.hours or m.stoppages for m in self.machines),
+            "changeovers": any(m.changeovers for m in self.machines),
+            "family": any(m.family for m in self.machines) or any(op.family for op in steps),
         }
         return tuple(key for key, present in used.items() if present)
 
@@ -88,6 +99,14 @@ class Instance:
         """Refuse the fields that the paper lacks, but for those in `also`."""
         if fields := [key for key in self.beyond_paper if key not in also]:
             raise InputError(f"{who} cannot honour {', '.join(fields)}; use {instead}")
+
+    def require_flow(self, flow: str) -> None:
+        """No method lets the steps of a job overlap if a machine may pause."""
+        if flow != "batch" and any(machine.down for machine in self.machines):
+            raise InputError(
+                "lot-streaming cannot honour down (a machine's own hours and stoppages); "
+                "use the method search or exact with --flow batch"
+            )
 
     @property
     def size(self) -> str:

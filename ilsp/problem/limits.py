@@ -7,5 +7,7 @@ COLUMNS = 200
 PERIODS = 1_000
 OPERATIONS = 20_000
 LOTS = 250_000  # operations x periods, and machines x periods
+SPANS = 250_000  # in which machines are down, as they are given
+FAMILY_PAIRS = 2_000_000  # for each machine, the square of the number of families in its changeovers
 NAME_LENGTH = 200
 MODEL_ROWS = 400_000

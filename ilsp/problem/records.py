@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-STEP_FIELDS = ("setup_time", "setup_cost", "holding_cost", "opening_stock")
+LOT_RULES = ("min_lot", "lot_multiple")
+"""They limit the size of a lot. A rule that is 0 does not apply."""
+
+STEP_FIELDS = ("setup_time", "setup_cost", "holding_cost", "opening_stock", *LOT_RULES)
 """The numbers of an operation that the paper does not have."""
 
 WAY_FIELDS = ("unit_time", "learning_index", "setup_time", "setup_cost")
 """The numbers that an alternative may give."""
 
+
+Span = tuple[float, float]
+"""A stretch of time, as its start and its end."""
 
 Columns = Sequence[tuple[str, Any]]
 """The user's own cells of a row, such as a customer's name, each with its heading."""
@@ -31,15 +37,50 @@ def freeze(record: object, *lists: str) -> None:
 
 
 @dataclass(frozen=True)
+class Changeover:
+    """It is added to the set-up of a lot of the family `to`, if the machine's last lot was of `from_`."""
+
+    from_: str
+    to: str
+    time: float = 0
+    cost: float = 0
+
+
+@dataclass(frozen=True)
+class Stoppage:
+    """Two ISO dates, each with or without a time. A plain date counts as a whole day."""
+
+    start: str
+    end: str
+    columns: Columns = label(())
+
+    def __post_init__(self) -> None:
+        freeze(self, "columns")
+
+
+@dataclass(frozen=True)
 class Machine:
+    """It does no work in the spans of `down`, and at time 0 it is set up for `family`.
+
+    With a calendar, it may have its own `hours` for Monday to Sunday, and `stoppages`.
+    An instance adds both to `down`, so no method needs to know of dates.
+    """
+
     name: str
     overtime_cost: float
     capacity: Sequence[float]
     max_overtime: Sequence[float]
     columns: Columns = label(())
+    down: Sequence[Span] = ()
+    family: str | None = None
+    changeovers: Sequence[Changeover] = ()
+    hours: Sequence[str] = ()
+    stoppages: Sequence[Stoppage] = ()
 
     def __post_init__(self) -> None:
-        freeze(self, "capacity", "max_overtime", "columns")
+        spans = [tuple(span) if isinstance(span, Iterable) else span for span in self.down]
+        object.__setattr__(self, "down", spans)
+        freeze(self, "capacity", "max_overtime", "columns", "down", "changeovers", "hours", "stoppages")
 
 
 @dataclass(frozen=True)
@@ -65,6 +106,9 @@ class Operation:
     alternatives: Sequence[Alternative] = ()
     number: float | None = label()  # the step's number, where that is not its place in the route
     columns: Columns = label(())
+    family: str | None = None  # None means the name of its job
+    min_lot: float = 0
+    lot_multiple: float = 0
 
     def __post_init__(self) -> None:
         freeze(self, "alternatives", "columns")
@@ -74,6 +118,11 @@ class Operation:
         """The ways to do this step: on its own machine, and on each alternative."""
         given = ({k: v for k, v in vars(other).items() if v is not None} for other in self.alternatives)
         return [self, *(replace(self, alternatives=(), **values) for values in given)]
+
+    @property
+    def needs_machine(self) -> bool:
+        """A step that takes no time waits for no machine, and does not change what it is set up for."""
+        return bool(self.unit_time or self.setup_time)
 
     def time_in(self, period: int) -> float:
         """The time for one unit in a period: p * t^a."""
@@ -116,6 +165,10 @@ class Job:
 
     def __post_init__(self) -> None:
         freeze(self, "operations", "demands")
+
+    def family(self, step: int) -> str:
+        """The family of the step that has this place in the route, from 1."""
+        return self.operations[step - 1].family or self.name
 
     def number(self, step: int) -> Any:
         """What the user calls the step that has this place in the route, from 1."""

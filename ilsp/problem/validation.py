@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from datetime import date
+from dataclasses import replace
+from datetime import date, datetime, time
 from itertools import islice
 from typing import Any
 
-from ..errors import LARGEST, Field, number_problem, suggestion
+from ..errors import LARGEST, Field, InputError, number_problem, suggestion
 from . import dating, limits
 from .calendar import Calendar
-from .records import STEP_FIELDS, WAY_FIELDS, Actual, Job, Machine, Operation
+from .records import STEP_FIELDS, WAY_FIELDS, Actual, Job, Machine, Operation, Stoppage
 
 Problems = Iterator[tuple[Field, str]]
 
@@ -94,6 +95,7 @@ def _job(at: Field, job: Job, machines: set[str], periods: int | None, ids: set[
     for h, op in enumerate(job.operations):
         yield from _operation((*at, "operations", h), op, machines)
         yield (*at, "operations", h, "number"), "" if op.number is None else number_problem(op.number)
+        yield (*at, "operations", h, "family"), "" if op.family is None else _name_problem(op.family)
         yield from _columns((*at, "operations", h), op)
     for d, demand in enumerate(job.demands):
         here = (*at, "demands", d)
@@ -111,6 +113,70 @@ def _job(at: Field, job: Job, machines: set[str], periods: int | None, ids: set[
             cause = _name_problem(demand.id)
             yield (*here, "id"), cause or (f"{demand.id!r} is used twice" if demand.id in ids else "")
             ids.add(str(demand.id))
+
+
+def _backwards(start: str, end: str) -> str:
+    return f"ends at {end}, before it starts at {start}; swap the two, or correct one of them"
+
+
+def _stoppage(at: Field, stoppage: Stoppage, calendar: Calendar) -> Problems:
+    yield from _columns(at, stoppage)
+    moments = []
+    for key, day_time in (("start", time.min), ("end", time.max)):
+        if cause := date_problem(getattr(stoppage, key) or ""):
+            yield (*at, key), cause
+            continue
+        when = dating.parsed(getattr(stoppage, key))
+        moments.append(when if isinstance(when, datetime) else datetime.combine(when, day_time))
+        try:
+            calendar.hours_at(when, closing=True)
+        except (InputError, OverflowError):
+            yield (*at, key), "is more than a hundred years from the calendar's start"
+    if len(moments) == 2 and moments[1] < moments[0]:
+        yield (*at, "end"), _backwards(stoppage.start, stoppage.end)
+
+
+def _pauses(at: Field, machine: Machine, calendar: Any) -> Problems:
+    for i, span in enumerate(machine.down):
+        if not isinstance(span, tuple) or len(span) != 2:
+            yield (*at, "down", i), "must be a start and an end, such as [16, 24]"
+        elif cause := number_problem(span[0], -LARGEST) or number_problem(span[1], -LARGEST):
+            yield (*at, "down", i), cause
+        elif span[1] < span[0]:
+            yield (*at, "down", i), _backwards(f"{span[0]:g}", f"{span[1]:g}")
+    if calendar is None:
+        for key in (key for key in ("hours", "stoppages") if getattr(machine, key)):
+            yield (*at, key), "need a calendar; without one, give the spans of down"
+    elif isinstance(calendar, Calendar) and not any(calendar.problems()):
+        if not all(isinstance(hours, str) for hours in machine.hours):
+            yield (*at, "hours"), "must be texts such as 08:00-12:00, and an empty text for a free day"
+        elif machine.hours:
+            yield from (
+                ((*at, *key), cause) for key, cause in replace(calendar, hours=machine.hours).problems()
+            )
+        for i, stoppage in enumerate(machine.stoppages):
+            yield from _stoppage((*at, "stoppages", i), stoppage, calendar)
+
+
+def _changeovers(at: Field, machine: Machine) -> Problems:
+    yield (*at, "family"), "" if machine.family is None else _name_problem(machine.family)
+    seen = set()
+    for i, changeover in enumerate(machine.changeovers):
+        here, pair = (*at, "changeovers", i), (str(changeover.from_), str(changeover.to))
+        yield (*here, "from"), _name_problem(changeover.from_)
+        yield (*here, "to"), _name_problem(changeover.to)
+        yield (*here, "time"), number_problem(changeover.time)
+        yield (*here, "cost"), number_problem(changeover.cost)
+        yield (*here, "to"), f"from {pair[0]!r} to {pair[1]!r} is listed twice; keep one" * (pair in seen)
+        seen.add(pair)
+
+
+def _sizes(machines: Sequence[Machine]) -> Problems:
+    if (spans := sum(len(m.down) + len(m.stoppages) for m in machines)) > limits.SPANS:
+        yield ("machines",), f"are down in {spans:,} spans, and the limit is {limits.SPANS:,}"
+    pairs = sum(len({str(name) for c in m.changeovers for name in (c.from_, c.to)}) ** 2 for m in machines)
+    if pairs > limits.FAMILY_PAIRS:
+        yield ("machines",), f"have {pairs:,} pairs of families, and the limit is {limits.FAMILY_PAIRS:,}"
 
 
 def _lengths(length: Any, periods: int | None) -> Problems:
@@ -188,9 +254,12 @@ def _findings(
         yield ("periods",), f"times operations (or machines) is {lots:,}, and the limit is {limits.LOTS:,}"
         return
     yield from _names("machines", machines)
+    yield from _sizes(machines)
     for m, machine in enumerate(machines):
         yield ("machines", m, "overtime_cost"), number_problem(machine.overtime_cost)
         yield from _columns(("machines", m), machine)
+        yield from _pauses(("machines", m), machine, calendar)
+        yield from _changeovers(("machines", m), machine)
         for key in ("capacity", "max_overtime") if periods else ():
             values = getattr(machine, key)
             if len(values) != periods:

@@ -3,18 +3,23 @@
 Here everything counts from 0. Operations are numbered job after job, and demands of 0 are left out.
 A *way* is one machine that a step can run on, with its times and its set-up. A *level* is the number
 of units that have passed a step, wherever they are now: in its stock, further down, or delivered.
+A *token* is a lot of almost no units. It only changes a machine over, and no lot rule forbids it.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
+from ..problem.families import families_after
 from ..problem.instance import Instance
 from ..problem.plan import Plan, model_of
-from ..problem.tolerances import unit_slack
+from ..problem.tolerances import time_slack, unit_slack
+from .machines import Changeovers, Pauses, pauses_of
 
 RULES = ("all", "model2")
 """The plans to choose among: all that the checker accepts, or only those of Model-II.
@@ -22,6 +27,14 @@ RULES = ("all", "model2")
 In Model-II an empty lot keeps a place in its route and on its machine, and an order that is in stock
 still waits for its job's work of that period.
 """
+
+TOKEN = 0.03
+"""The size of a token, as a share of the units that the checker cannot see. It is above `noise`."""
+
+
+def _fraction(value: float) -> Fraction:
+    """0.1 as one tenth, and not as the binary number next to it."""
+    return Fraction(value).limit_denominator(10**6) or Fraction(value)
 
 
 @dataclass(frozen=True)
@@ -34,13 +47,17 @@ class Arrays:
     opens: np.ndarray  # period -> its start
     lengths: np.ndarray
     capacity: np.ndarray  # [period, machine] -> regular time
-    max_load: np.ndarray  # [period, machine] -> regular time plus overtime
+    max_load: np.ndarray  # [period, machine] -> regular time plus overtime, as far as the machine is up
+    pauses: Pauses
+    changeovers: Changeovers
     overtime_cost: np.ndarray  # machine -> cost
     first: np.ndarray  # job -> its first operation, with one more entry to close the last job
     job: np.ndarray  # operation -> job
     release: np.ndarray  # operation -> earliest start
     holding: np.ndarray  # operation -> cost of a unit in its stock
     made: np.ndarray  # operation -> its level at the outset, less the units that have been delivered
+    min_lot: np.ndarray  # operation -> as given; `least_lot` and `multiple` also honour whole units
+    lot_multiple: np.ndarray
     w_first: np.ndarray  # operation -> its first way, with one more entry to close the last operation
     w_machine: np.ndarray  # way -> machine
     w_unit: np.ndarray  # [period, way] -> time for one unit, after learning
@@ -81,6 +98,10 @@ class Arrays:
         learnt = range(instance.experience + 1, instance.experience + instance.periods + 1)
         capacity = np.array([m.capacity for m in instance.machines], dtype=float).T.copy()
         overtime = np.array([m.max_overtime for m in instance.machines], dtype=float).T.copy()
+        max_load, pauses = capacity + overtime, pauses_of(instance)
+        for (t, m), spans in pauses.items():
+            up = instance.lengths[t] - sum(up - down for down, up in spans)
+            max_load[t, m] = min(max_load[t, m], max(up, 0))
         stock = [np.array([op.opening_stock for op in job.operations], float) for job in instance.jobs]
         first, release = np.cumsum([0, *steps]), np.zeros(len(operations))
         release[first[:-1]] = [job.release for job in instance.jobs]
@@ -92,14 +113,18 @@ class Arrays:
             rules,
             opens=np.array(instance.borders[:-1], float),
             lengths=np.array(instance.lengths, float),
-            capacity=capacity,
-            max_load=capacity + overtime,
+            capacity=np.minimum(capacity, max_load),
+            max_load=max_load,
+            pauses=pauses,
+            changeovers=Changeovers.of(instance),
             overtime_cost=np.array([m.overtime_cost for m in instance.machines], dtype=float),
             first=first,
             job=np.repeat(np.arange(len(steps)), steps),
             release=release,
             holding=np.array([op.holding_cost for op in operations], float),
             made=np.concatenate([units[::-1].cumsum()[::-1] for units in stock]),
+            min_lot=np.array([op.min_lot for op in operations], float),
+            lot_multiple=np.array([op.lot_multiple for op in operations], float),
             w_first=np.cumsum([0, *(1 + len(op.alternatives) for op in operations)]),
             w_machine=np.array([machines[way.machine] for way in ways]),
             w_unit=np.array([[way.time_in(t) for way in ways] for t in learnt], float),
@@ -130,7 +155,11 @@ class Arrays:
             j = number[part.job]
             rest[position[j + 1, part.demand]] -= part.quantity
             passed[-1, whole.job == j] -= part.quantity
-        whole = replace(whole, d_quantity=rest)
+        families = zip(whole.changeovers.numbers, families_after(instance, past.lots).values(), strict=True)
+        set_up = replace(
+            whole.changeovers, first=np.array([number.get(name, 0) for number, name in families])
+        )
+        whole = replace(whole, d_quantity=rest, changeovers=set_up)
         gone = {(number[d.job] + 1, d.demand) for d in past.deliveries}
         return whole.after(passed, np.array([key in gone for key in whole.d_keys], bool))
 
@@ -144,6 +173,7 @@ class Arrays:
             lengths=self.lengths[done:],
             capacity=self.capacity[done:],
             max_load=self.max_load[done:],
+            pauses={(t - done, m): spans for (t, m), spans in self.pauses.items() if t >= done},
             made=np.maximum(self.made + lots.sum(axis=0) - gone[self.job], 0),
             w_unit=self.w_unit[done:],
             d_job=self.d_job[~left],
@@ -178,7 +208,24 @@ class Arrays:
 
     @property
     def has_setups(self) -> bool:
-        return bool(self.w_setup_time.any() or self.w_setup_cost.any())
+        return bool(self.w_setup_time.any() or self.w_setup_cost.any() or self.changeovers)
+
+    @cached_property
+    def w_usual_setup(self) -> tuple[np.ndarray, np.ndarray]:
+        """Way -> the time and the cost of its set-up, with an average changeover. It is only an estimate."""
+        c = self.changeovers
+        times, costs = (c.usual(table, self.w_machine) for table in (c.time, c.cost))
+        return self.w_setup_time + times, self.w_setup_cost + costs
+
+    @cached_property
+    def fluid(self) -> Arrays:
+        """The same problem, but units may be split.
+
+        The lots that rules or changeovers limit stay as large.
+        """
+        if not self.whole_units:
+            return self
+        return replace(self, whole_units=False, min_lot=self.least_lot * (self.surplus > 0))
 
     @cached_property
     def step(self) -> np.ndarray:
@@ -231,9 +278,68 @@ class Arrays:
 
     @cached_property
     def top(self) -> np.ndarray:
-        """Operation -> its highest useful level. Spare stock may move on to where it is cheaper to hold."""
-        pays = np.bincount(self.job, self.added_holding < 0) > 0
-        return np.where(pays[self.job], self.total[self.first[self.job]], self.total)
+        """Operation -> its highest useful level, apart from `surplus`.
+
+        Spare stock may move on to where it is cheaper to hold.
+        """
+        return np.where(self._by_job(self.added_holding < 0), self.total[self.first[self.job]], self.total)
+
+    def _by_job(self, marked: np.ndarray) -> np.ndarray:
+        """Operation -> whether any operation of its job is marked."""
+        return (np.bincount(self.job, marked) > 0)[self.job]
+
+    @cached_property
+    def has_rules(self) -> np.ndarray:
+        """Operation -> whether any step of its job has a lot rule."""
+        return self._by_job(self.min_lot + self.lot_multiple > 0)
+
+    @cached_property
+    def changes_over(self) -> np.ndarray:
+        """Operation -> whether it may run on a machine that has changeovers."""
+        return np.bincount(self.w_operation, self.changeovers.w_takes_part) > 0
+
+    @cached_property
+    def multiple(self) -> np.ndarray:
+        """Operation -> the number of which each lot is a multiple, or 0.
+
+        Lots of 2.5 in whole units give 5.
+        """
+        if not self.whole_units:
+            return self.lot_multiple
+        return np.array([_fraction(size).numerator if size else 1 for size in self.lot_multiple], float)
+
+    @cached_property
+    def least_lot(self) -> np.ndarray:
+        """Operation -> its smallest lot."""
+        least = np.maximum(self.min_lot, TOKEN * self.slack * self.changes_over)
+        size = np.where(self.multiple > 0, self.multiple, 1)
+        return np.where(self.multiple > 0, size * np.maximum(np.ceil(least / size - 1e-9), 1), least)
+
+    @cached_property
+    def surplus(self) -> np.ndarray:
+        """Operation -> how far its level may have to rise above `top`, in some cheapest plan.
+
+        Units that no demand needs pass along at most two paths for each lot. A path can lose the common
+        multiple of the job's lots, at no cost, unless it carries less or one of its lots would get too small.
+        """
+        most = np.zeros(len(self.last))
+        for j in np.unique(self.job[self.has_rules | self.changes_over]).tolist():
+            route = slice(self.first[j], self.first[j + 1])
+            sizes = [_fraction(size) for size in self.multiple[route] if size]
+            parts = math.gcd(*(size.denominator for size in sizes))
+            common = min(math.lcm(*(size.numerator for size in sizes)), 10**15) / parts if sizes else 0
+            most[j] = self.periods * (self.least_lot[route] + 3 * common).sum() + self.made[route.start]
+        return most[self.job]
+
+    @cached_property
+    def ceiling(self) -> np.ndarray:
+        """Operation -> a level that no plan needs to exceed."""
+        return self.top + self.surplus
+
+    @cached_property
+    def time_noise(self) -> float:
+        """A time that is only a solver's rounding."""
+        return time_slack(self.instance) / 10
 
     @cached_property
     def slack(self) -> np.ndarray:

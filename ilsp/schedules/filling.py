@@ -7,7 +7,10 @@ import math
 
 import numpy as np
 
+from ..problem.pauses import time_within
 from .arrays import Arrays
+from .lot_rules import rounded
+from .machines import around_pauses
 
 PRIORITY_RULES = ("most-work", "cost-per-work", "cost-per-work-left")
 
@@ -28,12 +31,24 @@ class Filling:
 
     With `stock` (units in front of each operation), lots shrink to the input, the capacity and the
     time that are left. Without it they keep their size, and may overrun.
+    `families` are those of the machines as the period opens. In `campaigns`, a machine takes the waiting
+    lot with the least changeover, and the key only breaks ties.
     """
 
     def __init__(
-        self, arrays: Arrays, t: int, wanted: np.ndarray, key: np.ndarray, stock: np.ndarray | None = None
+        self,
+        arrays: Arrays,
+        t: int,
+        wanted: np.ndarray,
+        key: np.ndarray,
+        stock: np.ndarray | None = None,
+        families: list[int] | None = None,
+        campaigns: bool = False,
     ) -> None:
         self.arrays, self.length = arrays, float(arrays.lengths[t])
+        self.pauses = [arrays.pauses.get((t, m), ()) for m in range(len(arrays.overtime_cost))]
+        self.families, self.campaigns = list(families or arrays.changeovers.first.tolist()), campaigns
+        self.column, self.has_rules = arrays.changeovers.w_column.tolist(), arrays.has_rules.tolist()
         self.key = np.where(wanted > 0, key, -math.inf).tolist()  # an empty lot passes at once
         self.stock = None if stock is None else np.where(arrays.step > 0, stock, np.inf).tolist()
         self.unit, self.setup = arrays.w_unit[t].tolist(), arrays.w_setup_time.tolist()
@@ -61,24 +76,47 @@ class Filling:
                 now, _, o = heapq.heappop(self.turns)
                 queue = self.queues[m := self.machine[self.ways[o]]]
                 if queue and queue[0][1] == o and self.free[m] <= now:
-                    self.run(heapq.heappop(queue)[1], now)
+                    self.run(self.next_lot(queue), now)
+
+    def changeover(self, w: int) -> tuple[float, float]:
+        """Its time and its cost, if this way comes next on its machine."""
+        if not (before := self.families[self.machine[w]]):
+            return 0.0, 0.0
+        c, pair = self.arrays.changeovers, self.column[w] + before
+        return float(c.time[pair]), float(c.cost[pair])
+
+    def next_lot(self, queue: list[tuple[float, int]]) -> int:
+        if not self.campaigns:
+            return heapq.heappop(queue)[1]
+        prices = (self.changeover(self.ways[o]) for _, o in queue)
+        _, chosen = min(
+            (self.rate * time + cost, lot) for (time, cost), lot in zip(prices, queue, strict=True)
+        )
+        queue.remove(chosen)
+        heapq.heapify(queue)
+        return chosen[1]
+
+    def shrink(self, o: int, most: float) -> None:
+        self.lots[o] = max(min(self.lots[o], most), 0.0)
+        if self.has_rules[o]:
+            self.lots[o] = float(rounded(self.arrays, self.lots[o], o, up=False))
 
     def duration(self, o: int, w: int) -> float:
-        return self.setup[w] + self.lots[o] * self.unit[w] if self.lots[o] else 0.0
+        return self.setup[w] + self.changeover(w)[0] + self.lots[o] * self.unit[w] if self.lots[o] else 0.0
 
     def drawback(self, o: int, w: int, now: float) -> tuple[float, float]:
         """What speaks against a way: first the time that does not fit, then the cost."""
         m, time = self.machine[w], self.duration(o, w)
         end = max(now, self.booked[m]) + time if time else now
         short = max(time - self.unbooked[m], end - self.length, 0) if time else 0
-        return short, self.rate * (end + time) + self.arrays.w_setup_cost[w]
+        return short, self.rate * (end + time) + self.arrays.w_setup_cost[w] + self.changeover(w)[1]
 
     def call_next(self, m: int, now: float) -> None:
         heapq.heappush(self.turns, (max(now, self.free[m]), *self.queues[m][0]))
 
     def arrive(self, o: int, now: float) -> None:
         if self.stock:
-            self.lots[o] = max(min(self.lots[o], self.stock[o] + self.lots[o - 1]), 0.0)
+            self.shrink(o, self.stock[o] + self.lots[o - 1])
         if len(ways := range(self.first_way[o], self.first_way[o + 1])) > 1:
             self.ways[o] = min(ways, key=lambda w: self.drawback(o, w, now))
         m, time = self.machine[self.ways[o]], self.duration(o, self.ways[o])
@@ -93,18 +131,22 @@ class Filling:
         w = self.ways[o]
         m = self.machine[w]
         if self.stock:
-            time = min(self.length - now, self.room[m]) - self.setup[w]
+            left = self.length - now - time_within(self.pauses[m], now, self.length)
+            time = min(left, self.room[m]) - self.setup[w] - self.changeover(w)[0]
             fit = time / self.unit[w] if self.unit[w] else 0.0 if time < 0 < self.setup[w] else math.inf
-            self.lots[o] = min(self.lots[o], fit)
+            self.shrink(o, fit)
             if self.arrays.whole_units:
                 self.lots[o] = float(math.floor(self.lots[o] + 1e-9))
             if self.lots[o] <= self.noise[o]:
                 self.lots[o] = 0.0
         time = self.duration(o, w)
-        self.free[m], self.room[m] = now + time, self.room[m] - time
+        start, self.free[m] = around_pauses(self.pauses[m] if time else (), now, time, self.arrays.time_noise)
+        self.room[m] -= time
+        if self.lots[o]:
+            self.families[m] = int(self.arrays.changeovers.w_family[w])
         if self.queues[m]:
             self.call_next(m, now)
-        self.end(o, now, self.free[m])
+        self.end(o, start, self.free[m])
 
     def end(self, o: int, start: float, finish: float) -> None:
         if self.stock and start > self.length * (1 + 1e-12):

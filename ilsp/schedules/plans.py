@@ -10,27 +10,28 @@ from ..problem.leaving import placed_in
 from ..problem.plan import Delivery, Lot, Plan
 from ..problem.tolerances import time_slack
 from .arrays import Arrays
-from .schedule import Schedule, clean, durations, lags, leaving_times, order_by, starts
+from .schedule import Schedule, clean, lags, leaving_times, levels, order_by, times
 
 
 def unchecked_plan(arrays: Arrays, schedule: Schedule) -> Plan:
-    begins, work, jobs = starts(arrays, schedule), durations(arrays, schedule), arrays.instance.jobs
+    (begins, ends), jobs = times(arrays, schedule), arrays.instance.jobs
     t, o = np.nonzero(schedule.lots > 0)
     start, names = arrays.opens[t] + begins[t, o], [machine.name for machine in arrays.instance.machines]
+    finish = arrays.opens[t] + ends[t, o]
     machine = np.where(np.diff(arrays.w_first)[o] > 1, arrays.w_machine[schedule.ways[t, o]], -1)
     columns = arrays.job[o], arrays.step[o] + 1, arrays.done + t + 1, schedule.lots[t, o], start
     lots = [
         Lot(jobs[j].name, *numbers, names[m] if m >= 0 else None)  # type: ignore[call-arg, arg-type]
-        for j, *numbers, m in zip(*(c.tolist() for c in (*columns, start + work[t, o], machine)), strict=True)
+        for j, *numbers, m in zip(*(c.tolist() for c in (*columns, finish, machine)), strict=True)
     ]
-    times = leaving_times(arrays, schedule, begins + work).tolist()
+    leaving = leaving_times(arrays, schedule, ends).tolist()
     deliveries = [
         Delivery(jobs[j - 1].name, number, time, demand.period, demand.quantity, demand.id)
-        for (j, number), time in zip(arrays.d_keys, times, strict=True)
+        for (j, number), time in zip(arrays.d_keys, leaving, strict=True)
         for demand in [jobs[j - 1].demands[number - 1]]
     ]
     periods = np.maximum(schedule.when, arrays.d_period)
-    for d in np.flatnonzero(times <= arrays.opens[periods]).tolist():  # these leave as a period opens
+    for d in np.flatnonzero(leaving <= arrays.opens[periods]).tolist():  # these leave as a period opens
         own, period = deliveries[d].demand_period or 1, arrays.done + int(periods[d]) + 1
         deliveries[d] = placed_in(arrays.instance.borders, deliveries[d], own, period)
     return Plan(
@@ -61,11 +62,11 @@ def _delivery_periods(arrays: Arrays, plan: Plan, lots: np.ndarray) -> np.ndarra
     """Serve each job's demands in the order in which they left. One that the plan lacks is punctual."""
     jobs, slack = arrays.instance.jobs, time_slack(arrays.instance)
     left = {(d.job, d.demand): d.time for d in plan.deliveries}
-    times = np.array([left.get((jobs[j - 1].name, number), np.nan) for j, number in arrays.d_keys])
-    latest = np.where(np.isnan(times), 0, np.searchsorted(arrays.opens, times + slack, "right") - 1)
-    level = np.vstack([arrays.made, arrays.made + lots.cumsum(axis=0)]) + arrays.slack
+    leaving = np.array([left.get((jobs[j - 1].name, number), np.nan) for j, number in arrays.d_keys])
+    latest = np.where(np.isnan(leaving), 0, np.searchsorted(arrays.opens, leaving + slack, "right") - 1)
+    level = levels(arrays, lots) + arrays.slack
     when, gone = np.maximum(latest, arrays.d_period), np.zeros(len(jobs))
-    for d in np.lexsort((arrays.d_period, times)).tolist():
+    for d in np.lexsort((arrays.d_period, leaving)).tolist():
         j = arrays.d_job[d]
         gone[j] += arrays.d_quantity[d]
         made_by = np.searchsorted(level[:, arrays.first[j + 1] - 1], gone[j]) - 1
@@ -91,6 +92,6 @@ def from_plan(arrays: Arrays, plan: Plan) -> Schedule:
     schedule = Schedule(lots, ways, np.empty(0), when)
     if arrays.rules == "model2":
         _place_empty_lots(arrays, schedule, start, finish)
-    times = np.where(arrays.present(lots), start + finish, (start + finish).max())  # a new lot goes last
+    middle = np.where(arrays.present(lots), start + finish, (start + finish).max())  # a new lot goes last
     lots = clean(arrays, lots, when)
-    return replace(schedule, lots=lots, order=order_by(arrays, lots, times))
+    return replace(schedule, lots=lots, order=order_by(arrays, lots, middle))

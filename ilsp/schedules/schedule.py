@@ -8,6 +8,8 @@ import numpy as np
 
 from ..problem.tolerances import TOLERANCE
 from .arrays import Arrays
+from .lot_rules import obeying
+from .machines import around_pauses
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,30 @@ def paces(arrays: Arrays, schedule: Schedule) -> np.ndarray:
     return np.take_along_axis(arrays.w_unit, schedule.ways, axis=1)
 
 
+def levels(arrays: Arrays, lots: np.ndarray) -> np.ndarray:
+    """[border, operation] -> its level. The first row is that of the outset."""
+    return np.vstack([arrays.made, arrays.made + lots.cumsum(axis=0)])
+
+
+def setups(arrays: Arrays, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
+    """[period, operation] -> the time and the cost of a lot's set-up, with its changeover."""
+    there, ways, c = schedule.lots > 0, schedule.ways, arrays.changeovers
+    time, cost = there * arrays.w_setup_time[ways], there * arrays.w_setup_cost[ways]
+    if c:
+        t, place = np.nonzero(np.take_along_axis(there & c.w_takes_part[ways], schedule.order, 1))
+        o = schedule.order[t, place]
+        by_machine = np.argsort(arrays.w_machine[ways[t, o]], kind="stable")
+        t, o = t[by_machine], o[by_machine]
+        w, machine = ways[t, o], arrays.w_machine[ways[t, o]]
+        before = np.where(np.diff(machine, prepend=-1), c.first[machine], np.roll(c.w_family[w], 1))
+        time[t, o] += c.time[c.w_column[w] + before]
+        cost[t, o] += c.cost[c.w_column[w] + before]
+    return time, cost
+
+
 def durations(arrays: Arrays, schedule: Schedule) -> np.ndarray:
-    return schedule.lots * paces(arrays, schedule) + (schedule.lots > 0) * arrays.w_setup_time[schedule.ways]
+    """[period, operation] -> working time. Pauses do not count."""
+    return schedule.lots * paces(arrays, schedule) + setups(arrays, schedule)[0]
 
 
 def loads(arrays: Arrays, schedule: Schedule) -> np.ndarray:
@@ -71,32 +95,42 @@ def lags(arrays: Arrays, schedule: Schedule) -> np.ndarray:
         for handed in (0, np.maximum(earlier - arrays.transfer_size, 0) * (arrays.transfer_size > 0)):
             arrived = np.minimum(handed + arrays.transfer_size, np.maximum(fresh, 0))
             wait = np.maximum(wait, arrived * feeder_p - (stock + handed) * p)
-        wait = wait - arrays.w_setup_time[schedule.ways]
+        wait = wait - setups(arrays, schedule)[0]
     from_stock = (fresh <= arrays.noise) & (arrays.rules == "all")
     return np.where(from_stock, -np.inf, wait - np.roll(x, 1, axis=1) * feeder_p)
 
 
-def starts(arrays: Arrays, schedule: Schedule) -> np.ndarray:
-    """[period, operation] -> earliest start, from the start of the period. An absent lot has 0."""
+def times(arrays: Arrays, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
+    """[period, operation] -> earliest start and finish, from the start of the period. An absent lot has 0."""
     there, work, gaps = arrays.present(schedule.lots), durations(arrays, schedule), lags(arrays, schedule)
-    fed = np.roll(there, 1, axis=1) & (arrays.step > 0)
+    fed, pauses = np.roll(there, 1, axis=1) & (arrays.step > 0), arrays.pauses
     machine = np.where(arrays.queued(work), arrays.w_machine[schedule.ways], -1)
-    result = np.maximum(arrays.earliest, 0 if schedule.held is None else schedule.held) * there
+    begins = np.maximum(arrays.earliest, 0 if schedule.held is None else schedule.held) * there
+    ends = np.zeros_like(begins)
     for t, order in enumerate(schedule.order):
-        start, duration, lag, waits, on = (row[t].tolist() for row in (result, work, gaps, fed, machine))
-        free = [0.0] * len(arrays.overtime_cost)
+        start, duration, lag, waits, on = (row[t].tolist() for row in (begins, work, gaps, fed, machine))
+        free, finish = [0.0] * len(arrays.overtime_cost), [0.0] * len(start)
         for o in order[there[t, order]].tolist():
             if waits[o]:
-                start[o] = max(start[o - 1] + duration[o - 1] + lag[o], start[o])
-            if on[o] >= 0:
-                start[o] = max(start[o], free[on[o]])
-                free[on[o]] = start[o] + duration[o]
-        result[t] = start
-    return result
+                start[o] = max(finish[o - 1] + lag[o], start[o])
+            if (m := on[o]) < 0:
+                finish[o] = start[o] + duration[o]
+                continue
+            start[o] = max(start[o], free[m])
+            finish[o] = start[o] + duration[o]
+            if pauses and (t, m) in pauses:
+                start[o], finish[o] = around_pauses(pauses[t, m], start[o], duration[o], arrays.time_noise)
+            free[m] = finish[o]
+        begins[t], ends[t] = start, finish
+    return begins, ends
+
+
+def starts(arrays: Arrays, schedule: Schedule) -> np.ndarray:
+    return times(arrays, schedule)[0]
 
 
 def finishes(arrays: Arrays, schedule: Schedule) -> np.ndarray:
-    return starts(arrays, schedule) + durations(arrays, schedule)
+    return times(arrays, schedule)[1]
 
 
 def leaving_times(arrays: Arrays, schedule: Schedule, finish: np.ndarray) -> np.ndarray:
@@ -120,10 +154,10 @@ def stock_levels(arrays: Arrays, schedule: Schedule) -> np.ndarray:
 def score(arrays: Arrays, schedule: Schedule) -> tuple[float, float]:
     """The cost, and the time by which periods and machines are overrun: 0 if all fits."""
     work, load = durations(arrays, schedule), loads(arrays, schedule)
-    finish = starts(arrays, schedule) + work
+    finish = finishes(arrays, schedule)
     cost = tardiness_costs(arrays, schedule, finish).sum()
     cost += (np.maximum(load - arrays.capacity, 0) @ arrays.overtime_cost).sum()
-    cost += arrays.w_setup_cost[schedule.ways[schedule.lots > 0]].sum()
+    cost += setups(arrays, schedule)[1].sum()
     if arrays.holding.any():
         cost += (stock_levels(arrays, schedule) @ arrays.holding).sum()
     excess = np.column_stack([finish.max(axis=1) - arrays.lengths, load - arrays.max_load])
@@ -132,9 +166,9 @@ def score(arrays: Arrays, schedule: Schedule) -> tuple[float, float]:
 
 
 def clean(arrays: Arrays, lots: np.ndarray, when: np.ndarray) -> np.ndarray:
-    """The nearest lots that meet the deliveries, without a solver's rounding noise."""
+    """The nearest lots that meet the deliveries and the lot rules, without a solver's rounding noise."""
     noise = arrays.noise
-    level = np.minimum(arrays.made + np.where(lots > noise, lots, 0).cumsum(axis=0), arrays.top)
+    level = np.minimum(arrays.made + np.where(lots > noise, lots, 0).cumsum(axis=0), arrays.ceiling)
     level = np.maximum(level.round() if arrays.whole_units else level, arrays.made)
     level = np.where(abs(level - arrays.total) < noise, arrays.total, level)
     need = arrays.cumulative(when)[:, arrays.job]
@@ -143,17 +177,17 @@ def clean(arrays: Arrays, lots: np.ndarray, when: np.ndarray) -> np.ndarray:
         later = np.flatnonzero(arrays.step == step)
         level[:, later - 1] = np.maximum(level[:, later - 1], level[:, later])
     result = np.diff(np.maximum.accumulate(level), axis=0, prepend=arrays.made[None])
-    return np.where(result > noise, result, 0)
+    return obeying(arrays, np.where(result > noise, result, 0), arrays.made)
 
 
-def order_by(arrays: Arrays, lots: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """Sort each period's operations by `times`, but never a lot ahead of the lot that feeds it."""
+def order_by(arrays: Arrays, lots: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    """Sort each period's operations by `keys`, but never a lot ahead of the lot that feeds it."""
     there = arrays.present(lots)
-    times = np.where(there, times, -np.inf)
+    keys = np.where(there, keys, -np.inf)
     for step in range(1, arrays.step.max() + 1):
         o = np.flatnonzero(arrays.step == step)
-        times[:, o] = np.where(there[:, o], np.maximum(times[:, o], times[:, o - 1]), -np.inf)
-    return np.argsort(times, axis=1, kind="stable")
+        keys[:, o] = np.where(there[:, o], np.maximum(keys[:, o], keys[:, o - 1]), -np.inf)
+    return np.argsort(keys, axis=1, kind="stable")
 
 
 def with_lots(arrays: Arrays, schedule: Schedule, lots: np.ndarray, when: np.ndarray) -> Schedule:

@@ -66,11 +66,11 @@ def _solve_from(matrix: Matrix, seconds: float, start: np.ndarray, loose: np.nda
 
 
 def best_values(
-    matrix: Matrix, seconds: float, start: np.ndarray | None = None, loose: np.ndarray | None = None
+    matrix: Matrix, seconds: float, start: tuple[np.ndarray, np.ndarray] | None = None
 ) -> np.ndarray | None:
     """A solution on one core. It comes without a proof.
 
-    A `start` is a good solution. It would be a corner of the LP if the columns `loose` were fixed.
+    A `start` is a good solution, and the columns that would have to be fixed to make it a corner of the LP.
     Without one, the interior point method is used.
     """
     if browser.ACTIVE or matrix.integer.any():
@@ -78,6 +78,6 @@ def best_values(
     # HiGHS fixes its number of threads at the first solve of each calling thread, and refuses another
     # number later. A fresh thread keeps our choice apart from that of the user's own models.
     with ThreadPoolExecutor(1) as fresh:
-        if start is None or loose is None:
+        if start is None:
             return fresh.submit(_solve_here, matrix, seconds, None).result()
-        return fresh.submit(_solve_from, matrix, seconds, start, loose).result()
+        return fresh.submit(_solve_from, matrix, seconds, *start).result()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...schedules.arrays import Arrays
-from ...schedules.schedule import Schedule, finishes, leaving_times, order_by, score, with_lots
+from ...schedules.schedule import Schedule, finishes, leaving_times, levels, order_by, score, with_lots
 from .team import Window
 
 
@@ -29,7 +29,7 @@ def crossed(
     if stretch == (0, arrays.periods - 1):
         return _with_sequences(arrays, parent, donor, rng)
     low, end = stretch[0], stretch[1] + 1
-    ours, theirs = (np.vstack([0 * s.lots[0], s.lots.cumsum(axis=0)]) for s in (parent, donor))
+    ours, theirs = (levels(arrays, s.lots) for s in (parent, donor))
     # The periods before and after the stretch make up for what the donor has made more, or less.
     ours[:low], ours[end:] = np.minimum(ours[:low], theirs[low]), np.maximum(ours[end:], theirs[end])
     ours[low : end + 1] = theirs[low : end + 1]

@@ -7,7 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -60,6 +60,9 @@ MOVE_SECONDS = 2e-7, 1e-9
 CHILD_SECONDS = 0.004
 """What a child takes in Python. A budget of moves pays for this too, and for the LP, or it would be slow."""
 
+MOSTLY_ROTATIONS = 0.8
+"""From this share of rotations on, a lot fills its period, and the LP has nothing to choose."""
+
 QUEUE = 3
 """Children that wait for each further thread. They are judged in turn, and so a run can be repeated."""
 
@@ -82,7 +85,9 @@ class Search:
         self.budget, self.rng, self.threads, self.offer, self.best = budget, rng, threads, offer, math.inf
         self.move_seconds = MOVE_SECONDS[0] + MOVE_SECONDS[1] * len(self.arrays.job)
         has_lp = self.arrays.periods > 1 and not self.settings.anchors  # the LP would change every lot
+        has_lp = has_lp and self.settings.mix.rotations < MOSTLY_ROTATIONS
         self.lp_seconds = lp_seconds(self.arrays) if has_lp else math.inf
+        self.children_use_lp = self.lp_seconds < POLISHING.child_seconds
 
     @property
     def is_over(self) -> bool:
@@ -110,8 +115,7 @@ class Search:
         arrays, seconds = self.arrays, self.budget.ends - time.monotonic()
         if self.annealer.stop.is_set() or seconds <= 0:
             return schedule
-        fluid = replace(arrays, whole_units=False) if arrays.whole_units else arrays
-        found = polish(fluid, schedule, price * self.settings.price_unit, seconds, window)
+        found = polish(arrays.fluid, schedule, price * self.settings.price_unit, seconds, window)
         return with_lots(arrays, found, found.lots, found.when) if arrays.whole_units else found
 
     def founder(
@@ -152,10 +156,7 @@ class Search:
     def child(self, birth: Birth, rng: np.random.Generator) -> list[Member]:
         """Change the parent, let the LP fit the lots to that change, reheat, and let the LP finish."""
         arrays, start, price = self.arrays, birth.parent, birth.recipe.prices[1]
-        use_lp, window = (
-            self.lp_seconds < POLISHING.child_seconds,
-            around(birth.recipe.window, arrays.periods),
-        )
+        use_lp, window = self.children_use_lp, around(birth.recipe.window, arrays.periods)
         if birth.change == "cross":
             start = crossed(arrays, start, birth.donor, birth.stretch, rng)
         elif birth.change == "kick":
@@ -173,7 +174,7 @@ class Search:
         """Return the safest schedule. `patience` children without a gain end the search early."""
         population, first = Population(self.arrays, self.settings, founders, self.rng), self.budget.used
         most_moves = math.ceil((1 - first) * self.moves / self.threads / FEWEST_CHILDREN)
-        lp_seconds = self.lp_seconds if self.lp_seconds < POLISHING.child_seconds else 0
+        lp_seconds = self.lp_seconds if self.children_use_lp else 0
         other_work = int((CHILD_SECONDS + lp_seconds) / self.move_seconds)  # in the moves that it costs
         running: deque[tuple[Birth, Future[list[Member]]]] = deque()
         with ThreadPoolExecutor(self.threads) as pool:
@@ -193,7 +194,8 @@ class Search:
         f, arrays, judged = FOUNDING, self.arrays, self.note(list(map(self.judge, starts)))
         first = judged[0] if warm else min(judged, key=lambda member: member.at(BREEDING.prices[0]))
         start, heat = first.schedule, f.warm_heat if warm else between(f.heats, self.settings.crowding)
-        team = self.threads if arrays.periods >= 2 * self.threads else 1
+        # A lot that is rounded up reaches into later periods, so threads could not share out the periods.
+        team = self.threads if arrays.periods >= 2 * self.threads and not arrays.surplus.any() else 1
         if not warm:
             self.founders(start, heat, f.quick_share, 1, team)
             # The founders begin with no delivery put off, however much that overruns.

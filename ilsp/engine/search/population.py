@@ -99,7 +99,8 @@ class Population:
 
     def _stretch(self, parent: Member) -> Window:
         rng, periods = self.rng, self.arrays.periods
-        width = min(1 + int(rng.integers(BREEDING.stretch)), periods)
+        longest = BREEDING.stretch * max(int(self.settings.mix.block), 1)  # a rotation needs room
+        width = min(1 + int(rng.integers(longest)), periods)
         first = int(rng.integers(periods - width + 1))
         if parent.overrun and rng.random() < BREEDING.focus:
             worst = (finishes(self.arrays, parent.schedule).max(axis=1) - self.arrays.lengths).argmax()

@@ -14,6 +14,7 @@ import numpy as np
 from ...methods.run import Run
 from ...schedules.arrays import Arrays
 from ...schedules.schedule import Schedule
+from ..pruning import pruned
 from .budget import Budget
 from .cooling import Annealer
 from .driver import Search
@@ -99,5 +100,6 @@ def improve(
     if run.schedule is not None:
         seconds = clock.left - check_seconds(arrays)
         seconds = seconds if moves else min(seconds, TIDYING_SHARE[1] * clock.limit)
-        run.offer(tidied(arrays, run.schedule, time.monotonic() + seconds, moves, run.seed))
+        ends = time.monotonic() + seconds
+        run.offer(tidied(arrays, pruned(arrays, run.schedule, ends), ends, moves, run.seed))
     return False

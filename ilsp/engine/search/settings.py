@@ -40,6 +40,9 @@ class Mix(NamedTuple):
     drift: float = 0  # how many times each lot is tried by `kernel/drift.py` during one cooling
     drift_size: float = 0.12  # its largest shift; larger ones outrun the sequences
     retrace: float = 7  # timed moves in a period, after which its critical paths are traced again
+    # Rotations, for periods that hold about one lot.
+    rotations: float = 0  # their share of all moves, before the others are drawn
+    block: float = 0  # the most periods in a block, and between the two
 
 
 CROWDED = Mix(
@@ -80,6 +83,12 @@ WITH_SETUPS = {"shifts": 0.35, "patterns": 0.3, "shift_heat": 1.0, "reinsertions
 EXACT_WITH_SETUPS = 0.5
 """A shift saves a set-up only if it takes the whole lot."""
 
+ROTATIONS, BLOCK = 0.9, 16
+"""Their share, and their largest block, if a machine has one lot in a period. With more lots, both fall."""
+
+FEW_LOTS = 4
+"""With more lots than this for each machine and period, whole periods are too much to move at once."""
+
 LEAST_SETUP_WEIGHT = 0.15
 """The mix goes at least this share of the way to `WITH_SETUPS`, as set-up times alone matter too."""
 
@@ -90,7 +99,7 @@ def _blend(first: Mix, second: Mix, share: float, *names: str) -> Mix:
     return first._replace(**{k: a * (b / a) ** share if a else b * share for k, (a, b) in pairs.items()})
 
 
-def _mix(arrays: Arrays, crowding: float, urgency: float) -> Mix:
+def _mix(arrays: Arrays, crowding: float, urgency: float, lots_per_slot: float) -> Mix:
     mix, operations, jobs = _blend(Mix(), CROWDED, crowding), len(arrays.job), len(arrays.last)
     freedom = jobs / operations  # 1 if every job has one step, so that no route blocks a jump
     mix = mix._replace(
@@ -105,7 +114,9 @@ def _mix(arrays: Arrays, crowding: float, urgency: float) -> Mix:
     if arrays.has_setups:  # the drift cannot see set-ups
         share = max(1 - urgency, LEAST_SETUP_WEIGHT)
         mix = _blend(mix, Mix(**WITH_SETUPS), share, *WITH_SETUPS)._replace(exact=EXACT_WITH_SETUPS, drift=0)
-    return mix._replace(drift=0) if arrays.whole_units else mix
+    if arrays.surplus.any() and arrays.periods > 1 and lots_per_slot < FEW_LOTS:
+        mix = mix._replace(rotations=ROTATIONS / lots_per_slot**2, block=min(BLOCK, arrays.periods / 2))
+    return mix._replace(drift=0) if arrays.whole_units or arrays.surplus.any() else mix
 
 
 @dataclass(frozen=True)
@@ -123,12 +134,14 @@ class Settings:
     @classmethod
     def of(cls, arrays: Arrays) -> Settings:
         units = (arrays.total - arrays.made) / arrays.periods
-        work = units * arrays.least(arrays.w_unit).mean(axis=0) + arrays.least(arrays.w_setup_time)
+        units = np.maximum(units, arrays.least_lot * (arrays.surplus > 0))
+        setup_time, setup_cost = map(arrays.least, arrays.w_usual_setup)
+        work = units * arrays.least(arrays.w_unit).mean(axis=0) + setup_time
         lot_time = float(work.mean()) or 1.0
         priced = arrays.d_cost > 0
         urgent = arrays.d_due < (arrays.opens + arrays.lengths)[arrays.d_period]
         tardiness = float((arrays.d_cost * urgent)[priced].mean()) if priced.any() else 0.0
-        lot_costs = arrays.least(arrays.w_setup_cost) + units * abs(arrays.added_holding)
+        lot_costs = setup_cost + units * abs(arrays.added_holding)
         lots = LOT_COST_SHARE * float(lot_costs.mean()) / lot_time
         if tardiness and not lots:
             tardiness = float(arrays.d_cost[priced].mean())
@@ -136,7 +149,9 @@ class Settings:
         rate = tardiness + lots or next(others, 1.0)
         crowding = float(np.interp(np.log(len(arrays.job)), np.log(CROWD), (0, 1)))
         urgency, sparse = 1 - lots / rate, len(arrays.job) > SPARSE
-        mix = _mix(arrays, crowding, urgency)
+        room = float(np.minimum(arrays.max_load, arrays.lengths[:, None]).mean())
+        lots_per_slot = max(min(room / lot_time, len(arrays.job) / len(arrays.overtime_cost)), 1)
+        mix = _mix(arrays, crowding, urgency, lots_per_slot)
         return cls(lot_time, rate, urgency, crowding, sparse, mix, rate * lot_time, rate)
 
     def mixed(self, **shares: float) -> Settings:

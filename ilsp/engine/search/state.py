@@ -8,6 +8,7 @@ into a ring. These finish at time 0. Border b lies between periods b - 1 and b.
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,15 +18,16 @@ from ...schedules.schedule import Schedule, with_lots
 from .settings import Mix, Settings
 
 
-def _record(floats: str, indices: str = "", integers: str = "") -> np.dtype:
+def _record(floats: str, indices: str = "", integers: str = "", small: str = "") -> np.dtype:
     """Indices are unsigned, so that Numba skips its test for negative ones."""
-    kinds = (floats, "f8"), (integers, "i8"), (indices, "u4")
+    kinds = (floats, "f8"), (integers, "i8"), (indices, "u4"), (small, "u2")
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 # What timing needs fits into one cache line. `kept` is the finish before the move, `lag` the least time
 # from the previous step's finish (or a first step's release), and a finish up to `watch` costs nothing.
-NODE = _record("finish kept duration lag watch", "before after previous way slot present")
+# `came` is the family that its machine changes over from.
+NODE = _record("finish kept duration lag watch", "before after previous way slot", "", "present came")
 # `via_job` and `via_machine` are the cost rates that pass along the route and the machine, and `latest`
 # the finish that raises no cost. `rates` adds up those rates for the drift. `waiting` heads the list of
 # demands that wait for this lot.
@@ -34,20 +36,24 @@ LOT = _record(
 )
 HELD = 2  # as `present`: the lot starts no earlier than in the old plan
 OLD = _record("units start play", "", "way")  # a lot of the old plan, in a calm re-plan
-WAY = _record("setup_time setup_cost", "machine")
-JOB = _record("noise", "", "first last demands demands_end spare")
+WAY = _record("setup_time setup_cost", "machine family column")
+STEP = _record("least multiple total most")  # an operation's lot rules, and the limits of its last level
+CHANGEOVER, PAUSE = _record("time cost"), _record("down up")
+# `surplus` says that a job may make more than it needs. A rotation changes it from period `low` to `high`.
+JOB = _record("noise", "", "first last demands demands_end spare surplus low high")
 DEMAND = _record("quantity due cost holding", "", "job last period earliest when next")
-SLOT = _record("load capacity max_load overtime_cost")
+SLOT = _record("load capacity max_load overtime_cost", "pauses pauses_end family")  # `family`: at the outset
 # A move is timed from position `first`, and has rewritten the order from `low` to `high`.
 PERIOD = _record(
     "opens length price excess least effort", "", "base first low high stale traces changes recount"
 )
 GLOBAL = _record(
     "rate lot_time tiny overload_price cost excess best change overload overrun change_cost play transfer "
-    + " ".join(Mix._fields),
+    "time_noise " + " ".join(Mix._fields),
     "",
     "operations periods machines size overlap stream whole model2 sparse halt low high held loose yields "
-    "first_period last_period first_step last_step saved soiled timed levels loads moved drifts",
+    "first_period last_period first_step last_step saved soiled timed levels loads moved drifts "
+    "pauses changeovers surplus",
 )
 
 
@@ -59,6 +65,9 @@ class State(NamedTuple):
     lot: np.ndarray
     old: np.ndarray
     way: np.ndarray
+    step: np.ndarray
+    changeover: np.ndarray
+    pause: np.ndarray
     job: np.ndarray
     demand: np.ndarray
     slot: np.ndarray
@@ -77,7 +86,10 @@ class State(NamedTuple):
     best_choices: np.ndarray  # order, 2 * way + held, and delivery periods
 
 
-LOG = _record("level load", "saved soiled level_at slot", "demand when")
+LOG = _record("level load units", "saved soiled level_at slot carried", "demand when target")
+
+MOST_CARRIED = 64
+"""A rotation moves at most this many lots, over at most this many periods."""
 
 
 def _table(kind: np.dtype, rows: int, /, **columns: Any) -> np.ndarray:
@@ -91,7 +103,14 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
     (periods, operations), size, slots = arrays.unit.shape, arrays.unit.size, arrays.capacity.size
     nodes, stride, demands = size + 1 + slots, -(-operations // 64) * 64, len(arrays.d_job)
     d_first = np.searchsorted(arrays.d_job, np.arange(len(arrays.first)))
-    logs = 16 * (periods + 1) * int(np.diff(arrays.first).max() + np.diff(d_first).max() + 1)
+    logs = 24 * (periods + 1) * int(np.diff(arrays.first).max() + np.diff(d_first).max() + 1)
+    if settings.mix.rotations:
+        logs += MOST_CARRIED * (2 * MOST_CARRIED + 2 * demands + 32 * int(np.diff(arrays.first).max()))
+    c, pauses = (
+        arrays.changeovers,
+        [arrays.pauses.get(slot, ()) for slot in np.ndindex(arrays.capacity.shape)],
+    )
+    spans, ends = np.array([*chain(*pauses)]).reshape(-1, 2), np.cumsum([0, *map(len, pauses)])
 
     def each(values: np.ndarray) -> np.ndarray:
         return np.tile(values, periods)
@@ -120,6 +139,10 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
             whole=arrays.whole_units,
             model2=arrays.rules == "model2",
             sparse=settings.sparse,
+            pauses=len(spans),
+            changeovers=bool(c),
+            surplus=arrays.surplus.any(),
+            time_noise=arrays.time_noise,
             change_cost=anchors.price if anchors else 0,
             play=anchors.time_play if anchors else 0,
         ),
@@ -142,7 +165,19 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
             setup_time=arrays.w_setup_time,
             setup_cost=arrays.w_setup_cost,
             machine=arrays.w_machine,
+            family=c.w_family,
+            column=c.w_column,
         ),
+        step=_table(
+            STEP,
+            operations,
+            least=arrays.least_lot,
+            multiple=arrays.multiple,
+            total=arrays.total,
+            most=arrays.ceiling,
+        ),
+        changeover=_table(CHANGEOVER, len(c.time), time=c.time, cost=c.cost),
+        pause=_table(PAUSE, len(spans), down=spans[:, 0], up=spans[:, 1]),
         job=_table(
             JOB,
             len(arrays.last),
@@ -152,6 +187,8 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
             demands=d_first[:-1],
             demands_end=d_first[1:],
             spare=(arrays.top > arrays.total)[arrays.last],
+            surplus=arrays.surplus[arrays.last] > 0,
+            low=periods,
         ),
         demand=_table(
             DEMAND,
@@ -171,6 +208,9 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
             capacity=arrays.capacity.ravel(),
             max_load=np.where(within, arrays.max_load, 1e30).ravel(),
             overtime_cost=each(arrays.overtime_cost),
+            pauses=ends[:-1],
+            pauses_end=ends[1:],
+            family=c.first,
         ),
         period=_table(
             PERIOD,
@@ -197,7 +237,7 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
 
 def load(arrays: Arrays, s: State, schedule: Schedule) -> None:
     periods, operations = schedule.lots.shape
-    level = np.minimum(arrays.made + schedule.lots.cumsum(axis=0), arrays.top)
+    level = np.minimum(arrays.made + schedule.lots.cumsum(axis=0), arrays.ceiling)
     level[-1] = np.maximum(level[-1], arrays.total)
     s.level[:-operations] = np.vstack([arrays.made, level]).ravel()
     s.order.reshape(periods, -1)[:, :operations] = schedule.order + operations * np.arange(periods)[:, None]

@@ -7,6 +7,7 @@ import numpy as np
 from ..state import HELD, State
 from .jit import compiled
 from .journal import soil
+from .machines import span
 
 
 @compiled
@@ -14,9 +15,9 @@ def count_changes(s: State, t: int) -> int:
     g, count = s.g[0], 0
     for index in range(np.uint64(t * g.operations), np.uint64((t + 1) * g.operations)):
         node, old = s.node[index], s.old[index]
+        start = span(s, index, True)[0] if g.pauses else node.finish - node.duration
         count += (abs(s.level[index + np.uint64(g.operations)] - s.level[index] - old.units) > old.play) | (
-            (old.units > 0)
-            & ((node.way != old.way) | (abs(node.finish - node.duration - old.start) > g.play))
+            (old.units > 0) & ((node.way != old.way) | (abs(start - old.start) > g.play))
         )
     return count
 

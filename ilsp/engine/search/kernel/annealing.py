@@ -13,7 +13,9 @@ from .loading import keep_if_best, measure_overruns, rebuild
 from .lot_moves import change_pattern, move_delivery, serve_after, shift_boldly, shift_units
 from .order_moves import swap
 from .paths import trace
-from .placing import duration, fit_job
+from .placing import change_over, duration, fit_job
+from .rotation import rotate
+from .surplus import add_lot, obey
 from .timing import acceptable
 
 BURST = 64  # moves in a row that start from one period, whose data is then in the cache
@@ -44,7 +46,7 @@ def move_job(s: State, node: int, kind: float, temperature: float, move_deliveri
         g.first_step = g.last_step = node - lot.period * g.operations
         g.first_period = g.last_period = lot.period
     else:
-        rest = kind - g.reroutes - g.reinsertions
+        rest, trim = kind - g.reroutes - g.reinsertions, g.surplus > 0 and uniform(s) < chances.TRIM
         if rest < 0:
             anew = True
             if g.low < g.high and uniform(s) < g.bold:
@@ -52,6 +54,9 @@ def move_job(s: State, node: int, kind: float, temperature: float, move_deliveri
                 shift_boldly(s, job, lot.period)
             else:
                 g.first_period = g.last_period = lot.period
+        elif rest < g.shifts * chances.ADD_LOT and s.job[job].surplus:
+            add_lot(s, node)
+            anew = uniform(s) < g.anew
         elif rest < g.shifts:
             g.yields = move_deliveries and uniform(s) < chances.SHIFT_YIELDS
             shift_units(s, node, drawn(s, g.smallest, g.largest), g.exact)
@@ -66,6 +71,8 @@ def move_job(s: State, node: int, kind: float, temperature: float, move_deliveri
             move_delivery(s, k)
             if not move_deliveries and s.demand[k].when > max(when, s.demand[k].period):
                 return -1.0
+        if s.job[job].surplus and g.last_period >= 0:
+            obey(s, job, trim)
         if g.last_period < 0 or not serve_after(s, job):
             return -1.0
         if anew:
@@ -74,6 +81,21 @@ def move_job(s: State, node: int, kind: float, temperature: float, move_deliveri
                 rival = below(s, len(s.job))
     fit_job(s, job, anew, only, haste, rival)
     return allowed
+
+
+@compiled
+def fit_carried(s: State, count: int, really: bool) -> None:
+    """Fit the jobs of the lots that a rotation has listed, each in its own periods."""
+    g = s.g[0]
+    first, last = g.first_period, g.last_period
+    for i in range(count):
+        j = np.int64(s.lot[s.log[i].carried].job)
+        job = s.job[j]
+        if really and job.low <= job.high:
+            g.first_period, g.last_period, g.first_step, g.last_step = job.low, job.high, job.first, job.last
+            fit_job(s, j, False, -1, g.rate, -1)
+        job.low, job.high = g.periods, 0
+    g.first_period, g.last_period = first, last
 
 
 @compiled
@@ -97,12 +119,18 @@ def try_moves(s: State, moves: int, temperature: float, low: int, high: int, mov
             if s.period[stale].stale > g.retrace:
                 trace(s, stale)
         node, kind = np.uint32(t * g.operations + below(s, g.operations)), uniform(s)
-        if kind >= others:
+        if g.rotations and uniform(s) < g.rotations:
+            allowed, count = rotate(s, node, temperature, move_deliveries)  # type: ignore[arg-type]
+            fit_carried(s, count, allowed >= 0)
+            g.yields = 0
+        elif kind >= others:
             allowed = swap(s, node, temperature)  # type: ignore[arg-type]
         else:
             allowed = move_job(s, node, kind, temperature, move_deliveries)  # type: ignore[arg-type]
             g.yields = 0
         if g.last_period >= 0:
+            if g.changeovers and allowed >= 0:
+                change_over(s)
             close(s, allowed >= 0 and acceptable(s, allowed))
             if g.size <= SMALL:
                 keep_if_best(s)

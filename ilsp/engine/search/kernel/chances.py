@@ -21,6 +21,15 @@ LONGER_MERGE, LONGER_PATTERN = 0.5, 0.7  # of covering one more border
 AHEAD = 0.6  # of working ahead, and not just in time
 MERGE_BOTH_WAYS, MERGE_LATER = 0.7, 0.3  # that a merge also takes the lots before it, or only those
 
+# Surplus.
+TRIM = 0.7  # that a move also takes away the job's surplus; the rest keeps lots that bridge two families
+ADD_LOT = 0.1  # that a shift adds a smallest lot instead
+
+# Rotations.
+LONG_BLOCK = 0.5  # that a block has a drawn length, and is not all periods of one family in a row
+MIDDLE = 0.35  # that some periods lie between the two blocks
+UNFILTERED = 0.03  # that a rotation is tried even if its changeovers and its stock are too dear
+
 # Deliveries.
 TRADE = 0.7  # that another demand of the job takes the place of the one that moves
 FOLLOW_LATER, FOLLOW_EARLIER = 0.8, 0.3  # that spare units are postponed, after a move either way
@@ -30,6 +39,7 @@ HASTE = 0.05, 2.7  # the range of the rate at which the lot itself minds waiting
 PUSH, PUSH_PATH = 0.5, 0.5  # for pushing a lot beyond its slack: this rate, and this share of its own
 NUDGE = 0.03  # for pushing it at all; this breaks ties towards the free gaps
 MACHINE_TIME = 0.3  # for the time that it takes, where it has a choice of machines
+CHANGEOVER_TIME = 0.5  # for the time of the changeovers that it adds
 REROUTE_OFF_PATH = 3  # a lot off the critical paths is rerouted this many times as often as it is swapped
 
 # Calm re-plans.

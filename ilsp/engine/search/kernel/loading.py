@@ -8,7 +8,8 @@ from ..state import HELD, State
 from .anchors import count_changes
 from .jit import compiled
 from .journal import demand_cost, forget, list_waiting
-from .placing import duration, lag, units
+from .machines import family_after
+from .placing import changeover, duration, lag, units
 from .timing import run_clock
 
 
@@ -31,15 +32,19 @@ def rebuild(s: State) -> None:
             s.position[index], lot.waiting, node.watch = at, -1, period.length
             node.before = node.after = node.previous = g.size
             node.duration = node.lag = lot.rates = 0.0
+            node.came = 0
             node.present = max(node.present, 1) if g.model2 or units(s, index) > noise else 0
             node.slot = t * g.machines + s.way[node.way].machine
             g.cost += lot.holding * s.level[index + g.operations]
             if node.present:
                 if not lot.is_first and (g.model2 or units(s, index - 1) > noise):
                     node.previous = index - 1
-                node.duration, node.lag = duration(s, index, node.way), lag(s, index)
+                node.duration = duration(s, index, node.way)
+                if g.changeovers and node.duration > 0:
+                    node.came = family_after(s, s.node[g.size + 1 + node.slot].before)
+                node.duration, node.lag = node.duration + changeover(s, index).time, lag(s, index)
                 s.slot[node.slot].load += node.duration
-                g.cost += s.way[node.way].setup_cost
+                g.cost += s.way[node.way].setup_cost + changeover(s, index).cost
             if g.model2 or node.duration > 0:
                 node.after = g.size + 1 + node.slot
                 node.before = s.node[node.after].before

@@ -119,6 +119,8 @@ def serve_after(s: State, job: int) -> bool:
     """Serve the demands at the borders at which the present move has changed the job's finished units."""
     g = s.g[0]
     first_border = g.first_period + (g.first_period < g.last_period)
+    if g.held >= 0 and s.demand[g.held].when < 0:  # it is to leave from the opening stock
+        first_border = 0
     return g.last_step != s.job[job].last or serve(s, job, first_border, g.last_period)
 
 
@@ -170,7 +172,8 @@ def shift_units(s: State, node: int, size: float, exact: float) -> None:
         units, earlier = abs(surplus), (surplus > 0) == (border <= s.lot[node].period)
     elif g.whole:
         units /= 2
-    units = np.ceil(units) if g.whole else units
+    size = s.step[o].multiple
+    units = np.ceil(units / size) * size if size else units
     low, high = (first, last) if uniform(s) < g.whole_route else (min(o, other), max(o, other))
     in_stock = uniform(s) < chances.KEEP_IN_STOCK
     for b in range(last_border - border + 1):

@@ -9,6 +9,7 @@ from . import chances
 from .anchors import hold
 from .jit import allowance, compiled, uniform
 from .journal import soil
+from .machines import extra_changeover, family_after, next_lot
 from .placing import link, unlink
 from .timing import ready
 
@@ -71,14 +72,27 @@ def swap_bound(s: State, u: int, v: int, kind: int) -> float:
     node = s.node[u].after if kind == FORWARD else v
     last = s.node[v].before if kind == BACKWARD else u
     leads_to_u = s.node[v].before if kind == EXCHANGE else v
-    g, free, cost = s.g[0], s.node[s.node[u].before].finish, 0.0
+    g, free, cost, slot = s.g[0], s.node[s.node[u].before].finish, 0.0, s.slot[s.node[u].slot]
+    family = family_after(s, s.node[u].before) if g.changeovers else 0
+    load_rate = slot.overtime_cost * (slot.load > slot.capacity) + g.overload_price * (
+        slot.load > slot.max_load
+    )
     while True:
         free = max(free, ready(s, node)) + s.node[node].duration
+        if g.changeovers:
+            more_time, more_cost = extra_changeover(s, node, family)
+            free, cost = free + more_time, cost + more_cost + load_rate * more_time
+            family = s.way[s.node[node].way].family
         cost += s.lot[node].via_job * (free - s.node[node].finish)
         follower = np.uint32(node + 1)
         if s.node[follower].previous == node:
             cost += beyond_slack(s, follower, free)  # type: ignore[arg-type]
         if node == last:
+            if g.changeovers:
+                more_time, more_cost = extra_changeover(s, s.node[v].after, family)
+                behind = next_lot(s, s.node[v].after)
+                rate = s.lot[behind].via_job + s.lot[behind].via_machine if behind >= 0 else 0.0
+                cost += more_cost + (load_rate + rate) * more_time
             cost += beyond_slack(s, s.node[v].after, free) if s.node[v].after < g.size else 0.0
             return cost + s.lot[v].via_machine * (free - s.node[v].finish)
         node = u if node == leads_to_u else s.node[u if node == v else node].after

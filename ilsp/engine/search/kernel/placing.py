@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..state import HELD, State
 from . import chances
 from .jit import compiled, uniform
 from .journal import book, save, soil
+from .machines import around_pauses, extra_changeover, family_after, next_lot
 
 NEVER = -1e30  # the lag of a lot that does not wait for the previous step
 
@@ -24,7 +27,14 @@ def pace(s: State, node: int, way: int) -> float:
 
 @compiled
 def duration(s: State, node: int, way: int) -> float:
+    """Without a changeover."""
     return s.way[way].setup_time + units(s, node) * pace(s, node, way)
+
+
+@compiled
+def changeover(s: State, index: int) -> Any:
+    """The one that a lot has at present."""
+    return s.changeover[np.uint32(s.way[s.node[index].way].column + s.node[index].came)]
 
 
 @compiled
@@ -46,7 +56,7 @@ def lag(s: State, node: int) -> float:
         wait = max(wait - (stock + earlier) * p, min(size, max(fresh, 0.0)) * feeder_p - stock * p)
         if size and earlier > size:
             wait = max(wait, earlier * feeder_p - (stock + earlier - size) * p)
-        wait -= s.way[way].setup_time
+        wait -= s.way[way].setup_time + changeover(s, node).time
     return wait - units(s, node - 1) * feeder_p
 
 
@@ -73,11 +83,11 @@ def take_out(s: State, index: int) -> None:
     soil(s, index)
     unlink(s, index)
     book(s, node.slot, -node.duration)
-    g.change -= s.way[node.way].setup_cost
+    g.change -= s.way[node.way].setup_cost + changeover(s, index).cost
     s.period[lot.period].least -= (lot.via_job + lot.via_machine) * node.duration
     node.before = node.after = node.previous = g.size
     node.finish = node.duration = node.lag = 0.0
-    node.present, g.loose = 0, 1
+    node.present, node.came, g.loose = 0, 0, 1
     if s.node[index + 1].previous == index:
         soil(s, index + 1)
         s.node[index + 1].previous, s.node[index + 1].lag = g.size, 0.0
@@ -111,14 +121,22 @@ def best_spot(
         earliest = max(earliest, s.old[index].start)
     if time == 0 and not g.model2:
         return haste * earliest, g.size, earliest
-    after = np.uint32(g.size + 1 + lot.period * g.machines + s.way[way].machine)
+    slot, work = lot.period * g.machines + s.way[way].machine, time
+    after = np.uint32(g.size + 1 + slot)
     best, best_before, best_start = 1e300, after, 0.0
     while True:
         before = s.node[after].before
         start = max(earliest, s.node[before].finish)
-        price = haste * (start + time)
+        price = 0.0
+        if g.changeovers:
+            own = s.changeover[s.way[way].column + family_after(s, before)]
+            more_time, more_cost = extra_changeover(s, after, s.way[way].family)  # type: ignore[arg-type]
+            time = work + own.time
+            price = own.cost + more_cost + (own.time + more_time) * chances.CHANGEOVER_TIME * g.rate
+        finish = around_pauses(s, slot, start, time)[1] if g.pauses else start + time
+        price += haste * finish
         if after < g.size:
-            pushed, end = s.lot[after], start + time + s.node[after].duration
+            pushed, end = s.lot[after], finish + s.node[after].duration
             price += (
                 chances.PUSH * g.rate + chances.PUSH_PATH * (pushed.via_job + pushed.via_machine)
             ) * max(end - pushed.latest, 0.0)
@@ -162,7 +180,7 @@ def place(s: State, index: int, only: int, haste: float, rival: int) -> None:
             best, way, before, start = price, w, spot, begins
     node.way, node.slot = way, lot.period * g.machines + s.way[way].machine
     node.duration, node.lag = duration(s, index, way), lag(s, index)
-    node.finish = start + node.duration
+    node.finish = around_pauses(s, node.slot, start, node.duration)[1] if g.pauses else start + node.duration
     book(s, node.slot, node.duration)
     g.change += s.way[way].setup_cost
     if before != g.size:
@@ -176,12 +194,30 @@ def place(s: State, index: int, only: int, haste: float, rival: int) -> None:
 @compiled
 def resize(s: State, index: int) -> None:
     node, lot = s.node[index], s.lot[index]
-    time, wait = duration(s, index, node.way), lag(s, index)
+    time, wait = duration(s, index, node.way) + changeover(s, index).time, lag(s, index)
     if time != node.duration or wait != node.lag:
         soil(s, index)
         book(s, node.slot, time - node.duration)
         s.period[lot.period].least += (lot.via_job + lot.via_machine) * (time - node.duration)
         node.duration, node.lag = time, wait
+
+
+@compiled
+def change_over(s: State) -> None:
+    """Give each lot that may now follow another family the right changeover. It may be in a later period."""
+    g = s.g[0]
+    for i in range(g.saved):
+        index = next_lot(s, s.log[i].saved) if s.log[i].saved != g.size else -1
+        if index < 0 or s.node[index].before == g.size:
+            continue
+        node, family = s.node[index], family_after(s, s.node[index].before)
+        if family != node.came:
+            soil(s, index)
+            g.change -= changeover(s, index).cost
+            node.came = family
+            g.change += changeover(s, index).cost
+            resize(s, index)
+            g.last_period, g.loose = max(g.last_period, s.lot[index].period), 1
 
 
 @compiled

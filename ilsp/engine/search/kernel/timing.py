@@ -9,9 +9,10 @@ from __future__ import annotations
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..state import HELD, State
+from ..state import State
 from .anchors import count_changes
 from .jit import compiled
+from .machines import span
 
 ONE, SIX, BITS = np.uint64(1), np.uint64(6), np.uint64(63)
 
@@ -23,21 +24,17 @@ def ready(s: State, node: int) -> float:
 
 
 @compiled
-def time_node(s: State, index: int, count: int) -> bool:
-    node = s.node[index]
-    start = max(s.node[node.before].finish, s.node[node.previous].finish + node.lag)
-    if node.present == HELD:
-        start = max(start, s.old[index].start)
-    finish = start + node.duration
+def time_node(s: State, index: int, count: int, pauses: bool) -> bool:
+    node, finish = s.node[index], span(s, index, pauses)[1]
     node.finish, s.timed[count] = finish, index
     return finish != node.kept
 
 
 @compiled
 def run_clock(s: State, first: int, end: int) -> None:
-    count = np.uint64(s.g[0].timed)
+    count, pauses = np.uint64(s.g[0].timed), s.g[0].pauses > 0
     for at in range(np.uint64(first), np.uint64(end)):
-        count += np.uint64(time_node(s, s.order[at], count))  # type: ignore[arg-type]
+        count += np.uint64(time_node(s, s.order[at], count, pauses))  # type: ignore[arg-type]
     s.g[0].timed = count
 
 
@@ -49,13 +46,13 @@ def flag(s: State, node: int, really: bool) -> None:
 
 @compiled
 def follow_changes(s: State, first: int, end: int) -> None:
-    count = np.uint64(s.g[0].timed)
+    count, pauses = np.uint64(s.g[0].timed), s.g[0].pauses > 0
     for word in range(np.uint64(first >> 6), np.uint64((end + 63) >> 6)):
         while s.dirty[word]:
             bits = s.dirty[word]
             s.dirty[word] = bits & (bits - ONE)
             index = s.order[(np.uint64(word) << SIX) + trailing_zeros(bits)]
-            changed = time_node(s, index, count)  # type: ignore[arg-type]
+            changed = time_node(s, index, count, pauses)  # type: ignore[arg-type]
             count += np.uint64(changed)
             flag(s, s.node[index].after, changed)
             flag(s, np.uint32(index + 1), changed & (s.node[np.uint32(index + 1)].previous == index))  # type: ignore[arg-type]
@@ -107,7 +104,7 @@ def acceptable(s: State, allowed: float) -> bool:
     # The period that gains work goes first: that is where the lower bound is most often too low.
     t, direction = (low, 1) if low > high or s.period[low].least > s.period[high].least else (high, -1)
     while low <= t <= high:
-        if change > allowed and not (g.loose or g.overlap or g.change_cost):
+        if change > allowed and not (g.loose or g.overlap or g.change_cost or g.pauses):
             return False
         change += retime(s, t) - s.period[t].least
         t += direction

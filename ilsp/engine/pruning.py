@@ -1,0 +1,40 @@
+"""Taking out of a schedule what serves no purpose: units that no one needs, and tokens."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from ..methods.run import SAME_COST
+from ..schedules.arrays import Arrays
+from ..schedules.schedule import Schedule, levels, score, with_lots
+
+
+def pruned(arrays: Arrays, schedule: Schedule, ends: float) -> Schedule:
+    """A solver makes such lots wherever they cost nothing. They stay only where they save something."""
+    if not arrays.surplus.any():
+        return schedule
+    best, (cost, excess) = schedule, score(arrays, schedule)
+
+    def keep(lots: np.ndarray) -> None:
+        nonlocal best, cost, excess
+        if time.monotonic() < ends and (lots != best.lots).any():
+            other = with_lots(arrays, best, lots, best.when)
+            new_cost, new_excess = score(arrays, other)
+            no_more_lots = np.count_nonzero(other.lots) <= np.count_nonzero(best.lots)
+            if new_cost <= cost * (1 + SAME_COST) and new_excess <= excess and no_more_lots:
+                best, cost, excess = other, new_cost, new_excess
+
+    def trimmed(jobs: np.ndarray) -> np.ndarray:
+        return np.where(jobs, np.diff(np.minimum(levels(arrays, best.lots), arrays.total), axis=0), best.lots)
+
+    keep(best.lots * (best.lots > arrays.slack))
+    for j in np.unique(arrays.job[levels(arrays, best.lots)[-1] > arrays.total + arrays.noise]):
+        keep(trimmed(arrays.job == j))
+    spare = levels(arrays, best.lots)[-1] - arrays.total + arrays.slack
+    for t, o in np.argwhere((best.lots > 0) & (best.lots <= spare))[::-1]:
+        lots = best.lots.copy()
+        lots[t, o] = 0
+        keep(lots)
+    return best

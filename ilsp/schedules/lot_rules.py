@@ -1,0 +1,36 @@
+"""Lots that obey a minimum size and a multiple."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .arrays import Arrays
+
+
+def rounded(arrays: Arrays, units: Any, o: Any, up: bool = True) -> Any:
+    """The nearest lot that is allowed for the operations `o`: no smaller if `up`, and else no larger."""
+    least, multiple, noise = arrays.least_lot[o], arrays.multiple[o], arrays.noise[o]
+    size = np.where(multiple > 0, multiple, 1)
+    count = np.ceil((units - noise) / size) if up else np.floor((units + noise) / size)
+    lot = np.where(multiple > 0, count * size, units)
+    return np.where(units > noise if up else units >= least - noise, np.maximum(lot, least), 0.0)
+
+
+def obeying(arrays: Arrays, lots: np.ndarray, before: np.ndarray) -> np.ndarray:
+    """Lots that obey their rules, and that start from the levels `before`.
+
+    A lot that is rounded up makes the next one smaller, and needs more from the step in front of it.
+    The kernel of the search has the same rule in compiled form.
+    """
+    if not arrays.has_rules.any():
+        return lots
+    lots, level = lots.copy(), before + lots.cumsum(axis=0)
+    for step in range(arrays.step.max(), -1, -1):
+        o = np.flatnonzero((arrays.step == step) & arrays.has_rules)
+        follower, so_far = np.minimum(o + 1, arrays.last[arrays.job[o]]), before[o]
+        for t, wanted in enumerate(np.maximum(level[:, o], level[:, follower]) if len(o) else ()):
+            lots[t, o] = rounded(arrays, wanted - so_far, o)
+            level[t, o] = so_far = so_far + lots[t, o]
+    return lots
