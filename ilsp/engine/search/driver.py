@@ -60,9 +60,6 @@ MOVE_SECONDS = 2e-7, 1e-9
 CHILD_SECONDS = 0.004
 """What a child takes in Python. A budget of moves pays for this too, and for the LP, or it would be slow."""
 
-MOSTLY_ROTATIONS = 0.8
-"""From this share of rotations on, a lot fills its period, and the LP has nothing to choose."""
-
 QUEUE = 3
 """Children that wait for each further thread. They are judged in turn, and so a run can be repeated."""
 
@@ -85,7 +82,7 @@ class Search:
         self.budget, self.rng, self.threads, self.offer, self.best = budget, rng, threads, offer, math.inf
         self.move_seconds = MOVE_SECONDS[0] + MOVE_SECONDS[1] * len(self.arrays.job)
         has_lp = self.arrays.periods > 1 and not self.settings.anchors  # the LP would change every lot
-        has_lp = has_lp and self.settings.mix.rotations < MOSTLY_ROTATIONS
+        has_lp = has_lp and not self.settings.lots_fill_periods  # it would have nothing to choose
         self.lp_seconds = lp_seconds(self.arrays) if has_lp else math.inf
         self.children_use_lp = self.lp_seconds < POLISHING.child_seconds
 
@@ -198,6 +195,7 @@ class Search:
         team = self.threads if arrays.periods >= 2 * self.threads and not arrays.surplus.any() else 1
         if not warm:
             self.founders(start, heat, f.quick_share, 1, team)
+        if not warm and not self.settings.lots_fill_periods:
             # The founders begin with no delivery put off, however much that overruns.
             start = with_lots(arrays, start, start.lots, np.minimum(start.when, arrays.d_period))
         moves_per_lot = self.moves / arrays.unit.size

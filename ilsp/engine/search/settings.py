@@ -83,8 +83,11 @@ WITH_SETUPS = {"shifts": 0.35, "patterns": 0.3, "shift_heat": 1.0, "reinsertions
 EXACT_WITH_SETUPS = 0.5
 """A shift saves a set-up only if it takes the whole lot."""
 
-ROTATIONS, BLOCK = 0.9, 16
+ROTATIONS, BLOCK = 0.95, 20
 """Their share, and their largest block, if a machine has one lot in a period. With more lots, both fall."""
+
+ONE_LOT_PRICE = 200
+"""There, overruns are this much dearer. A second lot in a period saves a lot, and is very hard to get out."""
 
 FEW_LOTS = 4
 """With more lots than this for each machine and period, whole periods are too much to move at once."""
@@ -152,7 +155,13 @@ class Settings:
         room = float(np.minimum(arrays.max_load, arrays.lengths[:, None]).mean())
         lots_per_slot = max(min(room / lot_time, len(arrays.job) / len(arrays.overtime_cost)), 1)
         mix = _mix(arrays, crowding, urgency, lots_per_slot)
-        return cls(lot_time, rate, urgency, crowding, sparse, mix, rate * lot_time, rate)
+        price = rate * ONE_LOT_PRICE ** (mix.rotations / ROTATIONS)
+        return cls(lot_time, rate, urgency, crowding, sparse, mix, rate * lot_time, price)
+
+    @property
+    def lots_fill_periods(self) -> bool:
+        """Does a machine have room for only about one lot in a period? Rotations then do most of the work."""
+        return self.mix.rotations > ROTATIONS / 2
 
     def mixed(self, **shares: float) -> Settings:
         return replace(self, mix=self.mix._replace(**shares))
