@@ -14,6 +14,7 @@ SERIES = ("#5b3f8c", "#0f7b86", "#8c5a2b", "#222222", "#8a8f98")
 """For lines and bars that stand for something else than a job, such as a method."""
 
 LATE = "#c0182b"
+CHANGEOVER = "#3a3f47"
 FAULT = "#e000c8"  # something that breaks a rule
 NEUTRAL = "#a9b2bd"  # bars whose label says what they are
 PALE = "#e3e6ea"  # areas in the background

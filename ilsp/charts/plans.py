@@ -16,8 +16,13 @@ from ..problem.instance import Instance
 from ..problem.plan import Plan
 from ..problem.views import Views, tables
 from .colours import JOBS, LATE
+from .key import key
+from .machines import changeover_marks, down_bands, working_parts
 
 Chart = Any
+
+DAY_WIDTH = 22
+"""Each day gets its own label if it has this many pixels."""
 
 
 def job_colour(instance: Instance, legend: bool = False, width: int = 0) -> Any:
@@ -25,7 +30,11 @@ def job_colour(instance: Instance, legend: bool = False, width: int = 0) -> Any:
     names = [job.name for job in instance.jobs]
     scale = alt.Scale(domain=names, range=list(JOBS))
     columns = max(width // (35 + 7 * min(max(map(len, names)), 22)), 1)
-    place = {"orient": "top", "columns": columns, "title": None, "symbolLimit": 0} if width else {}
+    place = (
+        {"orient": "top", "columns": columns, "title": None, "symbolLimit": 0, "symbolType": "square"}
+        if width
+        else {}
+    )
     shown = legend and len(names) <= (60 if width else 20)
     return alt.Color("job:N", scale=scale, legend=alt.Legend(**place) if shown else None)
 
@@ -36,17 +45,30 @@ def _date_ticks(calendar: Calendar, span: tuple[float, float], most: int) -> dic
     if first is None or last is None:
         return {}
     days = (last.date() - first.date()).days + 1
-    step = 1 if days <= most else 7 * math.ceil(days / 7 / most)
-    times = [calendar.hours_at(first.date() + timedelta(day)) for day in range(0, days, step)]
+    times = sorted({max(calendar.hours_at(first.date() + timedelta(day)), span[0]) for day in range(days)})
+    if not (daily := len(times) <= most):
+        step = 7 * math.ceil(days / 7 / min(most, 12))
+        times = [calendar.hours_at(first.date() + timedelta(day)) for day in range(0, days, step)]
     if span[1] - span[0] <= 24 and days <= 2:
-        times = [span[0] + hour for hour in range(0, math.ceil(span[1] - span[0]), math.ceil(24 / most))]
-    moments = {time: calendar.moment(time) for time in times if span[0] <= time < span[1]}
-    clock = " %H:%M" if days <= 2 else " %b"
-    labels = [
-        f"{at:%a} {at.day}{at:{clock}}" if most > 3 else f"{at.day} {at:%b}" for at in moments.values() if at
-    ]
+        step = math.ceil(24 / min(most, 12))
+        times = [span[0] + hour for hour in range(0, math.ceil(span[1] - span[0]), step)]
+    moments = {time: at for time in times if span[0] <= time < span[1] and (at := calendar.moment(time))}
+    labels: list[Any] = []
+    for before, at in zip([None, *moments.values()], moments.values(), strict=False):
+        if most <= 3:
+            labels.append(f"{at.day} {at:%b}")
+        elif daily and len(times) > 12 and days > 2:  # the month is named where it is new
+            labels.append([f"{at:%a}", str(at.day), f"{at:%b}" * (not before or before.month != at.month)])
+        else:
+            labels.append(f"{at:%a} {at.day} {at:{'%H:%M' if days <= 2 else '%b'}}")
     expression = f"{json.dumps(labels)}[indexof({json.dumps(list(moments))}, datum.value)]"
-    return {"values": list(moments), "labelExpr": expression, "labelAlign": "left", "labelFlush": False}
+    return {
+        "values": list(moments),
+        "labelExpr": expression,
+        "labelAlign": "left",
+        "labelFlush": False,
+        "grid": most > 3,
+    }
 
 
 def time_axis(
@@ -55,14 +77,16 @@ def time_axis(
     scale = alt.Scale(domain=list(span), nice=False)
     dates = _date_ticks(instance.calendar, span, ticks) if instance and instance.calendar else {}
     return alt.X(
-        f"{field}:Q", title=None if dates else "time", scale=scale, axis=alt.Axis(grid=False, **dates)
+        f"{field}:Q", title=None if dates else "time", scale=scale, axis=alt.Axis(**{"grid": False} | dates)
     )
 
 
-def period_lines(instance: Instance, span: tuple[float, float], labels: bool = False) -> Chart:
+def period_lines(
+    instance: Instance, span: tuple[float, float], labels: bool = False, ticks: int = 12
+) -> Chart:
     periods = {t: time for t, time in enumerate(instance.borders, 1) if span[0] <= time < span[1]}
     frame = pd.DataFrame({"time": list(periods.values()), "label": [f"period {t}" for t in periods]})
-    base = alt.Chart(frame).encode(x=time_axis("time", span, instance))
+    base = alt.Chart(frame).encode(x=time_axis("time", span, instance, ticks))
     lines = base.mark_rule(color="#555", strokeDash=[4, 3], clip=True)
     if not labels or len(periods) > 12:
         return lines
@@ -100,30 +124,32 @@ def lot_bars(
         k if k in machines else routes[j][h - 1].machine
         for j, h, k in zip(lots.job, lots.step, named, strict=True)
     ]
-    lots = _plain(lots.assign(machine=on))
+    lots, ticks = _plain(working_parts(instance, lots.assign(machine=on))), width // DAY_WIDTH
     row = 26 if len(machines) <= 12 else 18
     outline = 0.6 if len(lots) < 800 else 0
     bars = (
         alt.Chart(lots)
         .mark_bar(stroke="white", strokeWidth=outline, clip=True)
         .encode(
-            x=time_axis("start", span, instance),
-            x2="finish:Q",
+            x=time_axis("begins", span, instance, ticks),
+            x2="ends:Q",
             y=alt.Y(
                 "machine:N",
                 title=None,
                 scale=alt.Scale(domain=machines, range=[16, 16 + row * len(machines)]),
             ),
             color=job_colour(instance, legend),
-            tooltip=_tips(lots, "job step machine period quantity start finish orders"),
+            tooltip=_tips(lots, "job step machine period quantity start finish pause family orders"),
         )
     )
-    return alt.layer(bars, period_lines(instance, span, labels=True)).properties(
+    return alt.layer(bars, period_lines(instance, span, True, ticks)).properties(
         width=width, height=18 + row * len(machines)
     )
 
 
-def _delivery_marks(instance: Instance, deliveries: pd.DataFrame, span: tuple[float, float]) -> list[Chart]:
+def _delivery_marks(
+    instance: Instance, deliveries: pd.DataFrame, span: tuple[float, float], ticks: int
+) -> list[Chart]:
     """Each job has a row. Within it, its demands take separate lanes so that their lines do not merge."""
     frame = _plain(deliveries)
     frame = frame.assign(lane=frame.groupby("job").cumcount() % 4 if len(instance.jobs) <= 12 else 0)
@@ -135,13 +161,13 @@ def _delivery_marks(instance: Instance, deliveries: pd.DataFrame, span: tuple[fl
     return [
         base.mark_point(shape="triangle-up", filled=True, size=70, opacity=1)
         .transform_filter(f"datum.leaves >= {span[0]} && datum.leaves <= {span[1]}")
-        .encode(x=time_axis("leaves", span, instance), color=job_colour(instance)),
+        .encode(x=time_axis("leaves", span, instance, ticks), color=job_colour(instance)),
         base.mark_rule(color=LATE, strokeWidth=1.5, clip=True)
         .transform_filter("datum.cost > 0")
-        .encode(x=time_axis("due", span, instance), x2="leaves:Q"),
+        .encode(x=time_axis("due", span, instance, ticks), x2="leaves:Q"),
         base.mark_point(shape="M0,-1L0,1", color="black", size=70, opacity=1, clip=True)
         .transform_filter("datum.cost > 0 || datum.lateness == 0")
-        .encode(x=time_axis("due", span, instance)),
+        .encode(x=time_axis("due", span, instance, ticks)),
     ]
 
 
@@ -175,26 +201,33 @@ def gantt_chart(
     bars = lots.add_params(follow, zoom).encode(
         color=job_colour(instance, True, width), opacity=alt.condition(follow, alt.value(1), alt.value(0.15))
     )
+    ticks, x, y = width // DAY_WIDTH, lots.encoding.x, lots.encoding.y
+    parts = alt.Chart(lots.data).encode(x=x, y=y)
     # Colours repeat from 20 jobs on and print grey, so a lot also bears its job's name wherever that fits.
     names = (
-        alt.Chart(lots.data)
-        .mark_text(align="left", dx=2, fontSize=9, color="black", clip=True)
+        parts.mark_text(align="left", dx=2, fontSize=9, color="black", clip=True)
         .transform_filter(
-            f"(datum.finish - datum.start) * {width / (span[1] - span[0])} > 5.3 * length(datum.job) + 3"
+            f"(datum.ends - datum.ready) * {width / (span[1] - span[0])} > 5.3 * length(datum.job) + 3"
         )
-        .encode(x=lots.encoding.x, y=lots.encoding.y, text="job:N")
+        .encode(x=time_axis("ready", span, instance, ticks), text="job:N")
     )
-    upper = alt.layer(bars, names, *upper.layer[1:]).properties(width=width, height=upper.height)
-    key = alt.Title(
-        "Deliveries",
-        subtitle="triangle: the order leaves;  black tick: it is due;  red line: it is late",
-        anchor="start",
-        fontSize=11,
+    below, above = down_bands(instance, span, x, y), changeover_marks(parts) if "changeover" in work else []
+    if below:
+        line = parts.mark_rule(strokeWidth=2, clip=True).transform_filter("datum.pause > 0 && datum.is_first")
+        start = time_axis("start", span, instance, ticks)
+        below.append(line.encode(x=start, x2="finish:Q", color=job_colour(instance, True, width)))
+    upper = alt.layer(*below, bars, *above, names, *upper.layer[1:]).properties(
+        width=width, height=upper.height
     )
-    lower = alt.layer(
-        period_lines(instance, span), *reversed(_delivery_marks(instance, deliveries, span))
-    ).properties(width=width, height=(28 if len(instance.jobs) <= 12 else 13) * len(instance.jobs), title=key)
+    marks = reversed(_delivery_marks(instance, deliveries, span, ticks))
+    lower = alt.layer(period_lines(instance, span, ticks=ticks), *marks).properties(
+        width=width,
+        height=(28 if len(instance.jobs) <= 12 else 13) * len(instance.jobs),
+        title=alt.Title("Deliveries", anchor="start", fontSize=11),
+    )
     if title is None:
         title = f"{instance.name}: {plan.method}, {plan.flow} flow, cost {views['summary'].value[0]:,.0f}"
-    heading = alt.Title(title, subtitle="bar: a lot, in the colour of its job", anchor="start")
-    return alt.vconcat(upper, lower, title=heading, spacing=6).resolve_scale(x="shared", color="independent")
+    charts = upper, lower, key(instance.extensions, width)
+    return alt.vconcat(*charts, title=alt.Title(title, anchor="start"), spacing=6).resolve_scale(
+        x="shared", color="independent"
+    )

@@ -11,8 +11,10 @@ import pandas as pd
 
 from ..problem import dating
 from ..problem.checker import time_slack, unit_slack
+from ..problem.families import changeovers_of
 from ..problem.instance import Instance
 from ..problem.leaving import leaving_period
+from ..problem.pauses import time_within
 from ..problem.plan import Delivery, Lot, Plan
 from ..problem.records import Demand, Job, Operation
 from ..problem.views import is_late, tables
@@ -27,6 +29,9 @@ class _Explainer:
         self.borders, self.unit = instance.borders, " h" if instance.calendar else ""
         self.lots = {(lot.job, lot.step, lot.period): lot for lot in plan.lots}
         self.jobs = {job.name: job for job in instance.jobs}
+        self.down = {machine.name: machine.down for machine in instance.machines}
+        self.overlap = "" if any(self.down.values()) else "let its steps overlap (--flow stream), "
+        self.changeovers = changeovers_of(instance, plan.lots)
         self.loads = {
             (row.machine, row.period): (
                 row.load,
@@ -50,6 +55,14 @@ class _Explainer:
     def way(self, lot: Lot) -> Operation:
         step = self.jobs[lot.job].operations[lot.step - 1]
         return next((way for way in step.ways if way.machine == lot.machine), step) if lot.machine else step
+
+    def paused(self, lot: Lot, start: float, end: float) -> float:
+        """For how long the lot's machine is down between two times."""
+        way = self.way(lot)
+        return time_within(self.down[way.machine], start, end) if way.needs_machine else 0
+
+    def changing(self, lot: Lot) -> float:
+        return self.changeovers[lot].time if lot in self.changeovers else 0
 
     def needed(self, job: Job, delivery: Delivery) -> float:
         """The units that must be finished for this order, with those that leave before it or with it."""
@@ -85,8 +98,11 @@ class _Explainer:
         """Why the `short` units of a step did not fit into period t. None if nothing stood in their way."""
         own, feeder = self.lots.get((job.name, step, t)), self.lots.get((job.name, step - 1, t))
         ways, learnt = [self.way(own)] if own else job.operations[step - 1].ways, self.instance.experience + t
-        work = {way.machine: short * way.time_in(learnt) + way.setup_time * (not own) for way in ways}
+        has = own.quantity if own else 0
+        units = ways[0].lot_for(has + short) - has
+        work = {way.machine: units * way.time_in(learnt) + way.setup_time * (not own) for way in ways}
         need = f"They need {self.time(min(work.values()))}"
+        need += f", since its lot rules ask for {units:g} units" * (units > short + unit_slack(job))
         if all(time > self.loads[m, t][1] - self.loads[m, t][0] + self.slack for m, time in work.items()):
             machine = min(work, key=lambda m: (not self.loads[m, t][1], work[m]))
             more = (
@@ -98,15 +114,15 @@ class _Explainer:
             return f"{need}, and {states} in period {t}.", f"Find {more} for {machine} in period {t}."
         last = own or feeder
         ready = last.finish if last else job.release * (step == 1)
-        if (
-            ready <= self.borders[t - 1]
-            or (left := max(self.borders[t] - ready, 0)) >= min(work.values()) - self.slack
-        ):
+        down = min(time_within(self.down[machine], ready, self.borders[t]) for machine in work)
+        left = max(self.borders[t] - ready - down, 0)
+        if ready <= self.borders[t - 1] or left >= min(work.values()) - self.slack:
             return None
         cause = "its lot ends" if own else "its input arrives" if feeder else "the job is released"
         queue, advice = self.longest_queue(job, self.chain(job, last))
-        cure = "Let its steps overlap (--flow stream), or split it." if step > 1 else "Split the order."
-        reason = f"{need}, and {self.time(left)} of the period are left when {cause}. {queue}"
+        cure = f"{self.overlap}{'or ' * bool(self.overlap)}split it." if step > 1 else "split the order."
+        cure, what = cure[0].upper() + cure[1:], "its machine's hours" if down else "the period"
+        reason = f"{need}, and {self.time(left)} of {what} are left when {cause}. {queue}"
         return reason.strip(), advice or (cure if last else "Release the job earlier.")
 
     def put_off(self, job: Job, needed: float, wanted: int, period: int) -> Why:
@@ -123,14 +139,15 @@ class _Explainer:
             f"{start}. Each of its steps would fit into period {wanted} on its own. The plan "
             "puts it off, since "
             "all of them together would take too long, cost more, or change an earlier plan.",
-            "Let its steps overlap (--flow stream), raise its tardiness cost, or lower --change-cost.",
+            f"{self.overlap}raise its tardiness cost, or lower --change-cost.".capitalize(),
         )
 
     def blockers(self, lot: Lot, ready: float) -> dict[str, float]:
         """Job -> the time for which it holds the lot's machine while the lot is ready."""
         held: dict[str, float] = defaultdict(float)
         for other in self.queues[self.way(lot).machine, lot.period] if lot.finish > lot.start else ():
-            if (time := min(other.finish, lot.start) - max(other.start, ready)) > self.slack / 10:
+            start, end = max(other.start, ready), min(other.finish, lot.start)
+            if (time := end - start - self.paused(lot, start, end)) > self.slack / 10:
                 held[other.job] += time
         return held
 
@@ -156,20 +173,33 @@ class _Explainer:
             "or raise this order's tardiness cost to put it first.",
         )
 
+    def rounded_up(self, job: Job, demand: Demand, lots: dict[Lot, float]) -> Lot | None:
+        """A lot that is larger than the order only because of its lot rules."""
+        for lot in lots:
+            step = job.operations[lot.step - 1]
+            if demand.quantity < lot.quantity <= step.lot_for(demand.quantity) + unit_slack(job):
+                return lot
+        return None
+
     def within_period(self, job: Job, demand: Demand, last: Lot, late: float) -> Why:
         """Follow the job's lots back to the start of the period, and name what takes the most time."""
         chain, opens = self.chain(job, last), self.borders[last.period - 1]
-        running = {lot: max(lot.finish - lot.start - self.way(lot).setup_time, 0) for lot in chain}
+        work = {lot: lot.finish - lot.start - self.paused(lot, lot.start, lot.finish) for lot in chain}
+        running = {
+            lot: max(time - self.way(lot).setup_time - self.changing(lot), 0) for lot, time in work.items()
+        }
+        stopped = {lot: self.paused(lot, ready, lot.finish) for lot, ready in chain.items()}
+        down, changing = sum(stopped.values()), sum(map(self.changing, chain))
         shared = sum(time * max(1 - demand.quantity / lot.quantity, 0) for lot, time in running.items())
-        own = sum(lot.finish - lot.start for lot in chain) - shared
+        own = sum(work.values()) - shared - changing
         queued = {lot: sum(self.blockers(lot, ready).values()) for lot, ready in chain.items()}
-        idle = {lot: max(lot.start - ready - queued[lot], 0) for lot, ready in chain.items()}
+        idle = {
+            lot: max(lot.finish - at - work[lot] - stopped[lot] - queued[lot], 0) for lot, at in chain.items()
+        }
         released, waiting, resting = [*chain.values()][-1] - opens, sum(queued.values()), sum(idle.values())
-        most = max(shared, waiting, released, resting)
-        if most <= self.slack or shared + waiting + released + resting < late / 2:
-            overlap = "let its steps overlap (--flow stream), " * (
-                len(chain) > 1 and self.plan.flow != "stream"
-            )
+        most = max(causes := (shared, waiting, released, resting, down, changing))
+        if most <= self.slack or sum(causes) < late / 2:
+            overlap = self.overlap * (len(chain) > 1 and self.plan.flow != "stream")
             side = "into" if demand.due >= opens else "before"
             due = f"{self.time(abs(demand.due - opens))} {side} period {last.period}"
             if calendar := self.instance.calendar:
@@ -177,6 +207,29 @@ class _Explainer:
             return (
                 f"Its own work takes {self.time(own)}, and it is due {due}.",
                 f"Agree a later date, {overlap}or split the order.",
+            )
+        if most == down:
+            lot = max(stopped, key=lambda lot: stopped[lot])
+            machine = self.way(lot).machine
+            return (
+                f"Step {job.number(lot.step)} loses {self.time(stopped[lot])} in which "
+                f"{machine} does not work.",
+                f"Give {machine} more hours, or give that step a second machine.",
+            )
+        if most == changing:
+            change = self.changeovers[lot := max(chain, key=self.changing)]
+            return (
+                f"{self.way(lot).machine} first changes over from {change.from_} to {change.to}, "
+                f"which takes {self.time(change.time)}.",
+                "Agree a later date, or shorten that changeover.",
+            )
+        if most == shared and (large := self.rounded_up(job, demand, running)):
+            return (
+                f"Step {job.number(large.step)} makes {large.quantity:g} units, which is the "
+                "smallest lot that "
+                "its rules allow for this order. The units that the order does not need add "
+                f"{self.time(shared)}.",
+                "Lower its min_lot or lot_multiple.",
             )
         if most == shared:
             return (

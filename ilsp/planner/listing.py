@@ -16,7 +16,19 @@ from ..problem.views import orders_served, sorted_lots
 MOST_SHOWN = 3
 """Unless the user chooses, a work list shows this many of their own columns. More would not fit the page."""
 
-RESERVED = ("machine", "period", "start", "finish", "job", "step", "quantity", "scrap", "orders", "made")
+RESERVED: tuple[str, ...] = (
+    "machine",
+    "period",
+    "start",
+    "finish",
+    "job",
+    "step",
+    "quantity",
+    "scrap",
+    "orders",
+    "made",
+)
+RESERVED += ("family", "changeover", "pause")
 
 
 def for_people(frame: pd.DataFrame, instance: Instance) -> pd.DataFrame:
@@ -88,10 +100,21 @@ def work_lists(
 ) -> dict[str, pd.DataFrame]:
     """Machine -> the lots that it has still to run. `show` names the user's own columns to print."""
     work = for_people(work.drop(columns="scrap", errors="ignore"), instance)
+    if "changeover" in work:  # one cell says it all, such as "black to white, 3"
+        changes = zip(work.changeover_from, work.family, work.changeover, strict=True)
+        unit = " h" if instance.calendar else ""
+        texts = [f"{a} to {b}" + f", {time:.3g}{unit}" * (time > 0) if a else "" for a, b, time in changes]
+        work = work.assign(changeover=texts).drop(columns=["changeover_from", "family"])
     work = pd.concat([work, pd.DataFrame(_floor_columns(instance, plan, show), work.index)], axis=1)
     waiting = work[work.period > plan.done]
     found = dict(iter(waiting.groupby("machine", sort=False)))
-    return {m.name: found.get(m.name, waiting[:0]).drop(columns="machine") for m in instance.machines}
+    return {
+        m.name: found.get(m.name, waiting[:0]).drop(
+            columns=["machine", *["changeover"] * (not m.changeovers), *["pause"] * (not m.down)],
+            errors="ignore",
+        )
+        for m in instance.machines
+    }
 
 
 def rows_of(frame: pd.DataFrame) -> list[list[Any]]:

@@ -18,6 +18,7 @@ from ..schedules.arrays import Arrays
 from ..schedules.plans import from_plan
 from .differences import Entries, lot_changes, lot_entries, renumbered
 from .history import history
+from .notices import warn
 from .translation import Translation
 
 __all__ = ["renumbered", "replan"]
@@ -69,6 +70,12 @@ def replan(
     price = _default_cost(instance, plan) if change_cost is None else change_cost
     require_number("change_cost", price)
     require_number("iterations", 1 if iterations is None else iterations, 1, 1e12, whole=True)
+    if plan.flow != "batch" and "down" in instance.extensions:
+        advice = "So the re-plan moves whole lots, and its flow is batch."
+        warn(
+            "steps cannot overlap if a machine has its own hours or a stoppage", [f"flow {plan.flow}"], advice
+        )
+        plan = replace(plan, flow="batch", transfer_size=0)
     translation = Translation(instance, plan)
     (past, old), before = history(translation, int(done)), lot_entries(translation)
     past = replace(past, status="feasible", bound=None, proven_for="", history=())
@@ -83,7 +90,8 @@ def replan(
     with run.clock.bar("replan", progress), advising(run):
         if price:
             calm = CalmReplan(run, old, before, price)
-            needed = (arrays.total - arrays.made + arrays.slack >= calm.anchors.lots.sum(axis=0)).all()
+            most = arrays.total + arrays.surplus - arrays.made + arrays.slack
+            needed = (calm.anchors.lots.sum(axis=0) <= most).all()
             if needed and all(d.time >= arrays.opens[0] for d in old.deliveries):
                 calm.consider(old)
             calm.search(iterations and int(iterations))

@@ -12,10 +12,12 @@ from ..engine.starting import check_request
 from ..errors import InputWarning, NoPlanError, require_number
 from ..problem import dating
 from ..problem.calendar import Calendar
+from ..problem.families import families_after
 from ..problem.instance import Instance
 from ..problem.origin import origin_of
+from ..problem.pauses import span_of, undated_spans
 from ..problem.plan import Delivery, Plan
-from ..problem.records import Demand, Job
+from ..problem.records import Demand, Job, Machine
 from ..problem.tabular import usual
 from .history import history
 from .replanning import replan
@@ -88,8 +90,20 @@ def _job(instance: Instance, job: Job, past: Plan, borders: Sequence[float]) -> 
     return Job(job.name, steps, _open_demands(instance, job, past, borders), release, typed)
 
 
+def _still_down(instance: Instance, machine: Machine, now: float) -> dict[str, Any]:
+    """The spans and the stoppages that are not over. Those of its own hours follow from the new calendar."""
+    calendar, spans = instance.calendar, undated_spans(machine, instance.calendar, instance.borders[-1])
+    return {
+        "down": [(_tidy(start - now), _tidy(end - now)) for start, end in spans],
+        "stoppages": [one for one in machine.stoppages if calendar and span_of(calendar, one)[1] > now],
+    }
+
+
 def next_instance(instance: Instance, past: Plan) -> Instance:
-    """The horizon keeps its number of periods. The new ones have each machine's usual capacity."""
+    """The horizon keeps its number of periods. The new ones have each machine's usual capacity.
+
+    A machine with changeovers starts with the family of its last lot.
+    """
     done, calendar = past.done, instance.calendar
 
     def moved_on(values: Sequence[Any]) -> list[Any]:
@@ -98,13 +112,17 @@ def next_instance(instance: Instance, past: Plan) -> Instance:
     lengths, later = moved_on(instance.lengths), calendar and calendar.after(instance.lengths[:done])
     if calendar and later and calendar.makes(instance.lengths):
         lengths = list(later.lengths(instance.periods))
-    machines = []
+    machines, families = [], families_after(instance, past.lots)
     for machine in instance.machines:
         capacity, overtime = zip(
             *moved_on(list(zip(machine.capacity, machine.max_overtime, strict=True))), strict=True
         )
         always = tuple(machine.capacity) == instance.lengths  # it works all open hours
-        machines.append(replace(machine, capacity=lengths if always else capacity, max_overtime=overtime))
+        fields = _still_down(instance, machine, instance.borders[done])
+        fields["family"] = families[machine.name]
+        machines.append(
+            replace(machine, capacity=lengths if always else capacity, max_overtime=overtime, **fields)
+        )
     learns = any(way.learning_index for job in instance.jobs for op in job.operations for way in op.ways)
     return replace(
         instance,

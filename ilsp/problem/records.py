@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -123,6 +124,11 @@ class Operation:
     def needs_machine(self) -> bool:
         """A step that takes no time waits for no machine, and does not change what it is set up for."""
         return bool(self.unit_time or self.setup_time)
+
+    def lot_for(self, units: float) -> float:
+        """The smallest lot that its rules allow, and that has at least these units."""
+        least, size = max(units, self.min_lot), self.lot_multiple
+        return size * max(math.ceil(least / size - 1e-9), 1) if size else least
 
     def time_in(self, period: int) -> float:
         """The time for one unit in a period: p * t^a."""

@@ -1,15 +1,17 @@
-"""An instance as tidy tables. A column or a table of format version 2 is there only if it is used."""
+"""An instance as tidy tables. A column or a table beyond format version 1 is there only if it is used."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, time
+from itertools import groupby
 from typing import Any
 
 from . import dating
 from .calendar import WEEKDAYS, Calendar
+from .pauses import undated_spans
 from .records import STEP_FIELDS, WAY_FIELDS, Actual, Demand, Job, Machine
 
 Rows = list[list[Any]]
@@ -29,7 +31,25 @@ def _with_own_columns(header: list[str], rows: Rows, records: Sequence[Any]) -> 
     if not own:
         return [header, *rows]
     cells = ([dict(record.columns).get(heading) for heading in own] for record in records)
-    return [header + own, *(row + more for row, more in zip(rows, cells, strict=True))]
+    headings = [f"own {heading}" if str(heading).strip().lower() in header else heading for heading in own]
+    return [header + headings, *(row + more for row, more in zip(rows, cells, strict=True))]
+
+
+def _changeovers(machines: Sequence[Machine], jobs: Sequence[Job]) -> dict[str, Rows]:
+    """They are always written as a list. The two matrices stay empty, for a person to fill in."""
+    rows = [[m.name, c.from_, c.to, c.time, c.cost] for m in machines for c in m.changeovers]
+    listed = dict.fromkeys(name for row in rows for name in row[1:3])
+    set_up = dict.fromkeys(m.family for m in machines if m.family)
+    in_routes = {job.family(h) for job in jobs for h in range(1, len(job.operations) + 1)}
+    spare = [
+        name for name in listed | set_up if name not in in_routes and (name in listed) != (name in set_up)
+    ]
+    return {
+        "changeovers": [["machine", "from", "to", "time", "cost"], *rows],
+        "changeover_times": [["machine", "from"]],
+        "changeover_costs": [["machine", "from"]],
+        "families": [["family"], *([name] for name in spare)],
+    }
 
 
 @dataclass(frozen=True)
@@ -91,8 +111,8 @@ class Tables:
 
     def actual(self, job: Job, row: Actual) -> list[Any]:
         step = job.number(row.step) if row.step in range(1, len(job.operations) + 1) else row.step  # type: ignore[arg-type]
-        time = self.dated(row.time, row.date, True)
-        return [row.job, row.period, step, row.made, row.scrap, row.id, row.shipped, time]
+        when = self.dated(row.time, row.date, True)
+        return [row.job, row.period, step, row.made, row.scrap, row.id, row.shipped, when]
 
     def of(
         self,
@@ -104,14 +124,17 @@ class Tables:
         calendar, lengths, by_name = self.calendar, self.lengths, {job.name: job for job in jobs}
         length = calendar.period if calendar and calendar.makes(lengths) else usual(lengths)
         steps = [(job.name, job.number(h), op) for job in jobs for h, op in enumerate(job.operations, 1)]
-        route = ["machine", "unit_time", "learning_index", *self.shown(*STEP_FIELDS)]
+        route = ["machine", "unit_time", "learning_index", *self.shown(*STEP_FIELDS, "family")]
         way, pairs = ["machine", *WAY_FIELDS], {m.name: self.hours_of(m) for m in machines}
         common = {name: usual(values) for name, values in pairs.items()}
         result: dict[str, Rows] = {
             "settings": self.settings(given, length),
             "machines": _with_own_columns(
-                ["machine", "overtime_cost", "capacity", "max_overtime"],
-                [[m.name, m.overtime_cost, *common[m.name]] for m in machines],
+                ["machine", "overtime_cost", "capacity", "max_overtime", *self.shown("family")],
+                [
+                    [m.name, m.overtime_cost, *common[m.name], *_values(m, self.shown("family"))]
+                    for m in machines
+                ],
                 machines,
             ),
             "routes": _with_own_columns(
@@ -141,10 +164,39 @@ class Tables:
             + [[t, own] for t, own in enumerate(lengths, 1) if own != length and not isinstance(length, str)],
             "actuals": [["job", "period", "step", "made", "scrap", "id", "shipped", "time"]]
             + [self.actual(by_name[row.job], row) for row in actuals],
+            **self.machine_times(machines),
+            **_changeovers(machines, jobs),
         }
+        # A reader takes a column "family" for the user's own unless there is a table of changeovers.
+        kept = ["changeovers"] * len(self.shown("family"))
         return result | {
-            name: rows for name, rows in optional.items() if self.in_use is None or len(rows) > 1
+            name: rows
+            for name, rows in optional.items()
+            if self.in_use is None or len(rows) > 1 or name in kept
         }
+
+    def machine_times(self, machines: Sequence[Machine]) -> dict[str, Rows]:
+        hours: Rows = [["machine", "days", "hours"]]
+        for machine in machines:
+            for text, pairs in groupby(zip(WEEKDAYS, machine.hours, strict=False), key=lambda pair: pair[1]):
+                days = [day[:3].title() for day, _ in pairs]
+                hours += [[machine.name, "-".join(dict.fromkeys((days[0], days[-1]))), text]] * bool(text)
+        typed = [(m.name, stoppage) for m in machines for stoppage in m.stoppages]
+        stoppages = _with_own_columns(
+            ["machine", "from", "to"],
+            [[name, self.typed(stoppage.start), self.typed(stoppage.end)] for name, stoppage in typed],
+            [stoppage for _, stoppage in typed],
+        )
+        for machine in machines:
+            for span in undated_spans(machine, self.calendar, self.borders[-1]):
+                stoppages.append([machine.name, *map(self.undated, span), *[None] * (len(stoppages[0]) - 3)])
+        return {"hours": hours, "stoppages": stoppages}
+
+    def typed(self, text: str) -> Any:
+        """A spreadsheet cannot tell midnight from a plain date, so that moment is given in open hours."""
+        when = dating.parsed(text)
+        midnight = self.calendar and isinstance(when, datetime) and when.time() == time()
+        return self.undated(self.calendar.hours_at(when)) if self.calendar and midnight else when
 
     def release(self, job: Job) -> Any:
         """A date that is past holds nothing up, so its number is 0."""

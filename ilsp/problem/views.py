@@ -14,8 +14,10 @@ import pandas as pd
 from . import dating
 from .calendar import Calendar
 from .checker import Verdict, check, time_slack, unit_slack
+from .families import changeovers_of
 from .instance import Instance
 from .leaving import is_after_due, leaving_date
+from .pauses import time_within
 from .plan import Delivery, Lot, Plan
 from .records import Demand
 
@@ -82,6 +84,14 @@ def _work(instance: Instance, plan: Plan) -> pd.DataFrame:
     frame = frame.astype({"start": float, "finish": float, "quantity": int if plan.whole_units else float})
     if any(lot.scrap for lot in lots):
         frame["scrap"] = [lot.scrap for lot in lots]
+    if "changeovers" in instance.extensions:
+        found = changeovers_of(instance, lots)
+        frame["family"] = [jobs[lot.job].family(lot.step) for lot in lots]
+        frame["changeover_from"] = [found[lot].from_ if lot in found else "" for lot in lots]
+        frame["changeover"] = [float(found[lot].time if lot in found else 0) for lot in lots]
+    if "down" in instance.extensions:
+        down = {machine.name: machine.down for machine in instance.machines}
+        frame["pause"] = [float(time_within(down.get(row[0], ()), *row[2:4])) for row in rows]
     if "id" in instance.extensions:
         served = orders_served(instance, plan)
         frame["orders"] = [", ".join(dict.fromkeys(d.name for d in served[lot] if d.name)) for lot in lots]
@@ -150,11 +160,16 @@ def _left_for_later(instance: Instance, plan: Plan) -> pd.DataFrame:
 
 
 def _load(instance: Instance, work: pd.DataFrame, done: int) -> pd.DataFrame:
-    busy = (work.finish - work.start).groupby([work.machine, work.period]).sum().to_dict()
+    busy = (
+        (work.finish - work.start - work.get("pause", 0)).groupby([work.machine, work.period]).sum().to_dict()
+    )
     rows = []
     for m in instance.machines:
         for t, (capacity, most) in enumerate(zip(m.capacity, m.max_overtime, strict=True), 1):
             load = float(busy.get((m.name, t), 0))
+            if down := time_within(m.down, *instance.borders[t - 1 : t + 1]):
+                up = instance.lengths[t - 1] - down
+                capacity, most = min(capacity, up), min(most, max(up - capacity, 0))
             overtime = min(max(load - capacity, 0.0), float(most) if t <= done else load)
             rows.append((m.name, t, load, float(capacity), overtime, float(most), overtime * m.overtime_cost))
     return pd.DataFrame(
@@ -210,8 +225,9 @@ def _summary(instance: Instance, plan: Plan, deliveries: pd.DataFrame, verdict: 
 def tables(instance: Instance, plan: Plan) -> Views:
     """The frames "summary", "work", "deliveries", "load" and "stock" of a valid plan.
 
-    Order ids and a calendar add columns to "work" and "deliveries". If orders are left for later, the frame
-    "later" lists them. Steps have the user's numbers.
+    Order ids and a calendar add columns to "work" and "deliveries". Changeovers and pauses add some to
+    "work", and the capacity in "load" counts only the time in which a machine is up. If orders are left for
+    later, the frame "later" lists them. Steps have the user's numbers.
     """
     verdict = check(instance, plan).require()
     instance = instance.extended(plan.extra_periods)

@@ -84,7 +84,7 @@ def tidy_rows(table: Table, real: Collection[str]) -> None:
 def _own_heading(table: Table, heading: object) -> str:
     """The heading under which a column is kept. It must not pass for one of ours, or for another one."""
     name = text.unprotect(str(heading))[: limits.NAME_LENGTH - 10]
-    ours = {text.heading(column) for group in COLUMNS[table.kind] for column in group}
+    ours = {text.heading(column) for group in COLUMNS[table.kind] for column in group} - {"family"}
     name = f"own {name}" if text.heading(name) in ours else name
     return f"{name} {len(table.own) + 1}" if name in table.own.values() else name
 
@@ -135,7 +135,9 @@ def describe_sheet(grid: Grid) -> str:
     """An unused sheet, with the table or the field that it is most like."""
     tops = list(grid.rows.values())[:5]
     for name, (required, _) in COLUMNS.items():
-        if any(set(required) <= set(columns_in(name, cells).values()) for cells in tops):
+        if len(required) > 1 and any(
+            set(required) <= set(columns_in(name, cells).values()) for cells in tops
+        ):
             return f"{grid.label} (its columns are those of {name!r})"
     near = nearest_field(grid.name)
     return f"{grid.label} (the nearest field is {near})" if near else grid.label

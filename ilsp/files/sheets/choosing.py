@@ -6,7 +6,7 @@ from .. import text
 from ..cells.grid import Grid
 from . import asides
 from .headings import misspelt, tables_in, words_in
-from .layout import COLUMNS, CORE, GUIDE_SHEET, NEEDED
+from .layout import CHANGEOVER_TABLES, COLUMNS, CORE, EXAMPLE_SHEET, GUIDE_SHEET, NEEDED
 from .table import Findings, Table
 
 
@@ -33,6 +33,9 @@ def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
                 f"is missing; it needs the columns {', '.join(COLUMNS[name][0])}"
             )
         tables[name] = Table(name, Grid(name, f"table {name!r}"), Findings())
+    if not any(tables[name].columns for name in CHANGEOVER_TABLES):
+        for name in ("routes", "machines"):  # with no changeovers, a column of that name is the user's own
+            tables[name].columns.pop("family", None)
     real = asides.names_in_use(tables["routes"])
     for table in tables.values():
         table.settle_marks(tables.values())
@@ -40,11 +43,13 @@ def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
         asides.tidy_rows(table, real)
         asides.mention_hidden(table)
         asides.mention_repeats(table)
-        if table.rows and (words := words_in(table.grid.name)):
+        if table.rows and table.kind not in CHANGEOVER_TABLES and (words := words_in(table.grid.name)):
             findings.remarks.append(f"{table.grid.label} is read as {table.kind!r}; {words!r} is not used")
     findings.remarks += dict.fromkeys(grid.blind for grid in grids if grid.blind)
     for grid in others.values():
-        if (grid.rows or grid.unread) and text.heading(grid.name) != text.heading(GUIDE_SHEET):
+        if (grid.rows or grid.unread) and text.heading(grid.name) not in map(
+            text.heading, (GUIDE_SHEET, EXAMPLE_SHEET)
+        ):
             findings.unused.append(asides.describe_sheet(grid))
     findings.unused += [
         f"{grid.label}, beyond its first columns" for grid in grids if grid.rows and grid.unread

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from .. import text
-from .layout import COLUMNS, OTHER_HEADINGS, OTHER_TABLE_NAMES
+from .layout import COLUMNS, OTHER_HEADINGS, OTHER_HEADINGS_IN, OTHER_TABLE_NAMES
 from .units import UNITS
 
 _TRAILING_UNIT = re.compile(rf"(?:(?:[\s_/,]+(?:in|per))?[\s_/,]+(?:{'|'.join(UNITS)})\.?){{1,2}}$")
@@ -42,9 +42,7 @@ def _match(wanted: Iterable[str], others: Mapping[str, str], found: Sequence[Any
 
 
 def columns_in(table: str, header: Sequence[Any]) -> dict[int, str]:
-    others = OTHER_HEADINGS
-    if table == "stock":
-        others = others | {"opening_stock": f"{others['opening_stock']}, quantity, qty, units"}
+    others = OTHER_HEADINGS | OTHER_HEADINGS_IN.get(table, {})
     return _match([column for group in COLUMNS[table] for column in group], others, header)
 
 

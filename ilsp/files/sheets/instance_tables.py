@@ -12,7 +12,16 @@ from ...problem.calendar import PERIODS
 from ...problem.instance import Instance
 from .. import text
 from ..cells.grid import too_many_rows
-from .layout import GUIDE_SHEET, NAME_COLUMNS, NOTES, SHEET_NOTES
+from .layout import (
+    CHANGEOVER_TABLES,
+    EXAMPLE_SHEET,
+    EXAMPLES,
+    GUIDE_SHEET,
+    NAME_COLUMNS,
+    NOTES,
+    NOTES_IN,
+    SHEET_NOTES,
+)
 from .writing import Book
 
 _LISTS = {"job": "routes", "machine": "machines"}
@@ -34,6 +43,13 @@ def _offer(sheet: Any, first: int, last: int, column: int, source: Any) -> None:
     )
 
 
+def _examples() -> list[list[Any]]:
+    rows: list[list[Any]] = [["sheet", *(f"column {letter}" for letter in "ABCDEFG")]]
+    for name, (meaning, header, *body) in EXAMPLES.items():
+        rows += [[name, *header], [meaning, *body[0]], *([None, *row] for row in body[1:]), []]
+    return [row + [None] * (len(rows[0]) - len(row)) for row in rows]
+
+
 def workbook(instance: Instance) -> bytes:
     """With every column and sheet, used or not, so that there is a place for everything."""
 
@@ -49,18 +65,20 @@ def workbook(instance: Instance) -> bytes:
     ]
     book.add_table(GUIDE_SHEET, guide, "How to fill in this workbook")
     for name, rows in tables.items():
-        as_text = {
-            c: "@" for c, column in enumerate(rows[0]) if column in NAME_COLUMNS
-        }  # so that 007 survives
+        names = (*NAME_COLUMNS, "days", "hours", *(("from", "to") if name in CHANGEOVER_TABLES else ()))
+        as_text = {c: "@" for c, column in enumerate(rows[0]) if column in names}  # so that 007 survives
         sheet = book.add_table(name, [[exact(value) for value in row] for row in rows], formats=as_text)
         for c, column in enumerate(rows[0]):
-            note = NOTES.get(column, "Your own column. It is kept when you roll on.")
+            note = NOTES_IN.get((name, column)) or NOTES.get(
+                column, "Your own column. It is kept when you roll on."
+            )
             sheet.write_comment(0, c, note, {"x_scale": 2, "author": "ilsp"})
             if (source := _LISTS.get(column, name)) != name:
                 _offer(sheet, 1, limits.ROWS, c, f"={source}!$A$2:$A${len(tables[source]) + 200}")
         if name == "settings":
             row = [setting for setting, _ in rows].index("period_length")
             _offer(sheet, row, row, 1, list(PERIODS))
+    book.add_table(EXAMPLE_SHEET, _examples(), "Examples. This sheet is not read.")
     return book.to_bytes()
 
 

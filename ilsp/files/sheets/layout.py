@@ -6,8 +6,8 @@ from ...problem.records import STEP_FIELDS, WAY_FIELDS
 
 COLUMNS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {  # table -> required and optional columns
     "settings": (("setting", "value"), ()),
-    "machines": (("machine", "overtime_cost", "capacity"), ("max_overtime",)),
-    "routes": (("job", "step", "machine", "unit_time"), ("learning_index", *STEP_FIELDS)),
+    "machines": (("machine", "overtime_cost", "capacity"), ("max_overtime", "family")),
+    "routes": (("job", "step", "machine", "unit_time"), ("learning_index", *STEP_FIELDS, "family")),
     "demands": (("job", "quantity", "due"), ("tardiness_cost", "period", "id")),
     "capacity": (("machine", "period"), ("capacity", "max_overtime")),
     "alternatives": (("job", "step", "machine"), WAY_FIELDS),
@@ -15,14 +15,23 @@ COLUMNS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {  # table -> requ
     "periods": (("period", "period_length"), ()),
     "stock": (("job", "opening_stock"), ("step",)),
     "actuals": (("job", "period"), ("step", "made", "scrap", "id", "shipped", "time")),
+    "hours": (("machine", "days", "hours"), ()),
+    "stoppages": (("machine", "from"), ("to",)),
+    "changeovers": (("from",), ("machine", "to", "time", "cost")),
+    "changeover_times": (("from",), ("machine", "to", "time")),
+    "changeover_costs": (("from",), ("machine", "to", "cost")),
+    "families": (("family",), ()),
 }
+CHANGEOVER_TABLES = {"changeovers": "time", "changeover_times": "time", "changeover_costs": "cost"}
+"""Without a column `to`, each of these is a matrix. Its cells then hold what is named here."""
+
 NEEDED = ("settings", "machines", "routes", "demands")
 CORE = (*NEEDED, "capacity")
 """A sheet with one of the other names may be the user's own, so one that does not fit is only mentioned."""
 
-NAME_COLUMNS = ("job", "machine", "setting", "id")
+NAME_COLUMNS = ("job", "machine", "setting", "id", "family")
 AMOUNTS = ("quantity", "opening_stock", "made", "scrap", "shipped")
-GUIDE_SHEET = "read me"
+GUIDE_SHEET, EXAMPLE_SHEET = "read me", "read me, examples"
 
 OTHER_TABLE_NAMES = {
     "settings": "parameters, options",
@@ -32,6 +41,11 @@ OTHER_TABLE_NAMES = {
     "alternatives": "alternative machines",
     "stock": "stocks, inventory, opening stock, on hand",
     "actuals": "actual",
+    "hours": "machine hours, own hours",
+    "stoppages": "stoppage, down, downtime, downtimes, breakdowns, maintenance",
+    "changeovers": "changeover, changeover matrix, setup matrix",
+    "changeover_times": "changeover time",
+    "changeover_costs": "changeover cost",
 }
 OTHER_HEADINGS = {
     "setting": "parameter",
@@ -57,6 +71,20 @@ OTHER_HEADINGS = {
     "scrap": "scrapped, rejects",
     "shipped": "delivered",
     "time": "date, shipped on, ship date",
+    "min_lot": "minimum lot, min lot size, minimum lot size",
+    "days": "day, weekday, weekdays",
+    "hours": "open hours, working hours, shifts",
+}
+_PAIRS = {
+    "from": "from to, from family, previous, before",
+    "to": "to family, next, after",
+    "time": "changeover time, setup time, duration",
+    "cost": "changeover cost, setup cost",
+}
+OTHER_HEADINGS_IN = {  # where a heading means something else than in the other tables
+    "stock": {"opening_stock": f"{OTHER_HEADINGS['opening_stock']}, quantity, qty, units"},
+    "stoppages": {"from": "start, begin, date, from date, start date", "to": "end, until, to date, end date"},
+    **dict.fromkeys(CHANGEOVER_TABLES, _PAIRS),
 }
 
 NOTES = {
@@ -92,6 +120,30 @@ NOTES = {
     "scrap": "Units that were spoilt at this step, beside those made.",
     "shipped": "Units that really left in this period, or 0. The rest of the order stays open.",
     "time": "The date or time at which it left, if you know it.",
+    "min_lot": "Every lot of this step has at least this many units. What no order needs stays in stock.",
+    "lot_multiple": "Every lot of this step is a whole multiple of this number, such as a tray of 12.",
+    "family": "A name in 'changeovers', such as a colour. Empty means the name of the job.",
+    "days": "Such as Mon, or Mon-Thu, or Mon, Wed. The machine rests on the days that no row names.",
+    "hours": "Such as 08:00-12:00, 13:00-15:00. They count only while the shop is open.",
+}
+NOTES_IN = {  # where a heading means something else than in the other tables
+    ("machines", "family"): "The family that it is set up for at the start. Empty means no first changeover.",
+    ("stoppages", "from"): "The date, or the date and time, at which it stops. Without a calendar, a number.",
+    ("stoppages", "to"): "Its last day, or the date and time at which it works again. Empty means one day.",
+    ("changeovers", "machine"): "Empty means the one above. With none above, it means every machine.",
+    ("changeovers", "from"): "The family of the machine's last lot.",
+    ("changeovers", "to"): "The family of its next lot.",
+    ("changeovers", "time"): "It is added to the set-up time of that next lot.",
+    ("changeovers", "cost"): "It is added to the set-up cost of that next lot.",
+    (
+        "changeover_times",
+        "from",
+    ): "A matrix: put a family into each row here, and one above each further column.",
+    (
+        "changeover_costs",
+        "from",
+    ): "A matrix: put a family into each row here, and one above each further column.",
+    ("families", "family"): "A family that the changeovers name, although no route has it at present.",
 }
 SHEET_NOTES = [
     ["settings", "periods", "How many periods the plan covers."],
@@ -105,11 +157,57 @@ SHEET_NOTES = [
     ["alternatives", "all", "Optional. Another machine for a step. An empty cell means as in 'routes'."],
     ["jobs", "all", "Optional. One row for each job that cannot start at once."],
     ["periods", "all", "Optional. One row for each period of another length."],
+    [
+        "hours",
+        "all",
+        "Optional. The weekly hours of each machine that works less than the whole shop.",
+    ],
+    ["stoppages", "all", "Optional. One row for each breakdown or service of a machine."],
+    ["changeovers", "all", "Optional. One row for each pair of families that needs a changeover."],
+    ["changeover_times", "all", "Optional. The times as a matrix: from the row's family, to the column's."],
+    ["changeover_costs", "all", "Optional. The costs as a matrix. A pair stands in the list or in a matrix."],
+    ["families", "all", "Optional. Families in the changeovers that no route has at present."],
     ["actuals", "all", "Optional. One row for each lot or shipment that did not go as planned."],
     [
         "any",
         "any",
         "You may reorder columns and leave rows empty. Your own columns are kept when you roll on.",
     ],
+    [
+        "any",
+        "any",
+        f"The sheet {EXAMPLE_SHEET!r} shows hours, stoppages, changeovers and lot rules filled in.",
+    ],
     ["next", "command", "ilsp solve THIS_FILE.xlsx --out plan.xlsx --out plan.html"],
 ]
+EXAMPLES = {  # sheet -> what the example says, and its rows
+    "hours": (
+        "The grinder works 16 hours a week.",
+        ["machine", "days", "hours"],
+        ["grinder", "Mon-Wed", "08:00-12:00"],
+        ["grinder", "Fri", "08:00-10:00, 13:00-15:00"],
+    ),
+    "stoppages": (
+        "The lathe stands still for one day, and later for a morning.",
+        ["machine", "from", "to"],
+        ["lathe", "2027-03-10"],
+        ["lathe", "2027-03-18 08:00", "2027-03-18 12:00"],
+    ),
+    "changeovers": (
+        "From black to white takes 3 hours, and costs 50.",
+        ["machine", "from", "to", "time", "cost"],
+        ["booth", "black", "white", "3", "50"],
+        ["booth", "white", "black", "0.5"],
+    ),
+    "changeover_times": (
+        "The same times as a matrix. Use one of the two forms.",
+        ["machine", "from", "black", "white"],
+        ["booth", "black", "-", "3"],
+        ["booth", "white", "0.5", "-"],
+    ),
+    "routes": (
+        "Doors are white. A lot has 20, 30, 40 or more units.",
+        ["job", "step", "machine", "unit_time", "family", "min_lot", "lot_multiple"],
+        ["doors", "1", "booth", "0.5", "white", "20", "10"],
+    ),
+}

@@ -1,4 +1,4 @@
-"""Finding the job or the machine that a cell names."""
+"""Finding the job, the machine or the family that a cell names."""
 
 from __future__ import annotations
 
@@ -21,15 +21,15 @@ class Names:
         for name in names:
             self.folded[text.fold(name)].append(name)
 
-    def find(self, table: Table, row: int) -> str | None:
-        name = table.name(row, self.kind)
+    def find(self, table: Table, row: int, column: str = "", cure: str = "") -> str | None:
+        name = table.name(row, column := column or self.kind)
         if name is None or name in self.names:
             return name
         alike = self.folded.get(text.fold(name), [])
         if len(alike) == 1:
             return alike[0]
         if alike:
-            table.fail(row, self.kind, f"{name!r} may mean {' or '.join(map(repr, alike))}")
+            table.fail(row, column, f"{name!r} may mean {' or '.join(map(repr, alike))}")
         elif self.complete and len(table.errors) < MOST_ERRORS:
             padded = [other for other in self.names if other.lstrip("0") == name.lstrip("0")]
             hint = (
@@ -37,5 +37,5 @@ class Names:
                 if padded
                 else suggestion(name, self.names)
             )
-            table.fail(row, self.kind, f"unknown {self.kind} {name!r}{hint}")
+            table.fail(row, column, f"unknown {self.kind} {name!r}{hint}{cure}")
         return None

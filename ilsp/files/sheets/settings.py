@@ -40,7 +40,12 @@ LONG_PAST = 300
 """A closed day this many days before the start is more likely one of this year's, with the wrong year."""
 
 
-def _keys(typed: str) -> list[str]:
+def open_hours(cell: Any) -> str:
+    """A day's hours as a calendar takes them."""
+    return "" if text.fold(str(cell or "")) in ("closed", "-", "none", "off", "0") else str(cell or "")
+
+
+def settings_in(typed: str) -> list[str]:
     """The settings that a row sets. 'Mon-Fri' is five."""
     if key := _SPELLINGS.get(text.heading(typed)) or _SPELLINGS.get(
         text.heading(text.fold(typed).replace(words_in(typed), ""))
@@ -100,7 +105,7 @@ class Settings:
                 self.holidays.append(row)
                 continue
             typed = table.name(row, "setting")
-            keys = _keys(typed or "")
+            keys = settings_in(typed or "")
             if not keys and typed is not None:
                 table.remark(row, "setting", f"unknown setting {typed!r} is ignored{suggestion(typed, KEYS)}")
             if keys and table.raw(row, "value") is not None:
@@ -146,10 +151,9 @@ class Settings:
             table.remark(rows["start"], "value", "is ignored without open hours, such as monday: 08:00-16:00")
             return None
         count, start = len(table.errors), self._date(rows["start"], table.raw(rows["start"], "value"))
-        hours = [str(table.raw(rows.get(day, 0), "value") or "") for day in WEEKDAYS]
         calendar = Calendar(
             start.isoformat(timespec="minutes") if isinstance(start, datetime.datetime) else str(start),
-            ["" if text.fold(h) in ("closed", "-", "none", "off", "0") else h for h in hours],
+            [open_hours(table.raw(rows.get(day, 0), "value")) for day in WEEKDAYS],
             self._closed(),
             period,
             str(table.raw(rows.get("time_zone", 0), "value") or ""),

@@ -19,7 +19,11 @@ from .layout import OTHER_HEADINGS
 
 _HEADINGS = {
     text.heading(name)
-    for names in (*OTHER_HEADINGS, *OTHER_HEADINGS.values(), "value,learning_index")
+    for names in (
+        *OTHER_HEADINGS,
+        *OTHER_HEADINGS.values(),
+        "value,learning_index,from,to,from to,cost,family",
+    )
     for name in names.split(",")
 }
 

@@ -8,14 +8,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ...errors import suggestion
+from ...errors import Field, suggestion
 from ...problem.records import STEP_FIELDS
 from .. import text
 from ..cells import kinds
 from ..cells.grid import Grid, column_letter
 from . import dates, units
 from .headings import columns_in, misspelt, period_in, words_in
-from .layout import AMOUNTS, COLUMNS, NAME_COLUMNS
+from .layout import AMOUNTS, CHANGEOVER_TABLES, COLUMNS, NAME_COLUMNS
 
 _GUARDED = ("max_overtime", "learning_index", "capacity", "period", "tardiness_cost")
 """Optional columns whose misspelling is an error. That of the others is mentioned as unused."""
@@ -47,7 +47,10 @@ class Findings:
 
 
 class Table:
-    """A column is known by its name. In demands with a column for each period, those are in `wide`."""
+    """A column is known by its name. In demands with a column for each period, those are in `wide`.
+
+    So are the families at the top of a matrix of changeovers.
+    """
 
     def __init__(self, name: str, grid: Grid, findings: Findings) -> None:
         self.kind, self.grid, self.findings, self.errors = name, grid, findings, findings.errors
@@ -65,6 +68,8 @@ class Table:
             del self.columns[column]  # the user's own, such as "setup: jig 4"
         if name == "demands" and self.columns and not {"quantity", "period"} & self.columns.keys():
             self._find_periods()
+        if name in CHANGEOVER_TABLES and "to" not in self.columns:
+            self._find_families()
         self._require_columns()
         self.usable = len(self.errors) == count
         self.own: dict[int, str] = {}  # the user's own columns, with their headings
@@ -72,6 +77,13 @@ class Table:
         self.stated = {
             key: units.stated(words_in(self.heading(key))) for key in self.columns if key not in self.wide
         }
+        if name in CHANGEOVER_TABLES:  # a matrix has its unit in its corner, or in the name of its sheet
+            said, key = (
+                units.stated(words_in(self.heading("from")) or words_in(grid.name)),
+                CHANGEOVER_TABLES[name],
+            )
+            self.stated |= {"from": units.NOTHING} | dict.fromkeys(self.wide, said)
+            self.stated |= {key: said} if self.stated.get(key) == units.NOTHING else {}
         used = list(self.columns.values())
         self.rows = [
             row
@@ -94,6 +106,10 @@ class Table:
     def _header_row(self) -> int:
         """Of the first rows, that with the most known headings."""
         best, most = next(iter(self.grid.rows), 1), 0
+        if self.kind in CHANGEOVER_TABLES:  # a matrix may have no known heading, and a title above it
+            best = next(
+                (row for row, cells in self.grid.rows.items() if len(cells) - cells.count(None) > 1), best
+            )
         for row in list(self.grid.rows)[:50]:
             cells = self.grid.rows[row]
             if sum(isinstance(cell, str) for cell in cells) > most:
@@ -112,6 +128,19 @@ class Table:
                 self.columns[key] = c
         for column in ("due", "id") if self.wide else ():
             self.columns.pop(column, None)
+
+    def _find_families(self) -> None:
+        width = max(map(len, self.grid.rows.values()), default=0)
+        filled = [c for c in range(width) if any(self.grid.at(row, c) is not None for row in self.grid.rows)]
+        free = [c for c in filled if c not in self.columns.values()]
+        if {"time", "cost"} & self.columns.keys():
+            self.errors[f"{self.grid.label}, row {self.top}, column to"] = "is missing"
+        elif free:
+            self.columns.setdefault("from", free[0])
+            for c in free:
+                if c != self.columns["from"] and self.grid.at(self.top, c) is not None:
+                    self.wide[key := f"{CHANGEOVER_TABLES[self.kind]}, {column_letter(c)}"] = self.header[c]
+                    self.columns[key] = c
 
     def _require_columns(self) -> None:
         (required, optional), label = COLUMNS[self.kind], self.grid.label
@@ -272,3 +301,7 @@ class Table:
 
     def number(self, row: int, column: str, default: float | None = None) -> Any:
         return self.measure(row, column, default)[0]
+
+
+Cells = dict[Field, tuple[Table, int, str]]
+"""A field of the instance -> the table, the row and the column that it came from."""

@@ -12,13 +12,15 @@ from ...problem.instance import Instance
 from ...problem.records import STEP_FIELDS, WAY_FIELDS, Actual, Alternative, Job, Machine, Operation
 from .. import text
 from ..cells.grid import Grid
-from . import dates
+from ..slips import cramped_lots
+from . import dates, machine_times
+from .changeovers import with_changeovers
 from .choosing import choose_tables
 from .layout import COLUMNS
 from .names import MOST_ERRORS, Names
 from .orders import Orders
 from .settings import Settings
-from .table import Findings, Table
+from .table import Cells, Findings, Table
 
 _DURATIONS = ("capacity", "max_overtime", "unit_time", "setup_time", "period_length")
 
@@ -27,7 +29,8 @@ class _Reader:
     def __init__(self, grids: list[Grid], name: str) -> None:
         self.findings = Findings()
         self.errors, self.places = self.findings.errors, dict[Field, str]()
-        self.cells: dict[Field, tuple[Table, int, str]] = {}
+        self.cells: Cells = {}
+        self.families: dict[str, str] = {}
         self.tables = choose_tables(grids, self.findings)
         self.settings = Settings(self.tables, self.places, name)
         self.times, self.count = self.settings.times, self.settings.count
@@ -81,7 +84,7 @@ class _Reader:
                 row,
                 "period",
                 f"this row is for the whole {period}, {span}, and not for one day. "
-                "To stop the machine for one day, enter its usual capacity less that day's hours. "
+                "To stop the machine for one day, enter that day in the sheet 'stoppages' instead. "
                 "To close the whole shop for a day, add the row 'closed' to 'settings'",
             )
 
@@ -101,7 +104,7 @@ class _Reader:
                 record["capacity"] = (self.orders.lengths or [0] * span)[:span]
             cost = self.value(table, row, "overtime_cost", at)
             records.append({"name": table.name(row, "machine"), "overtime_cost": cost, **record})
-            records[-1]["columns"] = table.own_cells(row)
+            records[-1] |= {"columns": table.own_cells(row), "family": self.family(table, row, at)}
         position = {record["name"]: m for m, record in enumerate(records) if record["name"] is not None}
         self.machine_names, seen = Names("machine", position, table.usable), dict[Any, int]()
         for row in changes.rows:
@@ -122,7 +125,19 @@ class _Reader:
                         "still work its usual overtime of "
                         f"{overtime}. To close it altogether, enter 0 as max_overtime too",
                     )
+        context = self.machine_names, position, self.times, self.cells
+        for name, week in machine_times.own_hours(self.tables["hours"], *context).items():
+            records[position[name]]["hours"] = week
+        for name, spans in machine_times.stoppages(self.tables["stoppages"], *context).items():
+            records[position[name]] |= spans
         return [Machine(**record) for record in records]
+
+    def family(self, table: Table, row: int, at: Field) -> str | None:
+        """Two spellings that differ only in case or spacing are one family."""
+        if table.raw(row, "family") is None or (name := table.name(row, "family")) is None:
+            return None
+        self.cells[*at, "family"] = table, row, "family"
+        return name if table.kind == "machines" else self.families.setdefault(text.fold(name), name)
 
     def routes(self) -> dict[str, dict[Any, int]]:
         """Job -> step as typed -> row, in the order of the steps."""
@@ -192,9 +207,8 @@ class _Reader:
             for here in [(*at, "alternatives", a)]
         ]
         machine, unit_time = self.machine(routes, row, at), self.value(routes, row, "unit_time", at)
-        return Operation(
-            machine, unit_time, **values, alternatives=ways, number=number, columns=routes.own_cells(row)
-        )
+        values |= {"family": self.family(routes, row, at), "columns": routes.own_cells(row)}
+        return Operation(machine, unit_time, **values, alternatives=ways, number=number)
 
     def jobs(self) -> list[Job]:
         routes, releases = self.tables["routes"], self.tables["jobs"]
@@ -239,6 +253,23 @@ class _Reader:
                 work = [None] * 3
         return found
 
+    def vet_lots(self, instance: Instance) -> None:
+        """A smallest lot that is longer than every period is a slip.
+
+        One that no machine has time for may be.
+        """
+        for (j, h), key, lot, work, room in cramped_lots(instance):
+            table, row, column = self.cells["jobs", j, "operations", h, key]
+            longest = max(instance.lengths)
+            cause = (
+                f"a lot of {lot:g} units takes {work:g}, but its machine has at most {room:g} in a period, "
+                f"and a lot cannot run on into the next one. Lower {key}, or use longer periods"
+            )
+            if work > longest:
+                table.fail(row, column, cause)
+            else:
+                table.remark(row, column, f"{cause}, or give the machine more time")
+
     def locate(self, field: Field) -> str:
         """The cell behind a field. An empty place means that its table has been reported already."""
         for key in (field, field[:-1]):
@@ -254,10 +285,13 @@ def instance_from(grids: list[Grid], name: str) -> Instance:
     reader = _Reader(grids, name or "unnamed")
     settings, findings, errors = reader.settings, reader.findings, reader.errors
     try:
-        parts = reader.machines(), reader.jobs(), settings.calendar, settings.experience, reader.actuals()
+        machines, jobs = reader.machines(), reader.jobs()
+        machines = with_changeovers(reader.tables, machines, jobs, reader.machine_names, reader.times)
+        parts = machines, jobs, settings.calendar, settings.experience, reader.actuals()
         instance = Instance(
             settings.name, settings.periods, reader.lengths, *parts, settings.rolled, settings.tardiness_cost
         )  # type: ignore[arg-type]
+        reader.vet_lots(instance)
     except FieldErrors as wrong:
         for field, cause in wrong.problems:
             if place := reader.locate(field):

@@ -11,6 +11,7 @@ from ...problem import dating
 from ...problem.calendar import Calendar
 from ..cells import kinds
 from . import dates
+from .layout import CHANGEOVER_TABLES
 from .table import Findings, Table
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
@@ -110,7 +111,8 @@ class Times:
 
     def _bare(self, table: Table, row: int, column: str) -> None:
         """Mention a number without a unit, if its kin are in another unit than it is taken in."""
-        kin = next((group for group in _KIN if column in group), ())
+        key = "setup_time" if table.kind in CHANGEOVER_TABLES else column
+        kin = next((group for group in _KIN if key in group), ())
         if other := next((unit for key, unit in self.units if key in kin and unit != self.unit), ""):
             message = f"has no unit, so it is taken as {self.unit}, though other times are in {other}"
             table.remark_once("bare", row, column, f"{message}. Add the unit to its heading")

@@ -10,6 +10,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from ...problem.records import LOT_RULES
 from .. import text
 
 
@@ -117,12 +118,13 @@ MEANINGS = {
         "the cost of the whole order for one unit of time", per_time=True, money=True, each=("order",)
     ),
     "setup_cost": Meaning("the cost of one set-up", money=True, each=("lot",)),
+    "cost": Meaning("the cost of one changeover", money=True, each=("lot",)),
     "holding_cost": Meaning(
         "the cost of one unit for one period", per_time=True, money=True, each=("piece", "period")
     ),
     **dict.fromkeys(("capacity", "max_overtime"), _HOURS),
-    **dict.fromkeys(("due", "release", "time"), _MOMENT),
-    **dict.fromkeys(("quantity", "opening_stock", "made", "scrap", "shipped"), _UNITS),
+    **dict.fromkeys(("due", "release", "time", "from", "to"), _MOMENT),
+    **dict.fromkeys(("quantity", "opening_stock", "made", "scrap", "shipped", *LOT_RULES), _UNITS),
     **dict.fromkeys(("period", "periods", "experience"), Meaning("a number of periods", count="period")),
 }
 _PLAIN = Meaning("")

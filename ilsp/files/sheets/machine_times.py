@@ -1,0 +1,90 @@
+"""The sheets that say when a machine works: its own weekly hours, and its stoppages."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from ...errors import Field
+from ...problem import dating
+from ...problem.calendar import WEEKDAYS, Calendar, shifts
+from ...problem.records import Stoppage
+from . import dates
+from .names import Names
+from .settings import open_hours, settings_in
+from .table import Cells, Table
+from .times import Times
+
+NO_CALENDAR = "a machine's own hours need a calendar. In 'settings', add start and the shop's open hours"
+
+
+def _minutes(week: Sequence[str]) -> set[int]:
+    """The minutes of a week that some hours cover."""
+    spans = (range(1440 * d + a, 1440 * d + b) for d, hours in enumerate(week) for a, b in shifts(hours))
+    return {minute % (7 * 1440) for span in spans for minute in span}
+
+
+def _mention_closed_shop(table: Table, row: int, hours: str, day: int, calendar: Calendar) -> None:
+    try:
+        beyond = len(_minutes([""] * day + [hours]) - _minutes(calendar.hours))
+    except ValueError:  # the instance reports it
+        return
+    if beyond:
+        message = (
+            f"on {WEEKDAYS[day].title()}, the shop is closed for {beyond / 60:g} of these hours, so they "
+            "are not used. To use them, extend the open hours in 'settings'"
+        )
+        table.remark_once("closed", row, "hours", message)
+
+
+def own_hours(
+    table: Table, names: Names, position: dict[str, int], times: Times, cells: Cells
+) -> dict[str, Any]:
+    """Machine -> its hours from Monday to Sunday. It rests on the days that no row names."""
+    weeks: dict[str, list[str]] = {}
+    for row in table.rows:
+        name, typed = names.find(table, row), table.name(row, "days")
+        if not times.dated:
+            table.fail(row, "hours", NO_CALENDAR)
+        keys = [settings_in(part.strip()) for part in (typed or "").replace(";", ",").split(",")]
+        if typed and not all(part and set(part) <= set(WEEKDAYS) for part in keys):
+            table.fail(row, "days", f"must be days such as Mon, or Mon-Fri, or Mon, Wed; not {typed[:40]!r}")
+        elif name and typed and times.calendar:
+            at, hours = ("machines", position[name], "hours"), open_hours(table.raw(row, "hours"))
+            cells.setdefault(at, (table, row, "hours"))
+            for day in (WEEKDAYS.index(key) for part in keys for key in part):
+                if (first := cells.setdefault((*at, day), (table, row, "hours"))[1]) != row:
+                    cure = "put all its shifts into one cell, such as 08:00-12:00, 13:00-15:00"
+                    table.fail(row, "days", f"row {first} has this {WEEKDAYS[day].title()} too; {cure}")
+                weeks.setdefault(name, [""] * 7)[day] = hours
+                _mention_closed_shop(table, row, hours, day, times.calendar)
+    return weeks
+
+
+def stoppages(
+    table: Table, names: Names, position: dict[str, int], times: Times, cells: Cells
+) -> dict[str, dict[str, list[Any]]]:
+    """Machine -> its fields `stoppages` and `down`. A row with two dates is a stoppage."""
+    found: dict[str, dict[str, list[Any]]] = defaultdict(lambda: {"stoppages": [], "down": []})
+    for row in table.rows:
+        name, count = names.find(table, row), len(table.errors)
+        whole_day = table.raw(row, "to") is None and dates.looks_like_one(table.raw(row, "from"))
+        start, first = times.moment(table, row, "from", closing=False)
+        end, last = times.moment(table, row, "from" if whole_day else "to", closing=True)
+        if start is None or end is None or (table.raw(row, "to") is None and len(first or "") != 10):
+            cause = "is missing. Only a stoppage of one whole day needs no end"
+            table.fail(row, *(("from", "is missing") if table.raw(row, "from") is None else ("to", cause)))
+        if name is None or len(table.errors) > count or (times.dated and not times.calendar):
+            continue
+        key = "stoppages" if first and last else "down"
+        at: Field = ("machines", position[name], key, len(found[name][key]))
+        cells |= {at: (table, row, "to"), (*at, "start"): (table, row, "from")}
+        found[name][key].append(
+            Stoppage(first, last, table.own_cells(row)) if first and last else (start, end)
+        )
+        if first and start <= end and (start == end or end <= 0):
+            when = dating.spoken(dating.parsed(first))
+            why = "is over before the plan starts" if end <= 0 else "lies outside the open hours"
+            table.remark_once(why, row, "from", f"this stoppage, from {when}, {why}, so it changes nothing")
+    return found
