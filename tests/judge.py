@@ -39,9 +39,10 @@ MOST_LOTS, MOST_DEMANDS = 9, 4  # brute force then takes a fraction of a second
 MOST_LOTS_WITH_SEQUENCES = 6  # pauses and changeovers multiply the cases
 
 
-def prices(rng):
+def prices(rng, only=None):
     """A function from a kind of price and its everyday value to the price of this shop."""
     style, common = rng.choice(["everyday", "everyday", "any", "by kind", "a few", "scaled"]), rng.random()
+    style = only or style
     by_kind = {kind: rng.choice([1, 1, 1e-3, 1e5, 1e9]) for kind in ("late", "overtime", "setup", "holding")}
 
     def price(kind, usual):
@@ -58,9 +59,9 @@ def prices(rng):
     return price
 
 
-def draw_shop(rng, papers_fields):
+def draw_shop(rng, papers_fields, style=None):
     """Each optional field is used by about half of the shops, so that it also occurs nearly alone."""
-    price, routes, hour = prices(rng), rng.choice(ROUTES), rng.choice([1, 1, 1, 1, 60, 0.125])
+    price, routes, hour = prices(rng, style), rng.choice(ROUTES), rng.choice([1, 1, 1, 1, 60, 0.125])
     periods = rng.randint(1, min(3, MOST_LOTS // sum(routes)))
     in_use, labelled, own = {}, rng.random() < 0.3, [("note", "mine")]  # labels must change no answer
 
@@ -135,9 +136,9 @@ def draw_shop(rng, papers_fields):
     )
 
 
-def with_real_machines(rng, shop, chance=0.45):
+def with_real_machines(rng, shop, chance=0.45, style=None):
     """The same shop, and each field of version 3 with that chance. The shop gets shorter where it must."""
-    price, hour = prices(rng), shop.lengths[0] / 30
+    price, hour = prices(rng, style), shop.lengths[0] / 30
     down, changes, least, multiple = (rng.random() < chance for _ in range(4))
     steps = sum(len(job.operations) for job in shop.jobs)
     periods = min(shop.periods, MOST_LOTS_WITH_SEQUENCES // steps) if down or changes else shop.periods
@@ -249,10 +250,10 @@ def _stopping(told, interrupted):
     return patch.object(choice, "run", stopped)
 
 
-def _brief_search():
+def brief_search(moves=300):
     """A poor plan is the harder test of a proof. So the annealer gets few moves, and the prover its time."""
     improve = proving.improve
-    return patch.object(proving, "improve", lambda *a, **k: improve(*a, **k | {"iterations": 300}))
+    return patch.object(proving, "improve", lambda *a, **k: improve(*a, **k | {"iterations": moves}))
 
 
 def _as_if_large(case):
@@ -263,7 +264,7 @@ def _as_if_large(case):
 def ask(case, solver):
     """The answer to the case's request, or the error that says that there is no plan."""
     options = case.options | {"solver": solver}
-    with warnings.catch_warnings(), _brief_search(), _as_if_large(case), ExitStack() as stack:
+    with warnings.catch_warnings(), brief_search(), _as_if_large(case), ExitStack() as stack:
         warnings.simplefilter("ignore", ilsp.InputWarning)
         warnings.simplefilter("error", ContradictionWarning)
         if options.get("start"):

@@ -19,6 +19,8 @@ import ilsp
 
 OPTIONS = {"iterations": 3000, "time_limit": 900}
 WEEK = timedelta(7)
+MACHINES, COLOURS = ("Saw", "Lathe", "Mill"), ("white", "red", "black")
+OWN_HOURS = {"Mon-Thu": (9, 15), "Tue-Fri": (8, 12)}
 
 
 def sheets_of(path):
@@ -37,7 +39,7 @@ def sheets_of(path):
 def save(tables, path):
     book = openpyxl.Workbook(write_only=True)
     for name, rows in tables.items():
-        if rows and name != "read me":
+        if rows and not name.startswith("read me"):
             sheet, header = book.create_sheet(name), list(dict.fromkeys(key for row in rows for key in row))
             for row in (header, *([row.get(key) for key in header] for row in rows)):
                 sheet.append(row)
@@ -63,7 +65,7 @@ class History:
             {
                 "job": job,
                 "step": step,
-                "machine": rng.choice(["Saw", "Lathe", "Mill"]),
+                "machine": rng.choice(MACHINES),
                 "drawing": f"D-{job}{step}",
             }
             | {"unit_time": rng.choice([0.1, 0.25, 0.4]), "setup_time": rng.choice([0, 0.5, 1.5])}
@@ -80,14 +82,33 @@ class History:
             "settings": [{"setting": key, "value": value} for key, value in settings.items()],
             "machines": [
                 {"machine": name, "overtime_cost": 30, "capacity": rng.choice([None, 30]), "max_overtime": 0}
-                for name in ("Saw", "Lathe", "Mill")
+                for name in MACHINES
             ],
             "routes": routes,
             "demands": [],
         }
         self.stock, self.names = Counter(), {}  # (job, step) -> units; and each earlier name -> today's
+        self.hours, self.stops, self.family = {}, [], {}  # the planner's own notes on the machines
+        if seed % 3:
+            self.equip()
         for _ in range(3):
             self.new_order()
+
+    def equip(self):
+        """One machine gets its own hours, one gets changeovers, and some steps get lot rules."""
+        rng, days, booth = self.rng, self.rng.choice(list(OWN_HOURS)), self.rng.choice(MACHINES)
+        (opens, closes), first, machine = OWN_HOURS[days], days == "Tue-Fri", rng.choice(MACHINES)
+        self.hours[machine] = range(first, first + 4), opens, closes
+        self.tables["hours"] = [{"machine": machine, "days": days, "hours": f"{opens}:00-{closes}:00"}]
+        self.tables["families"] = [{"family": colour} for colour in COLOURS]
+        self.tables["changeovers"] = [
+            {"machine": booth, "from": a} | {b: rng.choice([0.25, 1]) if a != b else "-" for b in COLOURS}
+            for a in COLOURS
+        ]
+        self.family[booth] = self.tables["machines"][MACHINES.index(booth)]["family"] = rng.choice(COLOURS)
+        for row in self.tables["routes"]:
+            row |= {"family": rng.choice(COLOURS), "min_lot": rng.choice([0, 0, 8])}
+            row["lot_multiple"] = rng.choice([0, 0, 4])
 
     # ----- what the planner does to the workbook
 
@@ -115,6 +136,13 @@ class History:
         for day in range(first, first + days):
             self.tables["settings"].append({"setting": "closed", "value": self.start + timedelta(day)})
 
+    def stop(self, first_day):
+        machine, day = self.rng.choice(MACHINES), self.start + timedelta(self.rng.randint(first_day, 18))
+        morning = day + timedelta(hours=9), day + timedelta(hours=11)
+        typed = self.rng.choice([(day, None), morning])
+        self.stops.append((machine, *(morning if typed[1] else (day, day + timedelta(1)))))
+        self.tables.setdefault("stoppages", []).append({"machine": machine, "from": typed[0], "to": typed[1]})
+
     def rename(self):
         old = self.rng.choice(self.tables["routes"])["job"]
         self.serial += 1
@@ -138,6 +166,8 @@ class History:
             self.rename()
         if rng.random() < 0.25 and sum(self.start <= day < self.start + WEEK for day in closed) < 2:
             self.close(rng.randint(0, 18), 1)
+        if self.hours and rng.random() < 0.3:
+            self.stop(7 * week_is_over)
         if rng.random() < 0.04:
             self.close(rng.choice([7, 14]), 5)
         for _ in range(rng.randint(0, 2 - week_is_over)):
@@ -153,6 +183,23 @@ class History:
 
     # ----- hand-outs
 
+    def is_up(self, shop, machine, moment):
+        days, opens, closes = self.hours.get(machine, (range(7), 0, 24))
+        stopped = any(name == machine and first <= moment < end for name, first, end in self.stops)
+        is_open = shop.calendar.hours_at(moment + timedelta(minutes=3)) > shop.calendar.hours_at(moment)
+        return is_open and not stopped and moment.weekday() in days and opens <= moment.hour < closes
+
+    def vet(self, shop, machine, row):
+        """The lot obeys its rules, and its machine is up at both ends, and for just as long as it works."""
+        step = next(r for r in self.tables["routes"] if (r["job"], r["step"]) == (row["job"], row["step"]))
+        assert row["quantity"] >= step["min_lot"] and row["quantity"] % (step["lot_multiple"] or 1) == 0
+        tick = timedelta(minutes=3)  # all times of these shops are multiples of it
+        ticks = range(round((row["finish"] - row["start"]) / tick))
+        up = [self.is_up(shop, machine, row["start"] + n * tick) for n in ticks]
+        changeover = float(row["changeover"].split(", ")[1][:-2]) if row.get("changeover") else 0
+        work = step["setup_time"] + changeover + row["quantity"] * step["unit_time"]
+        assert up[0] and up[-1] and sum(up) == round(20 * work), row
+
     def hand_out(self, shop, plan):
         """The plan as it is read back, its lots by (job, step, start), and its deliveries by ledger line."""
         ilsp.write(plan, path := self.folder / "plan.xlsx", shop)
@@ -160,6 +207,8 @@ class History:
         for title, rows in sheets.items():
             for row in rows if title.startswith("Work list") else ():
                 assert row["step"] in self.steps(row["job"]) and row["drawing"].endswith(str(row["step"]))
+                if self.hours:
+                    self.vet(shop, title.split()[-1], row)
                 lots[row["job"], row["step"], row["start"]] = (
                     title,
                     row["quantity"],
@@ -232,6 +281,10 @@ class History:
                 used -= self.rng.randint(0, min(used, 3))
                 scrap = self.rng.randint(0, min(used, 2))
                 actuals.append({"job": job, "period": 1, "step": step, "made": used - scrap, "scrap": scrap})
+            for title, _, start, _ in (lot for key, lot in self.out[1].items() if key[:2] == (job, step)):
+                if used and self.week(start) == self.start.date():
+                    row = next(r for r in self.tables["routes"] if (r["job"], r["step"]) == (job, step))
+                    self.ran.append((start, title.split()[-1], row.get("family")))
             self.stock[job, before] -= used * (before is not None)
             self.stock[job, step] += used - scrap
             as_planned &= used - scrap == planned
@@ -273,6 +326,10 @@ class History:
         assert all(
             row["opening_stock"] == self.stock[row["job"], row["step"]] for row in self.tables["routes"]
         )
+        self.family |= {machine: family for _, machine, family in sorted(self.ran) if machine in self.family}
+        assert {
+            row["machine"]: row["family"] for row in self.tables["machines"] if row["family"]
+        } == self.family
         self.out = self.hand_out(later, plan or self.first_plan(later))
 
     @staticmethod
@@ -287,7 +344,7 @@ class History:
             self.edit(week_is_over=False)
             self.new_order()
             self.replan(0)
-            self.tables["actuals"], self.shipped, self.names = [], {}, {}
+            self.tables["actuals"], self.shipped, self.names, self.ran = [], {}, {}, []
             for job in dict.fromkeys(row["job"] for row in self.tables["routes"]):
                 self.ship(job, self.work(job, self.tables["actuals"]), self.tables["actuals"])
             self.edit(week_is_over=True)

@@ -26,12 +26,13 @@ def pruned(arrays: Arrays, schedule: Schedule, ends: float) -> Schedule:
             if new_cost <= cost * (1 + SAME_COST) and new_excess <= excess and no_more_lots:
                 best, cost, excess = other, new_cost, new_excess
 
-    def trimmed(jobs: np.ndarray) -> np.ndarray:
-        return np.where(jobs, np.diff(np.minimum(levels(arrays, best.lots), arrays.total), axis=0), best.lots)
-
     keep(best.lots * (best.lots > arrays.slack))
-    for j in np.unique(arrays.job[levels(arrays, best.lots)[-1] > arrays.total + arrays.noise]):
-        keep(trimmed(arrays.job == j))
+    for o in np.flatnonzero(levels(arrays, best.lots)[-1] > arrays.total + arrays.noise)[::-1]:
+        level = levels(arrays, best.lots)
+        needed = max(arrays.total[o], level[-1, o + 1] if o < arrays.last[arrays.job[o]] else 0)
+        lots = best.lots.copy()
+        lots[:, o] = np.diff(np.minimum(level[:, o], needed))
+        keep(lots)
     spare = levels(arrays, best.lots)[-1] - arrays.total + arrays.slack
     for t, o in np.argwhere((best.lots > 0) & (best.lots <= spare))[::-1]:
         lots = best.lots.copy()
