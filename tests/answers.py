@@ -3,7 +3,7 @@
 import math
 import statistics
 from dataclasses import replace
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 import pyomo.environ as pyo
@@ -23,6 +23,13 @@ def _no_gaps(m, k, t, r):
     return [
         m.y[j, h, t, r + 1] <= sum(m.y[a, b, t, r] for a, b in m.on_machine[k]) for j, h in m.on_machine[k]
     ]
+
+
+def _nearest_first(start, colours, hours):
+    if not colours:
+        return 0
+    time, colour = min((hours[start][colour], colour) for colour in colours)
+    return time + _nearest_first(colour, set(colours) - {colour}, hours)
 
 
 def _silver_meal(demand, setup, holding):
@@ -252,6 +259,12 @@ OTHER_WAYS = {
     "11.4": lambda m, j, t, weeks: (
         sum(m.x[j, u] for u in range(1, t + 1)) <= sum(m.D.get((j, u), 0) for u in range(t + weeks + 1))
     ),
+    "12.1": lambda start, weeks, hours: sum(
+        hours[a].get(b, 0) for a, b in pairwise([start, *(colour for week in weeks for colour in week)])
+    ),
+    "12.2": _nearest_first,
+    "12.3": lambda m, j, j2, t: [m.z[j, j2, t] - m.monday[j, t] <= 1 - m.z[j2, j, t] + m.monday[j2, t]],
+    "12.4": lambda m, t, most: most - sum(m.ST[key[:2]] * z for key, z in m.z.items() if key[2] == t) >= 0,
 }
 
 SLIPS = {
@@ -324,4 +337,8 @@ SLIPS = {
     "11.2": [("holding * weeks * ", "holding * "), ("longer / (weeks + 1) > cost / weeks", "longer > cost")],
     "11.3": [("<= most", "== most"), ("<= most", "<= most + 1")],
     "11.4": [("t < u <= t + weeks", "t <= u <= t + weeks"), ("t < u <= t + weeks", "t < u < t + weeks")],
+    "12.1": [("            state = colour\n", ""), ("for sequence in weeks:", "for sequence in weeks[:1]:")],
+    "12.2": [("min(to_do, key=hours[state].get)", "to_do[0]"), ("min(to_do", "max(to_do")],
+    "12.3": [(" + m.monday[j, t] + m.monday[j2, t]", ""), ("<= 1 +", "<= 2 +")],
+    "12.4": [("m.ST[j, j2] * ", ""), ("<= most", "== most")],
 }

@@ -17,7 +17,7 @@ from conftest import AMPLE, NOTEBOOKS, ROOT, case, near
 from ilsp import models
 from ilsp.charts.display import MIME
 from ilsp.course import watching
-from ilsp.course.trials import job_shop, methods, sizing
+from ilsp.course.trials import changing, job_shop, methods, sizing
 from ilsp.course.trials.judging import alike
 from ilsp.course.trials.shops import crossing, one_press, with_idle_conflicts
 from ilsp.methods import local_search, rolling
@@ -125,8 +125,17 @@ def test_lesson_11_builds_the_exact_model_of_one_machine(options):
     assert options or alone == near(best)
 
 
+@pytest.mark.parametrize("weeks", [1, 3])
+def test_lesson_12_builds_the_exact_model_of_a_machine_with_changeovers(weeks):
+    lesson = built_in("12")
+    shop = lesson["booth_shop"](weeks)
+    loose, mine = (lesson["add_way"](lesson["lots"](shop)) for _ in range(2))
+    best = ilsp.solve(shop, "exact", solver="highs", time_limit=AMPLE).cost
+    assert optimum(loose) < best == near(optimum(lesson["forbid_subtours"](mine)))
+
+
 def test_an_exercise_may_use_every_name_of_its_lessons_model():
-    two_jobs, press = SHOPS[0], built_in("11")
+    two_jobs, press, booth = SHOPS[0], built_in("11"), built_in("12")
     before = holding(two_jobs, dispatch(Arrays.of(two_jobs)))
     pairs = [
         (built_in("primer2")["job_shop"](), job_shop._job_shop()),
@@ -135,6 +144,7 @@ def test_an_exercise_may_use_every_name_of_its_lessons_model():
         (built_in("04")["lower_bound_2"](two_jobs), with_idle_conflicts(models.lower_bound_2(two_jobs))),
         (built_in("06")["build"](before, 0, built_in("06")["add_stock"]), methods._streamed(two_jobs)),
         (press["lot_sizing"](press["press_shop"](["clips"])), sizing._three_items()),
+        (booth["add_way"](booth["lots"](booth["booth_shop"]())), changing._three_colours()),
     ]
     for mine, tried in pairs:
         rows = {part.name for part in mine.component_objects((pyo.Constraint, pyo.Expression))}

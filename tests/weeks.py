@@ -29,6 +29,7 @@ def sheets_of(path):
     for sheet in openpyxl.load_workbook(path, read_only=True):
         rows = [row for row in sheet.values if any(cell is not None for cell in row)]
         title = rows[0][0] if len([cell for cell in rows[0] if cell is not None]) == 1 else None
+        title = None if sheet.title == "families" else title
         header, *body = rows[bool(title) :] or [()]
         found[title if str(title).startswith("Work list") else sheet.title] = [
             dict(zip(header, row, strict=False)) for row in body

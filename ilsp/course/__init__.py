@@ -5,11 +5,12 @@ from .exercises import hint, mark
 from .paper import paper_table
 from .showing import follow, has_search, say, source
 from .timelines import lot_sizes, timeline
+from .tours import draw_changeovers
 from .watching import broken_rules, flip, show
 
 __all__ = [
-    "broken_rules", "flip", "follow", "has_search", "hint", "lot_sizes", "mark", "paper_table", "pictures",
-    "say", "show", "source", "timeline",
+    "broken_rules", "draw_changeovers", "flip", "follow", "has_search", "hint", "lot_sizes", "mark",
+    "paper_table", "pictures", "say", "show", "source", "timeline",
 ]  # fmt: skip
 
 pictures.large_type()

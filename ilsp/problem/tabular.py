@@ -41,9 +41,7 @@ def _changeovers(machines: Sequence[Machine], jobs: Sequence[Job]) -> dict[str, 
     listed = dict.fromkeys(name for row in rows for name in row[1:3])
     set_up = dict.fromkeys(m.family for m in machines if m.family)
     in_routes = {job.family(h) for job in jobs for h in range(1, len(job.operations) + 1)}
-    spare = [
-        name for name in listed | set_up if name not in in_routes and (name in listed) != (name in set_up)
-    ]
+    spare = [name for name in listed | set_up if name not in in_routes]
     return {
         "changeovers": [["machine", "from", "to", "time", "cost"], *rows],
         "changeover_times": [["machine", "from"]],

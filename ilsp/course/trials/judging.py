@@ -22,6 +22,9 @@ Trial = Callable[[Answer], None]
 PROBES = 5
 """Objectives under which two models are compared: their own, and some that pull the plan other ways."""
 
+HANDLES = ("x", "X", "s", "y")
+"""The variables that those objectives pull at."""
+
 
 class Wrong(Exception):
     """What an answer got wrong."""
@@ -145,7 +148,7 @@ def alike(
     yours: Callable[[Model], Any],
     right: Callable[[Model], Any],
     probes: int = PROBES,
-    handles: tuple[str, ...] = ("x", "X", "s", "y"),
+    handles: tuple[str, ...] = HANDLES,
     given: str = "",
 ) -> None:
     """Change two copies of a model, and compare their optima. One probe is for a new objective.
@@ -171,6 +174,7 @@ def rule(
     right: Answer,
     extras: Iterable[tuple[Any, ...]] = ((),),
     replaces: tuple[str, ...] = (),
+    handles: tuple[str, ...] = HANDLES,
 ) -> Trial:
     """The answer is a constraint for each of `keys`, with further arguments from `extras`."""
 
@@ -186,7 +190,7 @@ def rule(
 
                     return change
 
-                alike(make, adding(answer), adding(right), given=", ".join(map(str, extra)))
+                alike(make, adding(answer), adding(right), handles=handles, given=", ".join(map(str, extra)))
 
     return trial
 

@@ -1,0 +1,103 @@
+"""The exercises of lesson 12."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+import pyomo.environ as pyo
+
+from ...models.common import Model
+from ...problem.instance import Instance
+from ...problem.records import Demand, Job, Machine, Operation
+from .judging import Exercise, cases, rule
+
+_HOURS = {
+    "clean": {"red": 3, "pink": 5, "black": 4},
+    "red": {"pink": 1, "black": 2},
+    "pink": {"red": 1, "black": 8},
+    "black": {"red": 9, "pink": 7},
+}
+_UNITS = {"red": [6, 8, 6], "pink": [5, 9, 6], "black": [7, 0, 8]}
+
+
+def _three_colours() -> Model:
+    """A model with the names of the lesson's `lots` and `add_way`. It allows subtours."""
+    m, step = pyo.ConcreteModel(), Operation("booth", 0.5)
+    jobs = [
+        Job(name, [step], [Demand(t, units, 40 * t, 10_000) for t, units in enumerate(demand, 1)])
+        for name, demand in _UNITS.items()
+    ]
+    m.instance = Instance("three colours", 3, 40, [Machine("booth", 0, [40] * 3, [0] * 3)], jobs)
+    m.JOBS, m.STATES, m.PERIODS = list(_UNITS), list(_HOURS), [1, 2, 3]
+    m.D = {(j, t): _UNITS[j][t - 1] for j in m.JOBS for t in m.PERIODS}
+    m.ST = {(j, j2): time for j in _HOURS for j2, time in _HOURS[j].items()}
+    m.x, m.I = (pyo.Var(m.JOBS, m.PERIODS, domain=pyo.NonNegativeReals) for _ in range(2))
+    m.y, m.u, m.z = (pyo.Var(keys, m.PERIODS, domain=pyo.Binary) for keys in (m.JOBS, m.STATES, list(m.ST)))
+    m.monday = {(j, t): m.u[j, t - 1] if t > 1 else int(j == "clean") for j, t in m.u}
+    m.rows = pyo.ConstraintList()
+    for j, t in m.u:
+        comes = sum(m.z[j2, j, t] for j2 in m.STATES if (j2, j) in m.ST)
+        m.rows.add(m.monday[j, t] + comes == sum(m.z[j, j2, t] for j2 in _HOURS[j]) + m.u[j, t])
+        if j in m.JOBS:
+            m.rows.add(m.I[j, t] == sum(m.x[j, u] - m.D[j, u] for u in range(1, t + 1)))
+            for low, high in ((5 * m.y[j, t], m.x[j, t]), (m.x[j, t], 25 * m.y[j, t]), (comes, m.y[j, t])):
+                m.rows.add(low <= high)
+            m.rows.add(m.y[j, t] <= m.monday[j, t] + comes)
+    m.cost = pyo.Objective(
+        expr=sum(20 * m.ST[j, j2] * m.z[j, j2, t] for j, j2, t in m.z) + 9 * sum(m.I.values())
+    )
+    return m
+
+
+def _one_loop(m: Model, j: str, j2: str, t: int) -> object:
+    return m.z[j, j2, t] + m.z[j2, j, t] <= 1 + m.monday[j, t] + m.monday[j2, t]
+
+
+EXERCISES = {
+    "12.1": Exercise(
+        cases(
+            (("clean", [["red", "pink"]], _HOURS), 4, "The first lot needs a changeover too."),
+            (
+                ("red", [["red", "black"], ["black"]], _HOURS),
+                2,
+                "The booth keeps its colour over the weekend.",
+            ),
+            (("pink", [["black"], [], ["red"]], _HOURS), 17, "It also keeps it through a week with no lot."),
+        ),
+        (
+            "Keep the booth's state in one variable, across all weeks.",
+            "After each lot, the state is its colour.",
+        ),
+    ),
+    "12.2": Exercise(
+        cases(
+            (("clean", ["black"], _HOURS), 4, "There is only one choice."),
+            (("clean", ["black", "pink", "red"], _HOURS), 12, "It takes red, pink and black."),
+            (("black", ["red", "pink"], _HOURS), 8, "It takes pink, and then red."),
+        ),
+        (
+            "Keep a list of the colours that are still to do.",
+            "min(to_do, key=hours[state].get) is the next one.",
+        ),
+    ),
+    "12.3": Exercise(
+        rule(
+            [_three_colours],
+            lambda m: [(*pair, t) for pair in combinations(m.JOBS, 2) for t in m.PERIODS],
+            _one_loop,
+            handles=("z",),
+        ),
+        ("At most one of the two changeovers may happen.", "Add m.monday of both colours to the right side."),
+        changes_model=True,
+    ),
+    "12.4": Exercise(
+        rule(
+            [_three_colours],
+            lambda m: m.PERIODS,
+            lambda m, t, most: sum(time * m.z[*pair, t] for pair, time in m.ST.items()) <= most,
+            [(6,), (8,)],
+        ),
+        ("The capacity constraint has this sum already.", "Add up m.ST[j, j2] * m.z[j, j2, t] over m.ST."),
+        changes_model=True,
+    ),
+}
