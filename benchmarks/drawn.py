@@ -93,7 +93,7 @@ def one_machine(seed: int, jobs: int = 100) -> Instance:
     """Weighted tardiness on one machine, with due dates drawn as Potts and Van Wassenhove draw them."""
     rng = np.random.default_rng(seed)
     times, weights = rng.integers(1, 101, jobs), rng.integers(1, 11, jobs)
-    total, late, spread = int(times.sum()), rng.choice([0.6, 0.8]), rng.choice([0.2, 0.6, 1.0])
+    total, late, spread = int(times.sum()), rng.choice([0.6, 0.8]), rng.choice([0.2, 0.6, 0.8, 1.0])
     dues = (total * (1 - late + spread * rng.uniform(-0.5, 0.5, jobs))).clip(0).round()
     return Instance(
         f"one machine {seed}",

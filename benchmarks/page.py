@@ -24,6 +24,14 @@ BEST = {  # credited on the page
         "wt100-86": 66850,
         "wt100-111": 159123,
     },
+    "changeovers": {
+        "pigment15a": 1195,
+        "pigment15d": 1486,
+        "pigment20b": 2101,
+        "pigment30a": 1119,
+        "PSP_100_1": 10088,
+        "PSP_100_2": 10347,
+    },
     "job-shops": {"la01": 2299, "la02": 1762, "la16": 1169, "la17": 899, "la18": 929},
 }
 

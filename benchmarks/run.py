@@ -33,9 +33,11 @@ SEEDS = range(1001, 1011)  # none was used in tuning
 CASE_RUNS: list[tuple[int, dict[str, Any]]] = [
     (60, {"rules": "model2"}),
     (10, {}),
-    (20, {"whole_units": True}),
+    (60, {}),
+    (60, {"whole_units": True}),
 ]
-SUITES = ("case", "one-machine", "flexible", "lot-sizing", "job-shops", "small")  # those that the docs show
+SUITES = ("case", "one-machine", "flexible", "lot-sizing", "changeovers", "job-shops", "small")
+"""The suites that the docs show."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,14 @@ def _published(outside: Path) -> Iterator[Trial]:
                 runs = _repeated(suite, name, ilsp.read(outside / folder / f"{name}.json"), method, limit)
                 yield from runs[:3] if method == "textbook" else runs
     for name in BEST["one-machine"]:
-        yield from _repeated("one-machine", name, ilsp.read(outside / "orlib" / f"{name}.json"), "search", 3)
+        yield from _repeated("one-machine", name, ilsp.read(outside / "orlib" / f"{name}.json"), "search", 10)
+    for name in BEST["changeovers"]:
+        line = ilsp.read(outside / "pigments" / f"{name}.json")
+        yield from _repeated(
+            "changeovers", name, line, "search", 60 if line.periods > 50 else 10, whole_units=True
+        )
+        if name == "pigment15a":
+            yield from _repeated("changeovers", name, line, "exact", 60, whole_units=True)[:1]
     for name in BEST["job-shops"]:
         yield from _repeated("job-shops", name, ilsp.read(outside / "jsplib" / name), "search", 2)[:3]
     for name in ("la16", "la18"):  # the two that can need longer
@@ -100,7 +109,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--suite", nargs="+", choices=[*SUITES, "large", "peers"], default=SUITES)
     parser.add_argument(
-        "--outside", type=Path, help="a folder with brandimarte/, trigeiro/, orlib/ and jsplib/"
+        "--outside", type=Path, help="a folder with brandimarte/, trigeiro/, orlib/, pigments/ and jsplib/"
     )
     parser.add_argument("--resume", action="store_true", help="keep and skip what results.csv holds already")
     args = parser.parse_args()

@@ -11,14 +11,15 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from ...schedules.arrays import Arrays
 from ...schedules.schedule import Schedule
 from .budget import Budget
-from .insisting import INSISTING, Weights
 from .settings import Settings
+from .state import State
 from .team import Step, Team, Window
 
 
@@ -39,6 +40,15 @@ class Course:
 COURSE = Course()
 
 
+class Weights(Protocol):
+    """Other tardiness costs for a while. `weights.py` has the two kinds."""
+
+    steps: int  # the fewest that the cooling must have
+
+    def update(self, s: State, used: float) -> float:
+        """Set the state's costs for the next step. Return a factor on the heat."""
+
+
 @dataclass(frozen=True)
 class Recipe:
     """The heat and the price go from their first value to their second, by equal factors."""
@@ -47,7 +57,7 @@ class Recipe:
     prices: tuple[float, float]
     window: Window
     hold: float = 0  # for this share of the cooling, no delivery is put off
-    insists: bool = False  # see `insisting.py`
+    weights: Weights | None = None
 
 
 def between(ends: tuple[float, float], share: float) -> float:
@@ -74,15 +84,14 @@ class Annealer:
         """Return the last schedule, and then the best valid one if there was one."""
         c, settings, timed = COURSE, self.settings, budget.moves is None
         steps = np.clip((budget.moves or np.inf) / c.step_moves, *c.steps)
-        steps = max(steps, recipe.insists * (budget.moves or 0) / INSISTING.step_moves)
-        weights = Weights(self.arrays, settings.lot_time) if recipe.insists else None
+        steps = max(steps, weights.steps) if (weights := recipe.weights) else steps
         moves = int((budget.moves or c.step_moves) / steps / threads) + 1
         tries = settings.mix.drift * math.sqrt(recipe.heats[0])  # cool sequences are slow to follow the drift
         surcharge, was = np.ones(self.arrays.periods + 1), 0.0
         with Team(self.arrays, settings, start, threads, rng) as team:
             while (used := budget.used) < 1 and not self.stop.is_set():
                 heat = between(recipe.heats, used) * c.quench_factor ** into_last(c.quench, used)
-                heat *= weights.update(team.states[0]) if weights else 1
+                heat *= weights.update(team.states[0], used) if weights else 1
                 if repair := into_last(c.repair, used) - into_last(c.repair, was):
                     surcharge *= between(c.repair_factors, settings.crowding) ** (repair * team.overruns())
                 prices = between(recipe.prices, used) * surcharge

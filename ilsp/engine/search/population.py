@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...schedules.arrays import Arrays
-from ...schedules.schedule import Schedule, finishes
+from ...schedules.schedule import Schedule, finishes, tardiness_costs
 from .cooling import Recipe, between, into_last
-from .insisting import INSISTING
 from .settings import Settings
 from .team import Window
+from .weights import FAVOURING, INSISTING, Favour, Insistence
 
 
 @dataclass(frozen=True)
@@ -109,9 +109,22 @@ class Population:
 
     def _insisting(self, most_moves: int) -> Birth:
         parent, heat = self.safest.schedule, between(INSISTING.heats, self.rng.random())
-        moves = int(between(INSISTING.moves_per_lot, self.rng.random()) * parent.lots.size)
-        recipe = Recipe((heat, INSISTING.last_heat), (self.price, self.price), (0, 0), insists=True)
-        return Birth(None, parent, "", parent, (0, 0), recipe, min(moves, most_moves))
+        moves = min(int(between(INSISTING.moves_per_lot, self.rng.random()) * parent.lots.size), most_moves)
+        weights = Insistence(self.arrays, self.settings.lot_time, moves)
+        recipe = Recipe((heat, INSISTING.last_heat), (self.price, self.price), (0, 0), weights=weights)
+        return Birth(None, parent, "", parent, (0, 0), recipe, moves)
+
+    def _favouring(self, parent: Schedule, recipe: Recipe, warmth: float) -> Recipe:
+        """The dearer a demand's tardiness is, the more likely it is to be favoured."""
+        arrays, rng = self.arrays, self.rng
+        late = tardiness_costs(arrays, parent, finishes(arrays, parent))
+        if not late.any():
+            return recipe
+        favour = Favour(
+            arrays, rng.choice(len(late), p=late / late.sum()), between(FAVOURING.factors, rng.random())
+        )
+        heats = warmth * between(FAVOURING.heats, rng.random()), warmth * FAVOURING.last_heat
+        return replace(recipe, heats=heats, weights=favour)
 
     def next_birth(self, most_moves: int) -> Birth:
         b, rng, (periods, operations) = BREEDING, self.rng, self.arrays.unit.shape
@@ -135,6 +148,8 @@ class Population:
         first_price = between((b.lowest_price, b.highest_price * price), rng.random())
         hold = change == "kick" or rng.random() > b.put_off
         recipe = Recipe(heats, (first_price, price), window, hold)
+        if periods == 1 and rng.random() < FAVOURING.share and not self.settings.anchors:
+            change, recipe = "", self._favouring(parent.schedule, recipe, warmth)
         per_lot = between(b.moves_per_lot, rng.random()) * b.setup_moves ** (1 - self.settings.urgency)
         moves = int(per_lot * operations * (window[1] - window[0] + 1))
         donor = self.members[other].schedule

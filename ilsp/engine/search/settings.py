@@ -89,8 +89,9 @@ ROTATIONS, BLOCK = 0.95, 20
 ONE_LOT_PRICE = 200
 """There, overruns are this much dearer. A second lot in a period saves a lot, and is very hard to get out."""
 
-FEW_LOTS = 4
-"""With more lots than this for each machine and period, whole periods are too much to move at once."""
+FEW_LOTS, TURNS = 4, 0.6
+"""Rotations are used if a period has room for fewer lots than the first number, and for less than this share
+of a machine's steps. With more room, the steps need not take turns, and a whole period is too large."""
 
 LEAST_SETUP_WEIGHT = 0.15
 """The mix goes at least this share of the way to `WITH_SETUPS`, as set-up times alone matter too."""
@@ -117,7 +118,8 @@ def _mix(arrays: Arrays, crowding: float, urgency: float, lots_per_slot: float) 
     if arrays.has_setups:  # the drift cannot see set-ups
         share = max(1 - urgency, LEAST_SETUP_WEIGHT)
         mix = _blend(mix, Mix(**WITH_SETUPS), share, *WITH_SETUPS)._replace(exact=EXACT_WITH_SETUPS, drift=0)
-    if arrays.surplus.any() and arrays.periods > 1 and lots_per_slot < FEW_LOTS:
+    take_turns = lots_per_slot < min(FEW_LOTS, TURNS * operations / len(arrays.overtime_cost))
+    if arrays.surplus.any() and arrays.periods > 1 and take_turns:
         mix = mix._replace(rotations=ROTATIONS / lots_per_slot**2, block=min(BLOCK, arrays.periods / 2))
     return mix._replace(drift=0) if arrays.whole_units or arrays.surplus.any() else mix
 
@@ -153,8 +155,7 @@ class Settings:
         crowding = float(np.interp(np.log(len(arrays.job)), np.log(CROWD), (0, 1)))
         urgency, sparse = 1 - lots / rate, len(arrays.job) > SPARSE
         room = float(np.minimum(arrays.max_load, arrays.lengths[:, None]).mean())
-        lots_per_slot = max(min(room / lot_time, len(arrays.job) / len(arrays.overtime_cost)), 1)
-        mix = _mix(arrays, crowding, urgency, lots_per_slot)
+        mix = _mix(arrays, crowding, urgency, max(room / lot_time, 1))
         price = rate * ONE_LOT_PRICE ** (mix.rotations / ROTATIONS)
         return cls(lot_time, rate, urgency, crowding, sparse, mix, rate * lot_time, price)
 
