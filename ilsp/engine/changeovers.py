@@ -18,7 +18,7 @@ from ..models.common import Model
 from ..problem.instance import Instance
 from ..schedules.arrays import Arrays
 
-MOST_ARCS = 40_000
+MOST_ARCS = 15_000
 """With more pairs of lots than this, a relaxation leaves the changeovers out.
 
 Its LP would not end in time.

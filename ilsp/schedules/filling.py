@@ -97,9 +97,11 @@ class Filling:
         return chosen[1]
 
     def shrink(self, o: int, most: float) -> None:
-        self.lots[o] = max(min(self.lots[o], most), 0.0)
-        if self.has_rules[o]:
-            self.lots[o] = float(rounded(self.arrays, self.lots[o], o, up=False))
+        if most < self.lots[o]:
+            needs_rounding = most > 0 and self.has_rules[o]
+            self.lots[o] = (
+                float(rounded(self.arrays, most, o, up=False)) if needs_rounding else max(most, 0.0)
+            )
 
     def duration(self, o: int, w: int) -> float:
         return self.setup[w] + self.changeover(w)[0] + self.lots[o] * self.unit[w] if self.lots[o] else 0.0
@@ -131,7 +133,9 @@ class Filling:
         w = self.ways[o]
         m = self.machine[w]
         if self.stock:
-            left = self.length - now - time_within(self.pauses[m], now, self.length)
+            left = (
+                self.length - now - (time_within(self.pauses[m], now, self.length) if self.pauses[m] else 0)
+            )
             time = min(left, self.room[m]) - self.setup[w] - self.changeover(w)[0]
             fit = time / self.unit[w] if self.unit[w] else 0.0 if time < 0 < self.setup[w] else math.inf
             self.shrink(o, fit)
