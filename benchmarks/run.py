@@ -33,8 +33,8 @@ SEEDS = range(1001, 1011)  # none was used in tuning
 CASE_RUNS: list[tuple[int, dict[str, Any]]] = [
     (60, {"rules": "model2"}),
     (10, {}),
-    (60, {}),
     (60, {"whole_units": True}),
+    (60, {}),
 ]
 SUITES = ("case", "one-machine", "flexible", "lot-sizing", "changeovers", "job-shops", "small")
 """The suites that the docs show."""

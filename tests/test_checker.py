@@ -119,6 +119,8 @@ def test_the_checker_shares_no_code_with_the_models():
     assert {line.split()[1] for line in text.splitlines() if line.startswith("from .")} == {
         "..errors",
         ".records",
+        ".families",
+        ".pauses",
         ".instance",
         ".plan",
         ".tolerances",

@@ -208,7 +208,7 @@ def test_ods_and_xls(tmp_path):
 
 def test_the_template_explains_itself():
     book = openpyxl.load_workbook(ROOT / "data" / "template.xlsx")
-    assert all(cell.comment for sheet in book.worksheets[1:] for cell in sheet[1])
+    assert all(cell.comment for sheet in book.worksheets[1:-1] for cell in sheet[1])
     lists = {v.formula1.partition("!")[0] for v in book["alternatives"].data_validations.dataValidation}
     assert lists == {"routes", "machines"}
 

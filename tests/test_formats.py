@@ -367,6 +367,6 @@ def test_a_formula_without_a_result_in_any_spelling(tmp_path, prefix, formula):
 
 def test_a_field_of_version_3_that_is_not_known_is_refused(two):
     data = jsonfile.to_data(two) | {"version": 3}
-    data["machines"][0]["down"] = [[16, 24]]
-    with pytest.raises(ilsp.InputError, match=r"machines\[0\].down"):
+    data["machines"][0]["tools"] = 2
+    with pytest.raises(ilsp.InputError, match=r"machines\[0\].tools"):
         jsonfile.from_data(data)

@@ -207,6 +207,13 @@ def test_a_replan_and_a_roll_start_from_the_family_of_the_last_lot():
     assert (later.machines[0].family, later.machines[0].down, rest.cost) == ("B", ((0, 2),), 10)
 
 
+@pytest.mark.filterwarnings("error::ilsp.InputWarning")
+def test_a_finished_lot_with_a_changeover_still_fits_in_a_second_replan():
+    jobs = [item("A", (1, 3), (3, 3), holding_cost=50), item("B", (2, 3), holding_cost=50)]
+    shop = line(jobs, 3, changeovers=[Changeover("A", "B", 2), Changeover("B", "A", 1)])
+    assert replan(shop, replan(shop, search(shop, 5000), 1, 2000), 2, 2000).cost == 0
+
+
 @pytest.mark.parametrize(
     ("fields", "lot_rules", "words"),
     [

@@ -75,7 +75,7 @@ def test_a_model_on_one_page_has_the_formulas_that_the_lessons_explain():
     pages = {
         name: re.search(r"^## [^\n]*on one page(.*?)^## ", markdown(name), re.M | re.S) for name in LESSONS
     }
-    assert [name for name in pages if pages[name]] == ["primer 2", "02", "03", "04", "05", "06", "11"]
+    assert [name for name in pages if pages[name]] == ["primer 2", "02", "03", "04", "05", "06", "11", "12"]
     for name, page in ((name, page[1]) for name, page in pages.items() if page):
         formulas, symbols = page.split("| Symbol |")
         rows = re.findall(r"^\| (?:(\(\d+\)) \| |ours \| )?\$(.+?)\$ \|", formulas, re.M)

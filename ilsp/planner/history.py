@@ -110,6 +110,11 @@ def _misfits(instance: Instance, past: Plan) -> list[str]:
         lot for lot in past.lots if (lot.job, lot.step, lot.period) not in told and lot.finish > lot.start
     ]
     lots, cases = [replace(lot, scrap=0) for lot in lots if lot.period > past.done], []
+    # A lot's changeover depends on the lots before it, and some of those are left out here.
+    every = replace(
+        past, lots=[replace(lot, scrap=0) for lot in past.lots], parts=[], done=0, extra_periods=0
+    )
+    wrong = {(v.job, v.step, v.period) for v in check(instance, every).violations if v.rule == "duration"}
     for v in check(
         instance, replace(past, lots=lots, deliveries=[], parts=[], done=0, extra_periods=0)
     ).violations:
@@ -123,7 +128,9 @@ def _misfits(instance: Instance, past: Plan) -> list[str]:
             cases.append(
                 f"machine {v.machine!r}, period {v.period}: {v.detail} (lots: {', '.join(there[:12])})"
             )
-        elif v.rule not in ("flow", "delivery"):
+        elif v.rule not in ("flow", "delivery") and (
+            v.rule != "duration" or (v.job, v.step, v.period) in wrong
+        ):
             # With a calendar, the checker's open hours would mean nothing to the reader.
             cases.append(str(v).removesuffix(f": {v.detail}") if instance.calendar else str(v))
     return cases

@@ -177,7 +177,7 @@ class _Explainer:
         """A lot that is larger than the order only because of its lot rules."""
         for lot in lots:
             step = job.operations[lot.step - 1]
-            if demand.quantity < lot.quantity <= step.lot_for(demand.quantity) + unit_slack(job):
+            if demand.quantity < lot.quantity - unit_slack(job) <= step.lot_for(demand.quantity):
                 return lot
         return None
 

@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from ..problem.pauses import time_within
 from .arrays import Arrays
 from .lot_rules import rounded
 from .machines import around_pauses
@@ -133,9 +132,7 @@ class Filling:
         w = self.ways[o]
         m = self.machine[w]
         if self.stock:
-            left = (
-                self.length - now - (time_within(self.pauses[m], now, self.length) if self.pauses[m] else 0)
-            )
+            left = self.length - now - sum(up - max(down, now) for down, up in self.pauses[m] if up > now)
             time = min(left, self.room[m]) - self.setup[w] - self.changeover(w)[0]
             fit = time / self.unit[w] if self.unit[w] else 0.0 if time < 0 < self.setup[w] else math.inf
             self.shrink(o, fit)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..problem.instance import Instance
-from ..problem.pauses import within
 from ..problem.records import Span
 
 Pauses = dict[tuple[int, int], list[Span]]
@@ -16,13 +16,14 @@ Pauses = dict[tuple[int, int], list[Span]]
 
 
 def pauses_of(instance: Instance) -> Pauses:
-    return {
-        (t, m): [(down - opens, up - opens) for down, up in spans]
-        for m, machine in enumerate(instance.machines)
-        if machine.down
-        for t, opens in enumerate(instance.borders[:-1])
-        if (spans := within(machine.down, opens, instance.borders[t + 1]))
-    }
+    found: Pauses = {}
+    borders = instance.borders
+    for m, machine in enumerate(instance.machines):
+        for down, up in machine.down:
+            for t in range(bisect_right(borders, down) - 1, min(bisect_left(borders, up), instance.periods)):
+                opens, closes = borders[t : t + 2]
+                found.setdefault((t, m), []).append((max(down, opens) - opens, min(up, closes) - opens))
+    return found
 
 
 def around_pauses(pauses: Sequence[Span], ready: float, work: float, noise: float) -> tuple[float, float]:

@@ -17,7 +17,7 @@ _HOURS = {
     "pink": {"red": 1, "black": 8},
     "black": {"red": 9, "pink": 7},
 }
-_UNITS = {"red": [6, 8, 6], "pink": [5, 9, 6], "black": [7, 0, 8]}
+_UNITS = {"red": [6, 8, 6], "pink": [5, 9, 6], "black": [7, 6, 8]}
 
 
 def _three_colours() -> Model:
@@ -44,13 +44,24 @@ def _three_colours() -> Model:
                 m.rows.add(low <= high)
             m.rows.add(m.y[j, t] <= m.monday[j, t] + comes)
     m.cost = pyo.Objective(
-        expr=sum(20 * m.ST[j, j2] * m.z[j, j2, t] for j, j2, t in m.z) + 9 * sum(m.I.values())
+        expr=sum(20 * m.ST[j, j2] * m.z[j, j2, t] for j, j2, t in m.z) + 30 * sum(m.I.values())
     )
     return m
 
 
 def _one_loop(m: Model, j: str, j2: str, t: int) -> object:
     return m.z[j, j2, t] + m.z[j2, j, t] <= 1 + m.monday[j, t] + m.monday[j2, t]
+
+
+def _pairs(m: Model) -> list[tuple[str, str, int]]:
+    return [(j, j2, t) for j, j2 in combinations(m.JOBS, 2) for t in m.PERIODS]
+
+
+def _without_loops() -> Model:
+    m = _three_colours()
+    for key in _pairs(m):
+        m.rows.add(_one_loop(m, *key))
+    return m
 
 
 EXERCISES = {
@@ -83,7 +94,7 @@ EXERCISES = {
     "12.3": Exercise(
         rule(
             [_three_colours],
-            lambda m: [(*pair, t) for pair in combinations(m.JOBS, 2) for t in m.PERIODS],
+            _pairs,
             _one_loop,
             handles=("z",),
         ),
@@ -92,10 +103,10 @@ EXERCISES = {
     ),
     "12.4": Exercise(
         rule(
-            [_three_colours],
-            lambda m: m.PERIODS,
+            [_without_loops],
+            lambda m: m.PERIODS[1:],
             lambda m, t, most: sum(time * m.z[*pair, t] for pair, time in m.ST.items()) <= most,
-            [(6,), (8,)],
+            [(6,), (3,)],
         ),
         ("The capacity constraint has this sum already.", "Add up m.ST[j, j2] * m.z[j, j2, t] over m.ST."),
         changes_model=True,
