@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, time
 
 import judge
 import openpyxl
@@ -110,6 +110,18 @@ def test_hours_and_stoppages_become_spans(read):
     assert booth.down == ((16, 24), (38, 48)) and oven.down[:4] == ((4, 8), (12, 16), (20, 24), (44, 48))
 
 
+@pytest.mark.parametrize("end", [time(12), "12:00", datetime(2027, 3, 1, 12)])
+def test_a_stoppage_may_end_with_a_clock_time(read, end):
+    stops = [["machine", "from", "to"], ["oven", datetime(2027, 3, 1, 9), end]]
+    assert read(stoppages=stops).machines[1].down == ((1, 4),)
+
+
+def test_a_matrix_with_semicolons_and_an_empty_corner(read, tmp_path):
+    ilsp.write(read(), tmp_path / "shop")
+    (tmp_path / "shop" / "changeovers.csv").write_text(";black;white\nblack;-;3\nwhite;0,5;-\n")
+    assert ilsp.read(tmp_path / "shop").machines[0].changeovers == TIMES
+
+
 def routes(**cells):
     return [
         SHOP["routes"][0],
@@ -149,6 +161,10 @@ def routes(**cells):
         (
             {"stoppages": [["machine", "from", "to"], ["oven", datetime(2027, 3, 4, 9)]]},
             r"\(to\): is missing",
+        ),
+        (
+            {"stoppages": [["machine", "from", "to"], ["oven", date(2027, 3, 1), 3]]},
+            "is the number 3; give the date",
         ),
         ({"stoppages": [["machine", "from"], ["ovn", date(2027, 3, 4)]]}, "unknown machine 'ovn'"),
         (

@@ -108,12 +108,13 @@ def work_lists(
     work = pd.concat([work, pd.DataFrame(_floor_columns(instance, plan, show), work.index)], axis=1)
     waiting = work[work.period > plan.done]
     found = dict(iter(waiting.groupby("machine", sort=False)))
+    lists = {m.name: found.get(m.name, waiting[:0]) for m in instance.machines}
+    rare = [column for column in ("changeover", "pause") if column in work]
     return {
-        m.name: found.get(m.name, waiting[:0]).drop(
-            columns=["machine", *["changeover"] * (not m.changeovers), *["pause"] * (not m.down)],
-            errors="ignore",
+        name: lots.drop(
+            columns=["machine", *(column for column in rare if not lots[column].astype(bool).any())]
         )
-        for m in instance.machines
+        for name, lots in lists.items()
     }
 
 

@@ -122,7 +122,10 @@ def mention_columns(table: Table) -> None:
             heading = grid.at(table.top, c)
             near = heading is not None and nearest_field(heading, table.kind)
             what = "no heading" if heading is None else repr(str(heading)[:40])
-            what += f"; the nearest field is {near}" if near else ""
+            if near and near.startswith("family") and text.heading(heading) == "family":
+                what += "; it is read only beside a table of changeovers"
+            elif near:
+                what += f"; the nearest field is {near}"
             table.findings.unused.append(f"{grid.label}, column {column_letter(c)} ({what})")
             if heading is not None:
                 table.own[c] = _own_heading(table, heading)

@@ -71,7 +71,9 @@ def _is_ours(table: Table, known: set[str]) -> bool:
     """A sheet that names no family of this shop is the user's own."""
     cells = [*table.wide.values()] or [table.raw(row, key) for row in table.rows for key in ("from", "to")]
     if table.rows and not any(text.fold(name) in known for name in map(_as_name, cells)):
-        table.findings.unused.append(f"{table.grid.label} (it names no family of 'routes', and no job)")
+        table.findings.unused.append(
+            f"{table.grid.label} (it names no job, and nothing from the column family of 'routes')"
+        )
         return False
     return True
 

@@ -23,6 +23,7 @@ def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
             tables[name] = Table(name, grid, findings)
         elif len(grid.rows) > 1:
             lacking = [column for column in COLUMNS[name][0] if column not in trial.columns]
+            lacking += ["to"] * (name in CHANGEOVER_TABLES and not trial.wide and "to" not in trial.columns)
             why = f"it has no column {', '.join(lacking)}" if lacking else "a heading is doubled or misspelt"
             findings.unused.append(f"{grid.label} ({why})")
     for name in [name for name in COLUMNS if name not in tables]:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from ...errors import Field
 from ...problem import dating
 from ...problem.calendar import WEEKDAYS, Calendar, shifts
 from ...problem.records import Stoppage
-from . import dates
+from ..cells import kinds
 from .names import Names
 from .settings import open_hours, settings_in
 from .table import Cells, Table
@@ -62,6 +63,21 @@ def own_hours(
     return weeks
 
 
+def _end(table: Table, row: int, first: str | None, times: Times) -> tuple[Any, str | None]:
+    """After a date, an empty end means that whole day, and a clock time means that time of the same day."""
+    cell = table.raw(row, "to")
+    if first and times.calendar:
+        day, clock = dating.parsed(first[:10]), kinds.clock(cell)
+        if (cell is None and len(first) == 10) or (clock and clock.seconds <= kinds.DAY):
+            when = datetime.combine(day, time()) + timedelta(seconds=round(clock.seconds)) if clock else day
+            return times.calendar.hours_at(when, closing=True), dating.iso(when)
+        if isinstance(cell, int | float):
+            table.fail(row, "to", f"is the number {cell:g}; give the date on which the stoppage ends")
+    if cell is None:
+        table.fail(row, "to", "is missing. Only a stoppage of one whole day needs no end")
+    return times.moment(table, row, "to", closing=True)
+
+
 def stoppages(
     table: Table, names: Names, position: dict[str, int], times: Times, cells: Cells
 ) -> dict[str, dict[str, list[Any]]]:
@@ -69,13 +85,17 @@ def stoppages(
     found: dict[str, dict[str, list[Any]]] = defaultdict(lambda: {"stoppages": [], "down": []})
     for row in table.rows:
         name, count = names.find(table, row), len(table.errors)
-        whole_day = table.raw(row, "to") is None and dates.looks_like_one(table.raw(row, "from"))
         start, first = times.moment(table, row, "from", closing=False)
-        end, last = times.moment(table, row, "from" if whole_day else "to", closing=True)
-        if start is None or end is None or (table.raw(row, "to") is None and len(first or "") != 10):
-            cause = "is missing. Only a stoppage of one whole day needs no end"
-            table.fail(row, *(("from", "is missing") if table.raw(row, "from") is None else ("to", cause)))
-        if name is None or len(table.errors) > count or (times.dated and not times.calendar):
+        if table.raw(row, "from") is None:
+            table.fail(row, "from", "is missing")
+        end, last = _end(table, row, first, times) if len(table.errors) == count else (None, None)
+        if (
+            name is None
+            or len(table.errors) > count
+            or (times.dated and not times.calendar)
+            or start is None
+            or end is None
+        ):
             continue
         key = "stoppages" if first and last else "down"
         at: Field = ("machines", position[name], key, len(found[name][key]))

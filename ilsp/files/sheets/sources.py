@@ -29,13 +29,19 @@ _HEADINGS = {
 
 
 def _delimiter(content: str) -> str:
-    """The separator that yields the most known headings in one of the first lines."""
+    """The separator that yields the most known headings in one of the first lines.
+
+    A matrix may have no known heading. Then it is the one that the first line has most often.
+    """
     lines = re.split(r"\r\n?|\n", content[:20_000])[:50]
 
     def headings(delimiter: str) -> int:
         return max(sum(text.heading(cell) in _HEADINGS for cell in line.split(delimiter)) for line in lines)
 
-    return max(",;\t|", key=headings)
+    return max(
+        ",;\t|",
+        key=lambda delimiter: (headings(delimiter), lines[0].count(delimiter) * (not headings(delimiter))),
+    )
 
 
 def _typed(cell: str) -> Any:
