@@ -127,10 +127,8 @@ def _largest_lots(m: Model, arrays: Arrays) -> dict[tuple[int, int, int], float]
 
 def add_lots(m: Model, arrays: Arrays) -> None:
     """x is a lot's size, and y says that it is set up. X and Y add up a step's machines."""
-    units, largest = (
-        pyo.NonNegativeIntegers if arrays.whole_units else pyo.NonNegativeReals,
-        _largest_lots(m, arrays),
-    )
+    units = pyo.NonNegativeIntegers if arrays.whole_units else pyo.NonNegativeReals
+    largest = _largest_lots(m, arrays)
     m.x = pyo.Var(m.WAYS, m.PERIODS, domain=units)
     m.y = pyo.Var(m.WAYS, m.PERIODS, domain=pyo.Binary)
     m.o = pyo.Var(m.MACHINES, m.PERIODS, bounds=lambda m, k, t: (0, m.machine[k].max_overtime[t - 1]))
@@ -167,7 +165,6 @@ def add_lot_rules(m: Model, arrays: Arrays) -> None:
     """A token has no units here. So the optimum is the cost that plans with ever smaller tokens come to."""
     size = dict(zip(m.step, (arrays.multiple * (arrays.lot_multiple > 0)).tolist(), strict=True))
     m.multiples = pyo.Var([key for key in m.x if size[key[:2]]], domain=pyo.NonNegativeIntegers)
-
     limited = dict(zip(m.step, (arrays.surplus > 0).tolist(), strict=True))
 
     @m.Constraint([key for key in m.x if limited[key[:2]] and m.least[key[:2]]])

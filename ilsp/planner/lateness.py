@@ -225,10 +225,9 @@ class _Explainer:
             )
         if most == shared and (large := self.rounded_up(job, demand, running)):
             return (
-                f"Step {job.number(large.step)} makes {large.quantity:g} units, which is the "
-                "smallest lot that "
-                "its rules allow for this order. The units that the order does not need add "
-                f"{self.time(shared)}.",
+                f"Step {job.number(large.step)} makes {large.quantity:g} units, which is the smallest lot "
+                "that its rules allow for this order. "
+                f"The units that the order does not need add {self.time(shared)}.",
                 "Lower its min_lot or lot_multiple.",
             )
         if most == shared:

@@ -45,12 +45,10 @@ class Favour:
 class Insisting:
     """Where nearly all jobs of a single period can be on time, each weighs more for as long as it is late.
 
-    Without these long reheats, the tardiness on Brandimarte's shop mk06 is about twice as high.
+    Without these long reheats, the tardiness on Brandimarte's shop mk06 is about 1.5 times as high.
     """
 
-    cost: float = (
-        8  # it is tried if the best plan costs less than this many heats; else many jobs must be late
-    )
+    cost: float = 8  # it is tried below this cost, in heats; above it, many jobs must be late
     share: float = 0.5  # of the children; they are so long that they take nearly all the time
     moves_per_lot: tuple[float, float] = (3000, 25_000)  # the weights need many steps to find their level
     heats: tuple[float, float] = (0.3, 0.8)  # the sequence must stay soft while the weights change
