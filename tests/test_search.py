@@ -29,7 +29,6 @@ from conftest import (
 from ilsp.engine.polish import polish
 from ilsp.engine.search import kernel, state
 from ilsp.engine.search.changes import crossed, displaced, kicked
-from ilsp.engine.search.population import Member, Population
 from ilsp.engine.search.settings import Settings
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.run import Run
@@ -121,20 +120,6 @@ def test_the_lp_of_a_window_changes_no_other_lot_and_never_raises_the_cost(insta
         assert part.lots[last + 1 :] == pytest.approx(schedule.lots[last + 1 :], abs=1e-6)
         costs = [score(shop, each)[0] for each in (whole, part, schedule)]
         assert costs[1] <= costs[2] + 1e-6 * (1 + costs[2]) and costs[0] <= costs[2] + 1e-6 * (1 + costs[2])
-
-
-def test_a_promising_member_outlives_valid_ones_and_does_not_fall_back():
-    shop = Arrays.of(ilsp.datasets.example("two-jobs"), rules="all")
-    plan, tuning = dispatch(shop), replace(Settings.of(shop), heat_unit=1)
-    best, twin, promising = Member(plan, 45, 0), Member(plan, 46, 0), Member(plan, 35, 1)
-    population = Population(shop, tuning, [best, twin, promising], np.random.default_rng(0))
-    population.age(0.4)
-    assert [member.cost for member in population.members.values()] == [45, 35]
-    birth = replace(population.next_birth(100), place=2)
-    population.admit(birth, [Member(plan, 45.5, 0)])
-    assert population.members[2] is promising
-    population.admit(birth, [valid := Member(plan, 36, 0)])
-    assert population.members[2] is valid is population.safest
 
 
 @pytest.mark.parametrize("seed", range(3))

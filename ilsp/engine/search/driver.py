@@ -50,7 +50,6 @@ class Polishing:
     founder_price: float = 1000  # a founder's LP makes it valid if it can
     founder_share: float = 0.12  # the LP runs if it takes less than this share of the cooling
     child_seconds: float = 0.2  # or less than this; a slower one costs more children than it is worth
-    hopeless: float = 60  # in heats; a child that is this much dearer than its parent is given up
 
 
 POLISHING = Polishing()
@@ -153,13 +152,8 @@ class Search:
 
     def child(self, birth: Birth, rng: np.random.Generator) -> list[Member]:
         """Change the parent, let the LP fit the lots to that change, reheat, and let the LP finish."""
-        arrays, start, price = self.arrays, birth.parent.schedule, birth.recipe.prices[1]
-        limit = birth.parent.at(price) + POLISHING.hopeless * self.settings.heat_unit
+        arrays, start, price = self.arrays, birth.parent, birth.recipe.prices[1]
         use_lp, window = self.children_use_lp, around(birth.recipe.window, arrays.periods)
-
-        def is_hopeless(schedule: Schedule) -> bool:
-            return self.judge(schedule).at(price) > limit
-
         if birth.change == "cross":
             start = crossed(arrays, start, birth.donor, birth.stretch, rng)
         elif birth.change == "kick":
@@ -168,10 +162,8 @@ class Search:
             start = displaced(arrays, start, birth.stretch, rng)
         if birth.change and use_lp:
             start = self.polished(start, price, window)
-            if birth.change != "kick" and is_hopeless(start):  # a kick needs its reheat to pay off
-                return []
         found = self.annealer.cool(start, birth.recipe, Budget(self.budget.ends, birth.moves), rng)
-        if use_lp and not arrays.whole_units and not is_hopeless(found[0]):
+        if use_lp and not arrays.whole_units:
             found[0] = self.polished(found[0], POLISHING.price * price, window)
         return list(map(self.judge, found))
 

@@ -43,7 +43,6 @@ class Breeding:
     rescues: float = 0.15  # the share of children that only try to become valid, while no schedule is
     shrink: float = 1.3  # above 1, the population shrinks faster at first, so good members get more children
     gain: float = 0.05  # in heats; a smaller gain does not renew a search's patience
-    promise: float = 1.0  # in heats; a member that would save this much if it became valid is promising
 
 
 BREEDING = Breeding()
@@ -64,7 +63,7 @@ class Birth:
     """How one child is made. Its `change` is "cross", "kick", "displace" or nothing."""
 
     place: int | None  # of its parent in the population
-    parent: Member
+    parent: Schedule
     change: str
     donor: Schedule
     stretch: Window
@@ -93,16 +92,10 @@ class Population:
         b = BREEDING
         self.price = between(b.prices, used) * (b.strict_price / b.prices[1]) ** into_last(b.last_share, used)
         ranking = sorted(self.members, key=lambda place: self.members[place].at(self.price))
-        ranking[1:] = sorted(ranking[1:], key=lambda place: not self.is_promising(self.members[place]))
         staying = ranking[: max(math.ceil(self.size * (1 - used) ** b.shrink), 1)]
         self.members = {place: self.members[place] for place in staying}
         if all(self.safest.at(self.price) < member.at(self.price) for member in self.members.values()):
             self.members[staying[-1]] = self.safest
-
-    def is_promising(self, member: Member) -> bool:
-        """Would it clearly beat the best valid schedule, if it got rid of its overruns?"""
-        saving = self.safest.cost - member.cost
-        return not self.safest.overrun and saving > BREEDING.promise * self.settings.heat_unit
 
     def _stretch(self, parent: Member) -> Window:
         rng, periods = self.rng, self.arrays.periods
@@ -119,7 +112,7 @@ class Population:
         moves = min(int(between(INSISTING.moves_per_lot, self.rng.random()) * parent.lots.size), most_moves)
         weights = Insistence(self.arrays, self.settings.lot_time, moves)
         recipe = Recipe((heat, INSISTING.last_heat), (self.price, self.price), (0, 0), weights=weights)
-        return Birth(None, self.safest, "", parent, (0, 0), recipe, moves)
+        return Birth(None, parent, "", parent, (0, 0), recipe, moves)
 
     def _favouring(self, parent: Schedule, recipe: Recipe, warmth: float) -> Recipe:
         """The dearer a demand's tardiness is, the more likely it is to be favoured."""
@@ -160,7 +153,7 @@ class Population:
         per_lot = between(b.moves_per_lot, rng.random()) * b.setup_moves ** (1 - self.settings.urgency)
         moves = int(per_lot * operations * (window[1] - window[0] + 1))
         donor = self.members[other].schedule
-        return Birth(place, parent, change, donor, stretch, recipe, min(moves, most_moves))
+        return Birth(place, parent.schedule, change, donor, stretch, recipe, min(moves, most_moves))
 
     def admit(self, birth: Birth, found: list[Member]) -> None:
         """The child takes its parent's place if it is no dearer.
@@ -173,6 +166,4 @@ class Population:
         self.idle = 0 if gained else self.idle + 1
         if birth.place is not None and birth.place in self.members:
             family = [*found, self.members[birth.place]]
-            if self.is_promising(family[-1]):  # it must not fall back to a plan like the best valid one
-                family = [member for member in family if member is self.safest or self.is_promising(member)]
             self.members[birth.place] = min(family, key=lambda member: member.at(self.price))
