@@ -63,11 +63,9 @@ def to_schedule(m: Model, arrays: Arrays) -> Schedule:
 
 def _take(run: Run, m: Model) -> None:
     arrays, found = run.arrays, to_schedule(m, run.arrays)
-    seconds, schedules = (
-        max(run.clock.left, LEAST_LP_SECONDS),
-        [with_lots(arrays, found, found.lots, found.when)],
-    )
-    schedules += [] if arrays.whole_units else [polish(arrays, found, None, seconds)]
+    schedules = [with_lots(arrays, found, found.lots, found.when)]
+    if not arrays.whole_units:
+        schedules.append(polish(arrays, found, None, max(run.clock.left, LEAST_LP_SECONDS)))
     for schedule in schedules:
         run.offer(pruned(arrays, schedule, time.monotonic() + max(run.clock.left, LEAST_LP_SECONDS)))
 

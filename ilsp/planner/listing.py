@@ -16,19 +16,10 @@ from ..problem.views import orders_served, sorted_lots
 MOST_SHOWN = 3
 """Unless the user chooses, a work list shows this many of their own columns. More would not fit the page."""
 
-RESERVED: tuple[str, ...] = (
-    "machine",
-    "period",
-    "start",
-    "finish",
-    "job",
-    "step",
-    "quantity",
-    "scrap",
-    "orders",
-    "made",
+RESERVED = (
+    *("machine", "period", "start", "finish", "job", "step", "quantity", "scrap", "orders", "made"),
+    *("family", "changeover", "pause"),
 )
-RESERVED += ("family", "changeover", "pause")
 
 
 def for_people(frame: pd.DataFrame, instance: Instance) -> pd.DataFrame:
