@@ -5,13 +5,15 @@ import pytest
 
 import ilsp
 from conftest import AMPLE, EXPECTED, case, near
-from ilsp.methods import fix_and_optimise
+from ilsp.methods import fix_and_optimise, rolling
 from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.pieces import Piece, Solution
 from ilsp.methods.run import Run
 from ilsp.models import solutions
 from ilsp.schedules.arrays import Arrays
+from ilsp.schedules.plans import from_plan
+from ilsp.schedules.schedule import score
 
 
 def started(instance, solver="cbc"):
@@ -77,3 +79,26 @@ def test_the_due_rules_differ_in_due_dates_alone():
     assert demands.drop(columns="due").equals(paper["demands"].drop(columns="due"))
     share = demands.due / ilsp.generate("5:20:4:4", 2).period_length - (demands.period - 1)
     assert share.between(0.17, 1).all()
+
+
+@pytest.mark.parametrize("method", ["rh1", "rh1-lo"])
+def test_more_time_adds_passes_and_keeps_the_best_of_them(method, monkeypatch):
+    """A pass is replaced by one that only lets the clock run, and returns plans of known costs."""
+    instance = ilsp.generate("4:16:4:3", 3, due_rule="in-period")
+    arrays = Arrays.of(instance, rules="model2")
+    good = from_plan(arrays, ilsp.solve(instance, "search", iterations=50_000, rules="model2", prove=False))
+    poor, passes = dispatch(arrays), []
+
+    def roll(run, settings, first, seconds):
+        passes.append(seconds)
+        return [good if settings.attempt == 1 else poor], [rolling.Iteration(3, "", settings.attempt, ())]
+
+    monkeypatch.setattr(rolling, "roll", roll)
+    monkeypatch.setattr(rolling, "local_search", lambda run, subproblems: False)
+    monkeypatch.setattr(Clock, "elapsed", property(lambda clock: sum(passes)))
+    plan = ilsp.solve(instance, method, time_limit=10_000, subproblems="fix-and-optimise")
+    assert passes == [15, 30, 60, 120]
+    assert plan.cost == pytest.approx(score(arrays, good)[0]) and plan.iterations[0].objective == 1
+    passes.clear()
+    shorter = ilsp.solve(instance, method, time_limit=80, subproblems="fix-and-optimise")
+    assert passes[:2] == [15, 30] and sum(passes) <= 80 and shorter.cost == plan.cost

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -29,6 +30,13 @@ K = 100.0
 
 MARGINS = (0.0, 0.15, 0.3, 0.45)
 """After a dead end the method starts again, with this share of each relaxed period held back."""
+
+PASS_PER_LOT, SHORTEST_PASS = 0.04, 15.0
+"""The seconds of the first pass in pieces. Beyond them, luck matters more than length: a longer pass is often
+dearer. So more time buys further passes, each twice as long as the one before, and the best plan is kept."""
+
+IDLE_PASSES = 2
+"""Passes in a row without a gain after which the method stops."""
 
 
 @dataclass(frozen=True)
@@ -133,6 +141,7 @@ class Settings:
     piecewise: bool = False  # solve each iteration by fix-and-optimise
     margin: float = 0
     k: float = K
+    attempt: int = 0  # each further pass draws other pieces
 
 
 def _solve_whole(run: Run, m: Model, until: float) -> str:
@@ -146,9 +155,9 @@ def _solve_whole(run: Run, m: Model, until: float) -> str:
     return "feasible" if started else ""
 
 
-def _solve_piecewise(run: Run, m: Model, now: int, until: float) -> str:
+def _solve_piecewise(run: Run, m: Model, now: int, until: float, attempt: int) -> str:
     """Orders come first: once an LP has tailored the lots to an order, few swaps pay."""
-    solution, rng = Solution(run, m), np.random.default_rng([run.seed, now])
+    solution, rng = Solution(run, m), np.random.default_rng([run.seed, now, attempt])
     timed = solution.solve(Piece(periods=range(m.T)), run.clock.left - until, run.seed, is_valid=False)
     if not (timed or solution.solve_lots(run.clock.left - until, is_valid=False)):
         return _solve_whole(run, m, until)
@@ -176,7 +185,10 @@ def _iterate(
         k=settings.k,
     )
     solutions.set_start(m, arrays, past)
-    status = _solve_piecewise(run, m, now, until) if settings.piecewise else _solve_whole(run, m, until)
+    if settings.piecewise:
+        status = _solve_piecewise(run, m, now, until, settings.attempt)
+    else:
+        status = _solve_whole(run, m, until)
     if not status:
         return None
     found = solutions.to_schedule(m, arrays)
@@ -209,6 +221,24 @@ def roll(
     return reached, iterations
 
 
+def _is_complete(run: Run, reached: list[Schedule], steps: list[Iteration]) -> bool:
+    return bool(steps) and steps[-1].period == run.arrays.periods and score(run.arrays, reached[-1])[1] == 0
+
+
+def _roll_again(
+    run: Run, settings: Settings, first: Schedule, longest: float, reserve: float
+) -> list[Iteration]:
+    """Further passes, while a third of the first one still fits. Return the iterations of the best."""
+    best: list[Iteration] = []
+    idle = 0
+    while idle < IDLE_PASSES and (left := run.clock.left - reserve) > longest / 3:
+        settings = replace(settings, attempt=settings.attempt + 1)
+        reached, steps = roll(run, settings, first, min(left, longest * 2**settings.attempt))
+        gained = _is_complete(run, reached, steps) and run.offer(reached[-1])
+        best, idle = (steps, 0) if gained else (best, idle + 1)
+    return best
+
+
 def rolling_horizon(
     method: str, run: Run, starts: list[Schedule], subproblems: str = "auto"
 ) -> dict[str, Any]:
@@ -222,16 +252,20 @@ def rolling_horizon(
         start = run.cost
     # In pieces, a second of rolling gains several times as much as a second of local search.
     reserve = run.clock.left / (8 if piecewise else 3) if method == "rh1-lo" else 0.0
+    longest = max(SHORTEST_PASS, PASS_PER_LOT * arrays.unit.size) if piecewise else math.inf
     notes: list[str] = []
     fallbacks: list[Schedule] = []
     iterations: list[Iteration] = []
     for margin in MARGINS:
         # Where even dispatch finds no plan, dead ends are likely: keep time to recover from them.
         seconds = (run.clock.left - reserve) * (1 if run.plan or margin == MARGINS[-1] else 0.5)
-        reached, steps = roll(run, Settings(method, piecewise, margin), first, seconds)
+        settings, began = Settings(method, piecewise, margin), run.clock.elapsed
+        reached, steps = roll(run, settings, first, min(seconds, longest))
         iterations = steps or iterations
-        if steps and steps[-1].period == arrays.periods and score(arrays, reached[-1])[1] == 0:
+        if _is_complete(run, reached, steps):
             run.offer(reached[-1])
+            if run.clock.elapsed - began > longest / 2:  # a pass that ends sooner had nothing left to gain
+                iterations = _roll_again(run, settings, first, longest, reserve) or iterations
             if margin:
                 notes.append(f"After a dead end, {margin:.0%} of each relaxed period was held back.")
             break

@@ -33,6 +33,13 @@ def lower_bound_2(instance: Instance, *, variant: bool = False) -> Model:
     return m
 
 
+def fix_deliveries(m: Model) -> None:
+    """Not in the paper: no demand may be put off. That removes plans, so the result need not be a bound."""
+    for (j, d, t), rho in m.rho.items():
+        if t > m.period[j, d]:
+            rho.fix(0)
+
+
 def _drop_eq21(m: Model, demands: Demands) -> list[tuple[int, int]]:
     demands = list(demands)
     for key in demands:
