@@ -36,16 +36,17 @@ def exercises(site: Path) -> str:
         return visit.execute(EXERCISES).strip()
 
 
-def first_solve(site: Path) -> str:
+def first_solve(site: Path) -> dict[str, float]:
     """From asking for lesson 01 to a proven optimum, after that lesson's own imports."""
     with visiting(site) as visit:
         began = time.monotonic()
         visit.open("01-learning-effect")
         imports = next(cell["source"] for cell in visit.cells() if "import ilsp" in cell["source"])
         assert visit.execute(f"{imports}\n{FIRST_SOLVE}").strip() == "optimal"
-        return (
-            f"first solve after {time.monotonic() - began:.1f} s and {sum(visit.sent.values()) / 1e6:.0f} MB"
-        )
+        return {
+            "seconds": round(time.monotonic() - began, 1),
+            "megabytes": round(sum(visit.sent.values()) / 1e6),
+        }
 
 
 def whole_lesson(site: Path, lesson: str) -> str:
@@ -65,8 +66,6 @@ def whole_lesson(site: Path, lesson: str) -> str:
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]).resolve()
-    for _ in range(0 if sys.argv[2:] else 5):
-        print(first_solve(folder), flush=True)
     print(exercises(folder), flush=True)
     for path in sorted((folder / "live/files/notebooks").glob("*.ipynb")):
         if path.name.startswith(tuple(sys.argv[2:]) or ""):

@@ -44,7 +44,7 @@ def measure(
 
 def _solve(path: str, method: str, limit: float, seed: int, options: dict[str, Any]) -> dict[str, Any]:
     warnings.simplefilter("ignore", ilsp.InputWarning)
-    instance = ilsp.read(path)
+    instance, then_stream = ilsp.read(path), options.pop("then_stream", False)
     try:
         if method == "cp-sat":
             import cpsat
@@ -60,7 +60,9 @@ def _solve(path: str, method: str, limit: float, seed: int, options: dict[str, A
         return {"status": "no-plan"}
     cost = ilsp.check(instance, plan).require().cost
     bound = None if plan.bound is None else round(plan.bound, 2)
-    return {
+    # The paper streams its plan of the laboratory afterwards, and reports both costs.
+    after = {"streamed": round(ilsp.stream(instance, plan).cost or 0, 2)} if then_stream else {}
+    return after | {
         "status": plan.status,
         "cost": round(cost, 2),
         "bound": bound,

@@ -34,6 +34,11 @@ BEST = {  # credited on the page
     },
     "job-shops": {"la01": 2299, "la02": 1762, "la16": 1169, "la17": 899, "la18": 929},
 }
+PAPER = {"whole lots": ("cost", 45_513), "then streamed": ("streamed", 12_414)}
+FIGURES = {
+    "rush": {"changed": "lots changed", "cost": "cost"},
+    "browser": {"seconds": "seconds", "megabytes": "MB"},
+}
 
 
 def _name(method: str, options: str) -> str:
@@ -41,43 +46,62 @@ def _name(method: str, options: str) -> str:
     return method + ", whole units" * given.get("whole_units", 0) + ", Model-II" * ("rules" in given)
 
 
-def _table(suite: str, rows: pd.DataFrame) -> pd.DataFrame:
+def _spread(rows: pd.DataFrame, column: str) -> pd.DataFrame:
     """A run that found no plan counts as endlessly dear."""
-    rows = rows.assign(value=rows["makespan" if suite == "flexible" else "cost"].fillna(float("inf")))
-    table = (
-        rows.groupby(["instance", "method", "limit"], sort=False)
-        .agg(
-            seeds=("value", "size"),
-            median=("value", "median"),
-            worst=("value", "max"),
-            seconds=("seconds", "median"),
-            commit=("commit", "first"),
-        )
-        .reset_index()
-    )
+    values = rows[column].fillna(float("inf")).groupby([rows.instance, rows.method, rows.limit], sort=False)
+    return values.agg(seeds="size", median="median", worst="max").reset_index()
+
+
+def _against_references(suite: str, rows: pd.DataFrame) -> pd.DataFrame:
+    table = _spread(rows, "makespan" if suite == "flexible" else "cost")
     expected = pd.read_csv(CASES / "expected.csv", index_col="instance")
-    rival = table[(table.method == "search, Model-II") & (suite == "peers")]
+    rival = table[table.method == "search, Model-II"].set_index("instance")["median"]
     references = BEST | {"small": expected.model2_optimum, "large": expected.best_known}
-    reference = table.instance.map(references.get(suite, rival.set_index("instance")["median"]))
-    if reference.notna().any():
-        table.insert(4, "reference", reference)
-        for column in ("median", "worst"):
-            table[column] = (table[column] / reference).fillna(1).map("{:.4f}".format)
+    table.insert(4, "reference", table.instance.map(references.get(suite, rival)))
+    for column in ("median", "worst"):
+        table[column] = (table[column] / table.reference).fillna(1).map("{:.4f}".format)
     return table
 
 
+def _laboratory(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Only the plans of Model-II can be compared with the paper's."""
+    bound = rows.method.str.contains("Model-II")
+    parts = [_spread(rows[bound], column).assign(plan=name) for name, (column, _) in PAPER.items()]
+    beside = pd.concat(parts).assign(**{"the paper's cost": [cost for _, cost in PAPER.values()]})
+    return {
+        "case-paper": beside[["plan", "the paper's cost", "limit", "seeds", "median", "worst"]],
+        "case": _spread(rows[~bound], "cost").drop(columns="instance"),
+    }
+
+
+def _two_figures(rows: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    table = rows.groupby("method", sort=False).size().to_frame("runs")
+    for column, name in names.items():
+        spread = _spread(rows, column).set_index("method").round(1)
+        table[f"{name}, median"], table[f"{name}, worst"] = spread["median"], spread.worst
+    return table.reset_index()
+
+
+def tables(results: pd.DataFrame) -> dict[str, str]:
+    """Each table in Markdown, by the name of its place on the page."""
+    results, frames = results.assign(method=list(map(_name, results.method, results.options))), {}
+    for suite, rows in results.groupby("suite", sort=False):
+        if suite == "case":
+            frames |= _laboratory(rows)
+        elif suite in FIGURES:
+            frames[suite] = _two_figures(rows, FIGURES[suite])
+        else:
+            frames[suite] = _against_references(suite, rows)
+    return {name: markdown(frame) for name, frame in frames.items()}
+
+
 def write_page() -> None:
-    """A suite that has no place on the page is printed."""
-    results = pd.read_csv(RESULTS, dtype={"commit": str})
-    results["method"] = list(map(_name, results.method, results.options))
-    tables = {str(suite): _table(str(suite), rows) for suite, rows in results.groupby("suite")}
-    text = PAGE.read_text(encoding="utf-8")
-    for name, table in tables.items():
-        if f"<!-- {name} -->" not in text:
-            print(markdown(table))
-        text = re.sub(
-            rf"(<!-- {name} -->\n).*?(<!-- end -->)", rf"\1\n{markdown(table)}\n\n\2", text, flags=re.DOTALL
-        )
+    results, text = pd.read_csv(RESULTS, dtype={"commit": str}), PAGE.read_text(encoding="utf-8")
+    (commit,) = results.commit.unique()
+    for name, block in (
+        tables(results) | {"commit": f"All figures are from one run of commit {commit}."}
+    ).items():
+        text = re.sub(rf"(<!-- {name} -->\n).*?(<!-- end -->)", rf"\1\n{block}\n\n\2", text, flags=re.DOTALL)
     write_file(PAGE, text)
 
 

@@ -1,6 +1,8 @@
 """Run the benchmarks one at a time, and write their figures into docs/benchmarks.md.
 
-python benchmarks/run.py [--suite NAME ...] [--outside DIR] [--resume]
+python benchmarks/run.py --outside DIR [--suite NAME ...]
+
+With --suite, the tables are only printed, so that the page never mixes two runs.
 """
 
 from __future__ import annotations
@@ -9,125 +11,165 @@ import argparse
 import csv
 import json
 import subprocess
+import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from measure import measure
-from page import BEST, CASES, RESULTS, ROOT, write_page
+from page import BEST, CASES, RESULTS, ROOT, tables, write_page
+from rush import rush_order
 
 import ilsp
+from ilsp.course import paper_table
 from ilsp.engine import search
+from ilsp.experiments.records import commit
 from ilsp.files.atomic import write_file
 
-TABLE_6 = (
-    "5:50:5:4 10:100:10:4 30:150:11:5 20:200:15:5 25:250:16:5 "
-    "30:300:18:5 70:350:19:5 40:400:20:5 80:450:21:5 50:500:22:5"
-)
-KEY = ["suite", "instance", "method", "options", "limit", "seed"]
 SEEDS = range(1001, 1011)  # none was used in tuning
+LIMIT = 10
+"""The seconds for a published instance, unless it is one of the large ones."""
+
 CASE_RUNS: list[tuple[int, dict[str, Any]]] = [
-    (60, {"rules": "model2"}),
-    (10, {}),
-    (60, {"whole_units": True}),
+    (60, {"rules": "model2", "then_stream": True}),
     (60, {}),
+    (10, {}),
+    (20, {"whole_units": True}),
 ]
-SUITES = ("case", "one-machine", "flexible", "lot-sizing", "changeovers", "job-shops", "small")
-"""The suites that the docs show."""
+PROGRESS = ROOT / "out" / "benchmarks.csv"
+"""It has each result as soon as it is known, so a run that is stopped loses nothing."""
 
 
 @dataclass(frozen=True)
 class Trial:
-    suite: str
-    label: str
-    instance: ilsp.Instance
+    instance: str
     method: str
+    options: str
     limit: float
-    seed: int = 1
-    options: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def key(self) -> tuple[Any, ...]:
-        return self.suite, self.label, self.method, json.dumps(self.options), self.limit, self.seed
+    seed: int
+    run: Callable[[], dict[str, Any]]
 
 
-def _repeated(
-    suite: str, label: str, instance: ilsp.Instance, method: str, limit: float, **options: Any
-) -> list[Trial]:
-    return [Trial(suite, label, instance, method, limit, seed, options) for seed in SEEDS]
+def _solves(
+    label: str, instance: ilsp.Instance, method: str, limit: float, count: int = 10, **options: Any
+) -> Iterator[Trial]:
+    with tempfile.TemporaryDirectory() as folder:
+        ilsp.write(instance, path := Path(folder) / "instance.json")
+        for seed in SEEDS[:count]:
+            run = partial(measure, path, method, limit, seed, options)
+            yield Trial(label, method, json.dumps(options), limit, seed, run)
 
 
-def _published(outside: Path) -> Iterator[Trial]:
-    for suite, folder, peer, limit in (
-        ("flexible", "brandimarte", "pyjobshop", 30),
-        ("lot-sizing", "trigeiro", "textbook", 20),
-    ):
-        for name in BEST[suite]:
-            for method in ("search", peer):
-                runs = _repeated(suite, name, ilsp.read(outside / folder / f"{name}.json"), method, limit)
-                yield from runs[:3] if method == "textbook" else runs
-    for name in BEST["one-machine"]:
-        yield from _repeated("one-machine", name, ilsp.read(outside / "orlib" / f"{name}.json"), "search", 10)
-    for name in BEST["changeovers"]:
-        line = ilsp.read(outside / "pigments" / f"{name}.json")
-        yield from _repeated(
-            "changeovers", name, line, "search", 60 if line.periods > 50 else 10, whole_units=True
-        )
-        if name == "pigment15a":
-            yield from _repeated("changeovers", name, line, "exact", 60, whole_units=True)[:1]
-    for name in BEST["job-shops"]:
-        yield from _repeated("job-shops", name, ilsp.read(outside / "jsplib" / name), "search", 2)[:3]
-    for name in ("la16", "la18"):  # the two that can need longer
-        yield from _repeated("job-shops", name, ilsp.read(outside / "jsplib" / name), "search", 20)[:2]
+def _published(outside: Path, suite: str, folder: str) -> Iterator[tuple[str, ilsp.Instance]]:
+    for name in BEST[suite]:
+        yield name, ilsp.read(outside / folder / (name if folder == "jsplib" else f"{name}.json"))
 
 
-def trials(outside: Path | None) -> Iterator[Trial]:
-    if ilsp.datasets.scal_workbook():
-        for limit, options in CASE_RUNS:
-            yield from _repeated("case", "scal", ilsp.datasets.scal(), "search", limit, **options)
-    else:
-        print("The laboratory case is left out: set ILSP_SCAL_WORKBOOK.")
-    yield from _published(outside) if outside else ()
+def browser(outside: Path) -> Iterator[Trial]:
+    from live import first_solve
+
+    with tempfile.TemporaryDirectory() as site:
+        local = ["--pyodide", str(outside / "pyodide")] * (outside / "pyodide").is_dir()
+        subprocess.run([sys.executable, "-m", "ilsp", "site", "--live", "--out", site, *local], check=True)
+        for visit in range(1, 4):
+            yield Trial("lesson 01", "first solve", "{}", 0, visit, partial(first_solve, Path(site)))
+
+
+def rush(outside: Path) -> Iterator[Trial]:
+    for name, cost in (("calm", None), ("afresh", 0)):
+        yield from (Trial("rush order", name, "{}", 3, s, partial(rush_order, s, 3, cost)) for s in SEEDS)
+
+
+def case(outside: Path) -> Iterator[Trial]:
+    for limit, options in CASE_RUNS:
+        yield from _solves("scal", ilsp.datasets.scal(), "search", limit, **options)
+
+
+def one_machine(outside: Path) -> Iterator[Trial]:
+    for name, instance in _published(outside, "one-machine", "orlib"):
+        yield from _solves(name, instance, "search", LIMIT)
+
+
+def flexible(outside: Path) -> Iterator[Trial]:
+    for name, instance in _published(outside, "flexible", "brandimarte"):
+        for method in ("search", "pyjobshop"):
+            yield from _solves(name, instance, method, LIMIT)
+
+
+def lot_sizing(outside: Path) -> Iterator[Trial]:
+    for name, instance in _published(outside, "lot-sizing", "trigeiro"):
+        yield from _solves(name, instance, "search", LIMIT)
+        yield from _solves(name, instance, "textbook", LIMIT, count=3)
+
+
+def changeovers(outside: Path) -> Iterator[Trial]:
+    for name, line in _published(outside, "changeovers", "pigments"):
+        yield from _solves(name, line, "search", 20 if line.periods > 50 else 3, whole_units=True)
+
+
+def job_shops(outside: Path) -> Iterator[Trial]:
+    for name, instance in _published(outside, "job-shops", "jsplib"):
+        yield from _solves(name, instance, "search", 2)
+
+
+def _references(proven: bool, limit: float, outside: Path) -> Iterator[Trial]:
     with (CASES / "expected.csv").open() as stream:
         for row in csv.DictReader(stream):
-            suite, limit = ("small", 2) if row["model2_optimum"] else ("large", 60)
-            instance = ilsp.read(CASES / f"{row['instance']}.json")
-            yield from _repeated(
-                suite, row["instance"], instance, "search", limit, rules="model2", prove=False
-            )[:1]
-    for size in TABLE_6.split():
+            if bool(row["model2_optimum"]) == proven:
+                instance = ilsp.read(CASES / f"{row['instance']}.json")
+                yield from _solves(row["instance"], instance, "search", limit, 1, rules="model2", prove=False)
+
+
+def peers(outside: Path) -> Iterator[Trial]:
+    for size in paper_table(6)["size"]:
         instance = ilsp.generate(size, seed=1)
-        yield Trial("peers", size, instance, "search", 20, options={"rules": "model2"})
-        yield from (Trial("peers", size, instance, method, 20) for method in ("dispatch", "model2", "cp-sat"))
+        yield from _solves(size, instance, "search", 20, 1, rules="model2")
+        for method in ("dispatch", "model2", "cp-sat"):
+            yield from _solves(size, instance, method, 20, 1)
+
+
+ON_THE_PAGE = {
+    "browser": browser,
+    "rush": rush,
+    "small": partial(_references, True, 2),
+    "flexible": flexible,
+    "case": case,
+    "one-machine": one_machine,
+    "lot-sizing": lot_sizing,
+    "changeovers": changeovers,
+    "job-shops": job_shops,
+}
+SUITES: dict[str, Any] = ON_THE_PAGE | {"large": partial(_references, False, 60), "peers": peers}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--suite", nargs="+", choices=[*SUITES, "large", "peers"], default=SUITES)
+    parser.add_argument("--suite", nargs="+", choices=SUITES)
     parser.add_argument(
         "--outside", type=Path, help="a folder with brandimarte/, trigeiro/, orlib/, pigments/ and jsplib/"
     )
-    parser.add_argument("--resume", action="store_true", help="keep and skip what results.csv holds already")
     args = parser.parse_args()
+    if not args.suite and not (args.outside and ilsp.datasets.scal_workbook()):
+        parser.error("a whole run needs --outside, and the laboratory's workbook in ILSP_SCAL_WORKBOOK")
     warnings.simplefilter("ignore", ilsp.InputWarning)
     search.compile_once()
-    commit = subprocess.check_output(["git", "rev-parse", "--short", "HEAD"], cwd=ROOT, text=True).strip()
-    old = pd.read_csv(RESULTS, dtype={"commit": str}).to_dict("records") if RESULTS.exists() else []
-    kept = (row for row in old if args.resume or row["suite"] not in args.suite)
-    rows = {tuple(row[column] for column in KEY): row for row in kept}
-    with tempfile.TemporaryDirectory() as folder:
-        for trial in trials(args.outside):
-            if trial.suite in args.suite and trial.key not in rows:
-                ilsp.write(trial.instance, path := Path(folder) / "instance.json")
-                result = measure(path, trial.method, trial.limit, trial.seed, trial.options)
-                rows[trial.key] = dict(zip(KEY, trial.key, strict=True)) | result | {"commit": commit}
-                print(*rows[trial.key].values(), flush=True)
-                write_file(RESULTS, pd.DataFrame(rows.values()).to_csv(index=False))
-    write_page()
+    rows, code = [], commit()
+    for suite in args.suite or ON_THE_PAGE:
+        for trial in SUITES[suite](args.outside or Path()):
+            labels = {key: value for key, value in vars(trial).items() if key != "run"}
+            rows.append({"commit": code, "suite": suite} | labels | trial.run())
+            print(*rows[-1].values(), flush=True)
+            write_file(PROGRESS, pd.DataFrame(rows).to_csv(index=False))
+    if args.suite:
+        print(*tables(pd.DataFrame(rows)).values(), sep="\n\n")
+    else:
+        write_file(RESULTS, PROGRESS.read_bytes())
+        write_page()
 
 
 if __name__ == "__main__":
