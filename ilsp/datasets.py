@@ -27,7 +27,7 @@ _SCAL_SHA256 = "0c152dfcaa73a8250229b6c56c77dc42c0897147cc6eecd540b66858ab9417b0
 
 
 def bundled(name: str) -> Path:
-    """The folder `notebooks`, `data` or `docs`: in the installed package, or beside it in a checkout."""
+    """A folder such as `notebooks` or `data`: in the installed package, or beside it in a checkout."""
     package = Path(__file__).parent
     return package / "_bundled" / name if (package / "_bundled").is_dir() else package.parent / name
 

@@ -109,7 +109,7 @@ def build(
     if report:
         titles["report"] = "The paper's tables, run again"
         bodies["report"] = markdown2html(report.read_text(encoding="utf-8"))
-        for pattern in ("figures/*.svg", "findings/*.svg", "tables/*.csv"):
+        for pattern in ("figures/*.svg", "findings/*.svg", "*/*.csv"):
             files |= {
                 out / path.relative_to(report.parent): path.read_bytes()
                 for path in report.parent.glob(pattern)

@@ -2,7 +2,7 @@
 
 from . import pictures
 from .exercises import hint, mark
-from .paper import paper_table
+from .paper import paper_table, report_runs
 from .showing import follow, has_search, say, source
 from .timelines import lot_sizes, timeline
 from .tours import draw_changeovers
@@ -10,7 +10,7 @@ from .watching import broken_rules, flip, show
 
 __all__ = [
     "broken_rules", "draw_changeovers", "flip", "follow", "has_search", "hint", "lot_sizes", "mark",
-    "paper_table", "pictures", "say", "show", "source", "timeline",
+    "paper_table", "pictures", "report_runs", "say", "show", "source", "timeline",
 ]  # fmt: skip
 
 pictures.large_type()

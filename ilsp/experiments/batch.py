@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import warnings
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +18,7 @@ from ..files import jsonfile
 from ..files.atomic import write_file, write_files
 from ..methods.clock import THREADS, watched
 from ..problem.checker import check
-from . import store, verdicts
+from . import store, verdicts, write_up
 from .summaries import markdown, readable
 from .tasks import Json, Task, digest, execute
 from .verdicts import Claim
@@ -111,18 +111,27 @@ class Batch:
         frame = pd.DataFrame(rows, columns=labels + COLUMNS)
         return frame.astype(dict.fromkeys(["cost", "bound", "gap %", "seconds"], float))
 
-    def table(self, name: str, frame: pd.DataFrame, caption: str) -> pd.DataFrame:
-        """Write tables/NAME.csv and .md, and return the readable form."""
+    def table(
+        self, name: str, frame: pd.DataFrame, caption: str, shown: Sequence[str | pd.DataFrame] = ()
+    ) -> pd.DataFrame:
+        """Write tables/NAME.csv and .md, and return the readable form.
+
+        With `shown`, the Markdown file has these paragraphs and tables in place of the whole frame.
+        """
         if self.out:
+            parts = [part if isinstance(part, str) else markdown(part) for part in shown or [readable(frame)]]
             note = os.environ.get("ILSP_PROFILE_NOTE", "")
-            text = (
-                "\n\n".join(filter(None, [caption, markdown(readable(frame)), note and f"*{note}*"])) + "\n"
-            )
+            text = "\n\n".join(filter(None, [caption, *parts, note and f"*{note}*"])) + "\n"
             base = self.out / "tables" / name
             write_files(
                 {base.with_suffix(".csv"): frame.round(4).to_csv(index=False), base.with_suffix(".md"): text}
             )
         return readable(frame)
+
+    def remark(self, name: str, text: str) -> None:
+        """Add a point to the report's list of the paper's figures that we do not reproduce."""
+        if self.out:
+            write_file(self.out / "remarks" / f"{name}.md", text + "\n")
 
     def figure(self, name: str, chart: Any) -> Any:
         """Write figures/NAME.svg, and return the chart."""
@@ -130,23 +139,30 @@ class Batch:
             write_file(self.out / "figures" / f"{name}.svg", _svg(chart))
         return chart
 
-    def finding(self, number: int, statement: str, paper: str, claims: list[Claim], why: str = "") -> None:
-        """Show and record the verdict on a finding of the paper's abstract, for each reading of Table 3."""
+    def finding(
+        self,
+        number: int,
+        statement: str,
+        paper: str,
+        claims: list[Claim],
+        why: str = "",
+        runs: pd.DataFrame | None = None,
+    ) -> None:
+        """Show and record the verdict on a finding of the paper's abstract, with the `runs` behind it."""
         from IPython.display import Markdown, display
 
-        text = verdicts.write_up(number, statement, paper, claims, why)
-        chart = verdicts.intervals(claims) if any(part.count > 1 for part in claims) else None
+        text, chart = write_up.write_up(number, statement, paper, claims, why), write_up.intervals(claims)
         if self.out:
-            base = self.out / "findings" / f"finding-{number}"
-            facts = {
-                "number": number,
-                "statement": statement,
-                "why": f"{verdicts.sticking_points(claims)} {why}".strip(),
-                "verdicts": verdicts.by_reading(claims),
-            }
+            base, links = self.out / "findings" / f"finding-{number}", []
+            facts = {"number": number, "statement": statement, "verdicts": verdicts.by_reading(claims)}
+            facts |= {"summary": write_up.summary(claims), "why": why, "misses": write_up.misses(claims)}
             files = {base.with_suffix(".json"): json.dumps(facts, indent=1) + "\n"}
             if chart:
                 files[base.with_suffix(".svg")] = _svg(chart)
-            picture = f"\n![The intervals of finding {number}](findings/{base.name}.svg)\n" if chart else ""
-            write_files(files | {base.with_suffix(".md"): text + picture})
+                links.append(f"\n![The intervals of finding {number}](findings/{base.name}.svg)\n")
+            if runs is not None:
+                single = runs.drop(columns=["plan", "note", "proven", "gap %"]).round(4)
+                files[base.with_suffix(".csv")] = single.to_csv(index=False)
+                links.append(f"\nA [CSV file](findings/{base.name}.csv) has the single runs.\n")
+            write_files(files | {base.with_suffix(".md"): text + "".join(links)})
         display(Markdown(text), *[chart] * bool(chart))

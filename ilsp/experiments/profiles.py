@@ -71,12 +71,14 @@ def course(folder: Path | None) -> list[Lesson]:
 
 
 def _check_value(where: str, key: str, value: Any, default: Any) -> None:
-    if key == "solver":
+    if key.endswith("solver"):
         require_choice(where, value, SOLVERS)
     elif key == "due_rule":
         require_choice(where, value, DUE_RULES)
     elif isinstance(default, int | float) and not isinstance(default, bool):
-        whole = key in ("seed", "cases", "replications", "iterations", "extra_periods", "verdict_seeds")
+        whole = key.endswith(
+            ("seed", "seeds", "cases", "replications", "iterations", "periods", "operations")
+        )
         require_number(where, value, 0 if key in ("seed", "extra_periods") else 0.001, whole=whole)
     elif type(value) is not type(default) or value == []:
         raise InputError(f"{where}: expected something like {default!r}, not {value!r}")

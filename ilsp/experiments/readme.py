@@ -3,65 +3,72 @@
 from __future__ import annotations
 
 import json
-import platform
 import re
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..course.paper import paper_table
 from ..errors import InputError
 from ..files.atomic import write_file
+from . import records
 from .profiles import Lesson
-from .runners import cores
 from .summaries import markdown
-from .tasks import versions
+from .write_up import RULES
 
 MARK = "<!-- Written by `ilsp reports`. Edits are lost on the next run. -->"
 _OPENING = f"""{MARK}
 # The paper's tables and figures, run again
 
 The paper is *A matheuristic approach for an integrated lot-sizing and scheduling problem with a period-based
-learning effect*, by Rohaninejad, Vahedi-Nouri, Tavakkoli-Moghaddam and Hanzálek. Its instances are
-unpublished, and its Table 3 leaves the due dates open to several readings. We test the five findings of its
-abstract under each, on the same seeds. `calibrated` is fitted to the level of the paper's costs, and to
-nothing else. `in-period` puts each date inside its period. `paper` is the rule as printed, under which most
-of each cost is lateness that no plan avoids.
-"""
-_METHOD = """## The evidence
+learning effect*, by Rohaninejad, Vahedi-Nouri, Tavakkoli-Moghaddam and Hanzálek. Its abstract states five
+findings. This report tests each of them, and puts our tables beside the paper's.
 
-Each finding is split into claims about a mean over pairs of runs on one instance. A claim holds if its whole
-95% t-interval meets it, does not hold if none of the interval does, and is undecided otherwise. A finding
-holds if all of its claims do. The thresholds are ours, and the intervals are not corrected for their number.
-Optima count only if proven, so the instances are small, and a run that only returned its start plan is left
-out.
+The paper's instances are not published, so we draw new ones of the same sizes. Its Table 3 can be read in
+several ways. Our verdicts use the reading `calibrated`, whose due dates are fitted to the level of the
+paper's costs, and to no finding. Two more readings show how much that choice matters. `in-period` puts each
+due date early in its period. `paper` is the rule as printed, under which most of each cost is tardiness that
+no plan avoids. All readings use the same seeds.
 """
+_NEVER_REPRODUCED = (
+    "No single cost or time of Tables 4 to 11 can be reproduced. The paper used other instances, the solver "
+    "CPLEX, and up to 9,000 s for a solve. We use free solvers, with one core for each solve."
+)
 _LEGEND = """## How to read the tables
 
-Our instances are other draws of the paper's sizes. It ran CPLEX for up to 9,000 s; we run an open solver on
-one core for each solve. Compare rankings and percentages, not costs.
+The tables have the paper's layout. Each size has a row with the paper's values, and a row with ours, which
+is the mean over our seeds. A size such as 4:8:2:3 means 4 jobs, 8 operations, 2 machines and 3 periods.
+A column with the name of a method holds its cost, and a column that ends in `s` holds its seconds.
 
-A cell reads *cost (status, time of limit, proven gap)*. `optimal` is proven, for that column's model.
-`feasible` is a checked plan with no such proof, and `start plan` one that the method did not improve.
-`time-limit` is a bound that was stopped early, `no-plan` means that none was found, and `infeasible` that the
-model has none. A gap is (cost - bound) / bound. RPD is the percentage above the cheapest plan in the row,
-which need not be optimal.
+| Sign | Meaning |
+|:--|:--|
+| > | A solve was stopped before it had proven its optimum. |
+| † | A solve did not improve on its start, which is the plan of `dispatch`. |
+| * | A solve found no plan. |
+| RPD % | The percentage above the cheapest plan in that row, which need not be optimal. |
+| GAP % | The percentage by which Model-II's cost lies above the bound. It is ∞ for a bound of 0. |
+
+Each table's CSV file has every single run, with its status, its time limit and its proven gap.
 """
 
 
-def _summary(out: Path) -> list[str]:
-    """What replicates, what does not, and why."""
-    findings = [
-        json.loads(p.read_text(encoding="utf-8")) for p in sorted(out.glob("findings/finding-*.json"))
-    ]
+def _read(out: Path, pattern: str) -> list[str]:
+    return [path.read_text(encoding="utf-8") for path in sorted(out.glob(pattern))]
+
+
+def _summary(findings: list[dict[str, Any]]) -> list[str]:
     rows = [
-        {"Finding": f"{f['number']}. {f['statement']}"}
-        | {reading or "verdict": verdict for reading, verdict in f["verdicts"].items()}
+        {"Finding": f"{f['number']}. {f['statement']}", "Verdict": next(iter(f["verdicts"].values()), "")}
         for f in findings
     ]
-    reasons = "\n".join(f"- **{f['number']}.** {f['why']}" for f in findings if f["why"])
-    return [markdown(pd.DataFrame(rows)), reasons] if findings else []
+    figures = [f"**Finding {f['number']}.** {f.get('summary', '')} {f['why']}" for f in findings]
+    return ["## The five findings", markdown(pd.DataFrame(rows)), *figures] if findings else []
+
+
+def _not_reproduced(out: Path, findings: list[dict[str, Any]]) -> list[str]:
+    misses = [f"Finding {f['number']}: {miss}" for f in findings for miss in f.get("misses", ())]
+    items = [_NEVER_REPRODUCED, *_read(out, "remarks/*.md"), *misses]
+    return ["## Figures of the paper that we do not reproduce", "\n".join(f"- {i.strip()}" for i in items)]
 
 
 def require_own(out: Path) -> None:
@@ -72,65 +79,46 @@ def require_own(out: Path) -> None:
         )
 
 
-def _hardware() -> str:
-    info = Path("/proc/cpuinfo")
-    names = re.findall(r"model name\s*: (.*)", info.read_text()) if info.exists() else []
-    return f"{names[0] if names else platform.machine()}, {cores()} cores, {platform.system()}"
+def _item(out: Path, name: str, notebook: str, failed: bool) -> list[str]:
+    """A table or a figure, under its heading."""
+    kind, number = name.split("-")
+    title = f"{kind.title()} {int(number)}" if number.isdigit() else "The cost level"
+    path = out / f"{kind}s" / f"{name}.{'md' if kind == 'table' else 'svg'}"
+    if failed:
+        body = f"**Notebook {notebook} failed in its last run.**"
+    elif not path.exists():
+        body = f"Not run yet: `ilsp reports --only {name}`."
+    elif kind == "figure":
+        body = f"![{title}](figures/{path.name})\n\nNotebook {notebook} draws this figure."
+    else:
+        ours = re.sub(r"\n\*Profile .*\*\n$", "", path.read_text(encoding="utf-8"))
+        body = f"{ours}\nNotebook {notebook} writes this table, and its [CSV file](tables/{name}.csv)."
+    return [f"## {title}", body]
 
 
-def _runs(out: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads((out / "runs.json").read_text(encoding="utf-8")))
-    except (OSError, ValueError, TypeError):
-        return {}
+def _how_it_ran(runs: dict[str, Any]) -> list[str]:
+    def origin(run: dict[str, Any]) -> str:
+        return f"{run['setting']}." + (f" The commit is {run['commit']}." if run.get("commit") else "")
 
+    def words(value: Any) -> str:
+        return " ".join(map(str, value)) if isinstance(value, list) else str(value)
 
-def record(
-    out: Path, name: str, profile: str, parameters: dict[str, Any], failed: bool, workers: str
-) -> None:
-    """Note how a notebook ran. With --only, parts of one report may come from different runs."""
-    software = versions(parameters.get("solver", "cbc")) | {"Python": platform.python_version()}
-    setting = f"{profile} {workers} worker(s); this machine: {_hardware()}. Versions: " + ", ".join(
-        value if key == "solver" else f"{key} {value}" for key, value in software.items()
-    )
-    runs = _runs(out) | {name: {"setting": setting, "parameters": parameters, "failed": failed}}
-    write_file(out / "runs.json", json.dumps(runs, indent=1, sort_keys=True) + "\n")
+    parts = ["## How this was run"]
+    for setting in dict.fromkeys(map(origin, runs.values())):
+        lines = [
+            f"- {name}: " + "; ".join(f"{key} {words(v)}" for key, v in run["parameters"].items() if v != "")
+            for name, run in runs.items()
+            if origin(run) == setting
+        ]
+        parts += [setting, "\n".join(lines)]
+    return parts
 
 
 def write(out: Path, lessons: list[Lesson]) -> None:
-    runs, parts = _runs(out), [_OPENING, *_summary(out), _METHOD]
-    parts += [path.read_text(encoding="utf-8") for path in sorted(out.glob("findings/finding-*.md"))]
-    parts.append(_LEGEND)
+    runs, findings = records.read(out), [*map(json.loads, _read(out, "findings/finding-*.json"))]
+    parts = [_OPENING, *_summary(findings), *_not_reproduced(out, findings), "## How we judge", RULES]
+    parts += ["## The evidence", *_read(out, "findings/finding-*.md")] * bool(findings) + [_LEGEND]
     sources = {name: lesson.name for lesson in lessons for name in lesson.writes}
     for name in sorted(sources, key=lambda name: (name.startswith("figure"), name)):
-        kind, number = name.split("-")
-        path = out / f"{kind}s" / f"{name}.{'md' if kind == 'table' else 'svg'}"
-        parts.append(f"## {kind.title()} {int(number)}")
-        if runs.get(sources[name], {}).get("failed"):
-            parts.append(f"**Notebook {sources[name]} failed in its last run.**")
-        elif not path.exists():
-            parts.append(f"Not run yet: `ilsp reports --only {name}`.")
-        elif kind == "figure":
-            parts.append(
-                f"![{kind.title()} {int(number)}](figures/{path.name})\n\nFrom notebook {sources[name]}."
-            )
-        else:
-            ours = re.sub(r"\n\*Profile .*\*\n$", "", path.read_text(encoding="utf-8"))
-            parts.append(f"{ours}\nFrom notebook {sources[name]}; also as [CSV](tables/{name}.csv).")
-            parts.append(f"**The paper's published values:**\n\n{markdown(paper_table(int(number)))}")
-    parts.append("## How this was run")
-    for setting in dict.fromkeys(run["setting"] for run in runs.values()):
-        rows = [
-            (
-                name,
-                "; ".join(
-                    f"{key} {' '.join(map(str, v)) if isinstance(v, list) else v}"
-                    for key, v in run["parameters"].items()
-                    if v != ""
-                ),
-            )
-            for name, run in runs.items()
-            if run["setting"] == setting
-        ]
-        parts += [f"{setting}.", markdown(pd.DataFrame(rows, columns=["notebook", "parameters"]))]
-    write_file(out / "README.md", "\n\n".join(part.strip() for part in parts) + "\n")
+        parts += _item(out, name, sources[name], runs.get(sources[name], {}).get("failed", False))
+    write_file(out / "README.md", "\n\n".join(part.strip() for part in [*parts, *_how_it_ran(runs)]) + "\n")

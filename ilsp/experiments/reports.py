@@ -20,7 +20,7 @@ from tqdm import tqdm
 from ..errors import InputError, require_number, suggestion
 from ..files.atomic import write_file
 from ..methods.clock import ticking
-from . import profiles, readme, runners
+from . import profiles, readme, records, runners
 from .profiles import Lesson
 
 
@@ -178,7 +178,7 @@ def run(
                     for key, value in (lesson.defaults | parameters[lesson.name]).items()
                     if key != "out"
                 }
-                readme.record(
+                records.record(
                     out,
                     lesson.name,
                     description,

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import pandas as pd
 
+_FIGURE = r"[-+\de.,>†*∞]*"
+"""A column whose cells all look like this is aligned on the right."""
+
 
 def side_by_side(rows: pd.DataFrame, index: list[str], rpd: bool = True) -> pd.DataFrame:
     """One row for each instance, and for each method its cost, status, seconds, limit and proven gap.
@@ -48,5 +51,6 @@ def markdown(frame: pd.DataFrame) -> str:
             return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:g}"
         return str(value).replace("|", "\\|").replace("<", "&lt;")
 
-    align = ["right" if pd.api.types.is_numeric_dtype(kind) else "left" for kind in frame.dtypes]
-    return frame.astype(object).map(cell).to_markdown(index=False, disable_numparse=True, colalign=align)
+    cells = frame.astype(object).map(cell)
+    align = ["right" if column.str.fullmatch(_FIGURE).all() else "left" for _, column in cells.items()]
+    return cells.to_markdown(index=False, disable_numparse=True, colalign=align)

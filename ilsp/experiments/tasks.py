@@ -21,6 +21,9 @@ from ..problem.plan import Plan
 Json = dict[str, Any]
 _PRESENTATION = {"_bundled", "charts", "classroom", "course", "experiments", "cli"}
 
+FIXED = ", deliveries fixed"
+"""After "lb1" or "lb2", this solves that model with no demand put off. Its value need not be a bound."""
+
 
 def digest(data: Any) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True, default=lambda n: n.item()).encode()).hexdigest()
@@ -87,11 +90,22 @@ def failure(cause: object) -> Json:
     return {"status": "failed", "note": " ".join(str(cause).split())[:300]}
 
 
+def _with_deliveries_fixed(instance: Instance, kind: str, options: Json) -> Json:
+    from ..models import bounds
+
+    m = {"lb1": bounds.lower_bound_1, "lb2": bounds.lower_bound_2}[kind](instance)
+    bounds.fix_deliveries(m)
+    result = ilsp.solvers.solve(m, **options)
+    return {"status": result.status, "cost": result.objective, "proven": False, "seconds": result.seconds}
+
+
 def _solve(request: Json) -> Json:
     instance: Any
     plan: Any
     instance, plan = (data and jsonfile.from_data(data) for data in (request["instance"], request["plan"]))
     method, options = request["method"], request["options"]
+    if method.endswith(FIXED):
+        return _with_deliveries_fixed(instance, method.removesuffix(FIXED), options)
     if method in KINDS:
         result = asdict(ilsp.bound(instance, method, **options))
         return {"cost": result["value"]} | {

@@ -1,22 +1,33 @@
-"""Claims about a mean, their intervals, and the verdict that they add up to."""
+"""Claims about a mean, their intervals, and the verdict that they add up to.
+
+`write_up.RULES` states the same rules in words, for the reader of the report.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from .summaries import markdown
+CONFIDENCE = 0.95
+AGREES = "agrees"
 
-COLOURS = {"holds": "#2a7f46", "undecided": "#8a8a8a", "does not hold": "#c0182b"}
+
+def figure(value: float, ratio: bool = False) -> str:
+    """A ratio near 1 needs two decimals, and a figure from 10 on needs none."""
+    return f"{value:z,.{0 if abs(value) >= 10 else 2 if ratio else 1}f}"
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`count` of `tried` observations were usable. `needs` says what would decide an undecided claim."""
+    """`verdict` is about the direction, and `size` compares our mean with the figure of the `paper`.
+
+    `count` of `tried` observations were usable. `needs` says what would decide an undecided claim.
+    A claim that `decides` counts for the verdict of its finding.
+    """
 
     text: str
     verdict: str
@@ -28,6 +39,10 @@ class Claim:
     limits: tuple[float, ...] = ()
     tried: int = 0
     needs: str = ""
+    paper: float = math.nan
+    size: str = ""
+    ratio: bool = False
+    decides: bool = True
 
     def __str__(self) -> str:
         if self.count < 2:
@@ -36,20 +51,44 @@ class Claim:
         facts = f"mean {self.mean:.2f}, {interval}, {self.count} observations"
         return f"{self.text}: **{self.verdict}** ({facts}). {self.needs}".strip()
 
+    @property
+    def is_missed(self) -> bool:
+        """Do our runs contradict the paper, in direction or in size?"""
+        return self.verdict == "does not hold" or self.size not in ("", AGREES)
 
-def _needs(sample: pd.Series, limits: Sequence[float], tried: int) -> str:
+
+def _quantile(count: float | pd.Series) -> float:
     from scipy import stats
 
+    return stats.t.ppf((1 + CONFIDENCE) / 2, count - 1)
+
+
+def _needs(sample: pd.Series, limits: Sequence[float], tried: int) -> str:
     if len(sample) < 2:
         return "It needs at least two usable cases: " + (
             "allow more time, or take smaller instances." if tried > 1 else "take more seeds."
         )
     distance, spread = min((abs(sample.mean() - limit) for limit in limits), default=0), sample.std()
     counts = pd.Series(range(len(sample) + 1, 2000))
-    enough = counts[stats.t.ppf(0.975, counts - 1) * spread / counts**0.5 < distance]
+    enough = counts[_quantile(counts) * spread / counts**0.5 < distance]
     if enough.empty:
         return "The mean lies so near the threshold that it would take thousands of cases."
     return f"About {enough.iloc[0]} usable cases would decide it, at this mean and spread."
+
+
+def _size(ours: pd.Series, theirs: pd.Series) -> str:
+    """If the paper's instances were drawn like ours, how far could the two means lie apart by chance?"""
+    if len(ours) < 2 or theirs.empty:
+        return ""
+    chance = _quantile(len(ours)) * ours.std() * math.sqrt(1 / len(ours) + 1 / len(theirs))
+    difference = ours.mean() - theirs.mean()
+    return AGREES if abs(difference) <= chance else "higher" if difference > 0 else "lower"
+
+
+def _usable(values: Iterable[float], ratio: bool) -> pd.Series:
+    sample = pd.Series(list(values), dtype=float)
+    sample = np.log(sample[sample > 0]) if ratio else sample
+    return sample[np.isfinite(sample)]
 
 
 def claim(
@@ -59,84 +98,55 @@ def claim(
     below: float = math.inf,
     *,
     reading: str = "",
+    equals: float | None = None,
+    paper: Iterable[float] = (),
+    ratio: bool = False,
+    decides: bool = True,
 ) -> Claim:
     """Does the mean of `values` lie between two limits? A value that is not finite is no evidence.
 
-    It holds if the whole 95% t-interval does, and does not hold if none of it does.
+    It holds if the whole 95% t-interval does, and does not hold if none of it does. A claim of no
+    effect gives `equals` in place of limits, and holds if the interval contains that value.
+    `paper` has the paper's value for each of its instances. With `ratio`, all means are geometric.
+    `text` may mark the place of the mean with {}.
     """
-    from scipy import stats
-
     values = list(values)
-    sample = pd.Series([value for value in values if math.isfinite(value)], dtype=float)
-    half = stats.t.ppf(0.975, len(sample) - 1) * sample.sem() if len(sample) > 1 else math.nan
-    low, high = sample.mean() - half, sample.mean() + half
-    limits, verdict = tuple(filter(math.isfinite, (above, below))), "undecided"
-    if above < low and high < below:
+    sample, theirs = _usable(values, ratio), _usable(paper, ratio)
+    half = _quantile(len(sample)) * sample.sem() if len(sample) > 1 else math.nan
+    centre = sample.mean()
+    mean, low, high, published = map(
+        math.exp if ratio else float, (centre, centre - half, centre + half, theirs.mean())
+    )
+    limits = tuple(filter(math.isfinite, (above, below))) if equals is None else (equals,)
+    size = _size(sample, theirs)
+    rules_out_paper = (size == "lower" and published > above > low) or (
+        size == "higher" and published < below < high
+    )
+    if len(sample) < 2:
+        verdict = "undecided"
+    elif equals is not None:
+        verdict = "holds" if low <= equals <= high else "does not hold"
+    elif above < low and high < below:
         verdict = "holds"
-    elif high <= above or low >= below:
-        verdict = "does not hold"
-    needs = _needs(sample, limits, len(values)) if verdict == "undecided" else ""
-    return Claim(text, verdict, sample.mean(), low, high, len(sample), reading, limits, len(values), needs)
+    else:
+        verdict = "does not hold" if high <= above or low >= below or rules_out_paper else "undecided"
+    needs = _needs(sample, _usable(limits, ratio).tolist(), len(values)) if verdict == "undecided" else ""
+    evidence = (mean, low, high, len(sample), reading, limits, len(values), needs)
+    return Claim(text, verdict, *evidence, published, size, ratio, decides)
+
+
+def _verdict(claims: Sequence[Claim]) -> str:
+    seen = {part.verdict for part in claims if part.limits or part.count < 2}
+    if "does not hold" in seen:
+        return "holds in part" if "holds" in seen else "does not hold"
+    if "undecided" in seen:
+        return "undecided"
+    return "holds in direction only" if any(part.is_missed for part in claims) else "holds"
 
 
 def by_reading(claims: Sequence[Claim]) -> dict[str, str]:
-    """A finding holds under a reading if all its claims do."""
-    found = {part.reading: {p.verdict for p in claims if p.reading == part.reading} for part in claims}
-    return {reading: next(v for v in reversed(COLOURS) if v in seen) for reading, seen in found.items()}
-
-
-def sticking_points(claims: Sequence[Claim]) -> str:
-    """The claims that do not hold under the first reading, without their units."""
-    words = {"undecided": "Undecided", "does not hold": "Refuted"}
-    return " ".join(
-        f"{words[part.verdict]}{part.reading and f' ({part.reading})'}: *{part.text.partition(' (')[0]}*."
-        for part in claims
-        if part.reading == claims[0].reading and part.verdict != "holds"
-    )
-
-
-def write_up(number: int, statement: str, paper: str, claims: Sequence[Claim], why: str) -> str:
-    verdicts = by_reading(claims)
-    headline = "; ".join(verdict + (reading and f" ({reading})") for reading, verdict in verdicts.items())
-    rows = [
-        {
-            "claim": part.text,
-            "due dates": part.reading,
-            "mean (95% interval)": f"{part.mean:z.2f} ({part.low:z.2f} to {part.high:z.2f})"
-            * (part.count > 1),
-            "usable": f"{part.count} of {max(part.tried, part.count)}",
-            "verdict": f"**{part.verdict}**. {part.needs}".strip(". "),
-        }
-        for part in claims
-    ]
-    table = pd.DataFrame(rows).drop(columns=[] if any(verdicts) else ["due dates"])
-    table["claim"] = table.claim.mask(table.claim.duplicated(), "")
-    parts = [f"**Finding {number}: {headline}.** {statement}", f"The paper's evidence: {paper} Ours:"]
-    return "\n\n".join(filter(None, [*parts, markdown(table), why])) + "\n"
-
-
-def intervals(claims: Sequence[Claim]) -> Any:
-    """One panel for each claim, with an interval for each reading. Dashed lines are the thresholds."""
-    import altair as alt
-
-    panels = []
-    colour = alt.Color(
-        "verdict:N", title=None, scale=alt.Scale(domain=list(COLOURS), range=list(COLOURS.values()))
-    )
-    for text in dict.fromkeys(part.text for part in claims if part.count > 1):
-        parts = [part for part in claims if part.text == text and part.count > 1]
-        frame = pd.DataFrame(map(vars, parts))[["reading", "verdict", "mean", "low", "high"]].round(3)
-        y = alt.Y("reading:N", title=None, scale=alt.Scale(domain=frame.reading.tolist()))
-        base = alt.Chart(frame).encode(y=y, color=colour)
-        thresholds = alt.Chart(pd.DataFrame({"limit": parts[0].limits})).mark_rule(strokeDash=[5, 3])
-        layers = [
-            base.mark_rule(strokeWidth=4).encode(
-                x=alt.X("low:Q", title=None, scale=alt.Scale(padding=12), axis=alt.Axis(tickCount=7)),
-                x2="high:Q",
-            ),
-            base.mark_circle(size=150, opacity=1).encode(x="mean:Q"),
-            thresholds.encode(x="limit:Q"),
-        ]
-        title = alt.Title(text, anchor="start", fontSize=14, fontWeight="normal")
-        panels.append(alt.layer(*layers).properties(width=560, height=24 * len(parts), title=title))
-    return alt.vconcat(*panels)
+    """The verdict of a finding, under each reading for which all of its deciding claims were measured."""
+    deciding = [part for part in claims if part.decides]
+    found = {part.reading: [p for p in deciding if p.reading == part.reading] for part in deciding}
+    most = max(map(len, found.values()), default=0)
+    return {reading: _verdict(parts) for reading, parts in found.items() if len(parts) == most}

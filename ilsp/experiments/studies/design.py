@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -66,17 +65,14 @@ def percent(part: pd.Series, whole: pd.Series) -> pd.Series:
     return 100 * part / whole.where(whole > 1e-6)
 
 
-def for_each_reading(
-    text: str, values: pd.Series, above: float = -math.inf, below: float = math.inf
-) -> list[Claim]:
+def over(part: pd.Series, whole: pd.Series) -> pd.Series:
+    return percent(part, whole) / 100
+
+
+def for_each_reading(text: str, values: pd.Series, suffix: str = "", **rule: Any) -> list[Claim]:
+    """One claim for each rule for due dates. `rule` goes to `claim`."""
     groups = values.groupby(level="due dates", sort=False)
-    return [claim(text, group, above, below, reading=rule) for rule, group in groups]
-
-
-def means(claims: Sequence[Claim], unit: str = "%", digits: int = 0) -> str:
-    """Such as "12% (calibrated), 4% (paper)"."""
-    found = [f"{part.mean:z,.{digits}f}{unit} ({part.reading})" for part in claims if part.count]
-    return ", ".join(found) or "an unknown amount"
+    return [claim(text, group, reading=f"{name}{suffix}", **rule) for name, group in groups]
 
 
 def sizes_of(runs: pd.DataFrame) -> str:

@@ -11,16 +11,30 @@ import pandas as pd
 from ...course import paper_table, pictures
 from ...methods.run import NO_GAIN
 from ...problem.plan import Plan
+from ...solvers import usable
 from ..batch import Batch
 from ..tasks import Task
-from .design import AROUND_1, Case, compared, for_each_reading, means, percent, proven, sizes_of
+from ..verdicts import Claim, claim
+from .design import AROUND_1, KEYS, Case, compared, for_each_reading, over, percent, proven
+from .layout import beside_paper, by_size, in_rows, with_rpd
 
 PIECES = ", in pieces"
+NAMES = {"model2": "Model-II", "rh1": "RH1", "rh2": "RH2", "rh1-lo": "RH1-LO"}
+SOLVER_NAMES = {"cbc": "CBC", "highs": "HiGHS"}
 
 
-def _named(runs: pd.DataFrame) -> pd.DataFrame:
-    """The label "subproblems" becomes part of the method's name."""
-    return runs.assign(method=runs.method.mask(runs.subproblems == "fix-and-optimise", runs.method + PIECES))
+def _solvers(runs: pd.DataFrame) -> dict[str, str]:
+    """The name of each solver, and the ending that its methods get. Those of the first get none."""
+    names = [SOLVER_NAMES.get(solver, solver) for solver in runs.get("solver", pd.Series("ours")).unique()]
+    return {name: f", {name}" * bool(n) for n, name in enumerate(names)}
+
+
+def _side_by_side(runs: pd.DataFrame) -> pd.DataFrame:
+    """The labels "subproblems" and "solver" become part of the method's name."""
+    names = runs.method.mask(runs.subproblems == "fix-and-optimise", runs.method + PIECES)
+    if "solver" in runs:
+        names += runs.solver.map(dict(zip(runs.solver.unique(), _solvers(runs).values(), strict=True)))
+    return compared(runs.assign(method=names).drop_duplicates([*KEYS, "method"]))
 
 
 def race_heuristics(
@@ -38,7 +52,9 @@ def race_heuristics(
     def task(case: Case, method: str, how: str, start: Plan | None = None) -> Task:
         seconds = limits[case[1]["size"]] * (0.5 if method == "rh1-lo" else 1)
         options = {"solver": solver, "time_limit": seconds, "subproblems": how}
-        return Task(case[0], method, case[1] | {"subproblems": how}, plan=start, **options)
+        return Task(
+            case[0], method, case[1] | {"subproblems": how, "solver": usable(solver)}, plan=start, **options
+        )
 
     first = [(case, method, how) for case in cases for method, how in forms]
     runs = batch.run(task(*parts) for parts in first)
@@ -53,18 +69,42 @@ def figure_2(batch: Batch) -> Any:
     return batch.figure("figure-02", pictures.roles())
 
 
+def _methods(table: pd.DataFrame) -> list[str]:
+    return [column.removesuffix(" status") for column in table if column.endswith(" status")]
+
+
+def _beyond_the_paper(table: pd.DataFrame) -> list[str | pd.DataFrame]:
+    """All methods as percentages above the cheapest plan of any of them."""
+    names = {"dispatch": "dispatch", "rh1-lo": "RH1-LO"}
+    names |= {f"{method}{PIECES}": f"{NAMES[method]}°" for method in ("rh1", "rh2", "rh1-lo")}
+    names = {method: name for method, name in (names | {"search": "search"}).items() if method in table}
+    means = by_size(table, names)
+    cheapest = means[list(names.values())].min(axis=1)
+    above = pd.DataFrame({f"{name} %": percent(means[name] - cheapest, cheapest) for name in names.values()})
+    shown = in_rows({"ours": above.assign(cheapest=cheapest)}, ["cheapest", *above], list(means.index))
+    text = (
+        "The next table is not in the paper. It shows by how much each method lies above the "
+        "cheapest of them. "
+        "A method with ° solves each subproblem in pieces, by fix-and-optimise. It also has a better start, "
+        "which weighs the due dates. `search` is our own method, kept to the plans of Model-II."
+    )
+    return [text, shown.drop(columns="runs")]
+
+
 def table_6(batch: Batch, runs: pd.DataFrame) -> pd.DataFrame:
     """Write the table, and return each method's mean RPD beside the paper's."""
-    runs = _named(runs)
-    table = compared(runs)
+    table = _side_by_side(runs)
+    ours = {
+        solver: with_rpd(by_size(table, {m + ending: name for m, name in NAMES.items()}), [*NAMES.values()])
+        for solver, ending in _solvers(runs).items()
+    }
     caption = (
-        "The paper's heuristics and Model-II, between dispatch and search. "
-        "'In pieces' is not in the paper: each "
-        "subproblem is solved by fix-and-optimise, from a start that weighs due dates. "
-        "The other columns solve it "
-        "whole, as the paper does. Only model2 and search prove a bound."
+        "Model-II and the paper's three heuristics, which solve each subproblem whole. "
+        "RH1-LO goes on from the "
+        "very plan of RH1, and its time includes that of RH1. The table is shown in two halves."
     )
-    batch.table("table-06", table.reset_index(), caption)
+    halves = [beside_paper(6, ours, part) for part in (slice(6), slice(6, None))]
+    batch.table("table-06", table.reset_index(), caption, [*halves, *_beyond_the_paper(table)])
     published = paper_table(6).filter(like="RPD").mean()
     theirs = {name.split()[0].lower().replace("model-ii", "model2"): rpd for name, rpd in published.items()}
     rows = [
@@ -74,13 +114,13 @@ def table_6(batch: Batch, runs: pd.DataFrame) -> pd.DataFrame:
             "start plans": (table[f"{method} status"] == "start plan").sum(),
             "the paper's mean RPD %": f"{theirs[method]:.1f}" if method in theirs else "",
         }
-        for method in runs.method.unique()
+        for method in _methods(table)
     ]
     return pd.DataFrame(rows).sort_values("mean RPD %").set_index("method")
 
 
 def figure_4(batch: Batch, runs: pd.DataFrame) -> Any:
-    table, theirs = compared(_named(runs)), paper_table(6).set_index("size")
+    table, theirs = _side_by_side(runs), paper_table(6).set_index("size")
     moved = (table["rh1 status"] != "start plan") & (table["rh2 status"] != "start plan")
     ratios = {
         "ours, whole": (table.rh2 / table.rh1)[moved],
@@ -112,39 +152,62 @@ def figure_4(batch: Batch, runs: pd.DataFrame) -> Any:
     return batch.figure("figure-04", chart)
 
 
+def _ratios(table: pd.DataFrame, endings: dict[str, str]) -> list[Claim]:
+    """Each measurement divides the cost of one method by that of another."""
+    theirs = paper_table(6).rename(columns={name: method for method, name in NAMES.items()})
+    theirs["best"], cheapest = theirs[list(NAMES)].min(axis=1), table[_methods(table)].min(axis=1)
+    measurements: list[tuple[str, str, str, dict[str, Any]]] = [
+        ("Model-II's plan costs {} times as much as RH1-LO's", "model2", "rh1-lo", {"above": 1}),
+        ("RH1-LO's plan costs {} times as much as the cheapest plan known", "rh1-lo", "best", {}),
+        ("RH1's plan costs {} times as much as RH1-LO's", "rh1", "rh1-lo", {"above": 1, "decides": False}),
+        ("RH2's plan costs {} times as much as RH1's", "rh2", "rh1", {"above": 1, "decides": False}),
+    ]
+
+    def cost(method: str, ending: str) -> pd.Series:
+        return cheapest if method == "best" else table.get(method + ending, table.get(method))
+
+    return [
+        claim(
+            text,
+            over(cost(upper, ending), cost(lower, ending)),
+            reading=reading,
+            ratio=True,
+            paper=theirs[upper] / theirs[lower],
+            **rule,
+        )
+        for text, upper, lower, rule in measurements
+        for reading, ending in endings.items()
+    ]
+
+
 def finding_2(batch: Batch, runs: pd.DataFrame, larger: pd.DataFrame) -> None:
-    """`runs` give Model-II and the paper's form of RH1-LO the same time. `larger` are the runs of Table 6."""
-    table, rest = compared(runs), compared(_named(larger))
-    moved = table["rh1-lo status"] == "feasible"
-    excess = percent(table["rh1-lo"] - table.model2, table.model2)
+    """`larger` are the runs of Table 6, which decide. `runs` are small enough for proofs of Model-II."""
+    small, table, endings = compared(runs), _side_by_side(larger), _solvers(larger)
+    endings |= {next(iter(endings)) + PIECES: PIECES} if f"rh1-lo{PIECES}" in table else {}
     near = for_each_reading(
-        "Where Model-II is proven, RH1-LO is less than 14.3% above its optimum (%)",
-        excess.where(moved & proven(table, "model2")),
-        below=14.3,
+        "On small shops, RH1-LO's plan lies {}% above Model-II's optimum",
+        percent(small["rh1-lo"] - small.model2, small.model2).where(proven(small, "model2")),
+        decides=False,
     )
-    cheaper = for_each_reading(
-        "Where Model-II runs out of time, RH1-LO's plan is cheaper in the same time (% saved)",
-        -excess.where(moved & (table["model2 status"] == "feasible")),
-        above=0,
-    )
+    claims = _ratios(table, endings)
+    distances = [f"{p.mean:.2f} ({p.reading})" for p in claims if "cheapest" in p.text and p.count]
+    limits = larger.limit[larger.method == "rh1"]
     why = (
-        f"On {sizes_of(runs)}, "
-        f"RH1-LO in the paper's form is {means(near, digits=1)} above proven optima, and saves "
-        f"{means(cheaper)} on an unfinished Model-II."
+        f"We measure on {len(table)} instance(s) at the sizes of Table 6, with the solver "
+        f"{next(iter(endings))}. "
+        f"RH1 and Model-II have at most {limits.max():g} s, where the paper has up to 7,200 "
+        "s. So the verdict is "
+        "about free solvers and short limits, and says little about CPLEX. Our cheapest plan known includes "
+        "our own methods, so it is a stricter test than the paper's. The ratio of RH1-LO to that plan is "
+        f"{', '.join(distances)}. 'In pieces' is not in the paper: it solves each subproblem "
+        "a part at a time."
     )
-    if "search" in rest:
-        whole, pieces = (
-            percent(rest[name] - rest.search, rest.search).median() for name in ("rh1-lo", f"rh1-lo{PIECES}")
-        )
-        why += (
-            f" At the sizes of Table 6 it ends a median {whole:z.0f}% above "
-            f"`search`, and {pieces:z.0f}% if its subproblems are solved in pieces."
-        )
     batch.finding(
         2,
         "Where Model-II struggles, the matheuristics give good plans.",
-        "the mean RPD was 128% for Model-II, which found no plan for four sizes, and 2.4% for RH1-LO, "
-        "whose worst was 14.3%.",
-        near + cheaper,
+        "in its Table 6, the mean RPD is 2.4% for RH1-LO. It is 128% for Model-II, which found no plan for "
+        "four of the ten sizes.",
+        claims + near,
         why,
+        pd.concat([larger, runs], ignore_index=True),
     )

@@ -56,13 +56,29 @@ def figure_5(batch: Batch, lab: Instance, runs: pd.DataFrame, is_real: bool) -> 
     return batch.figure("figure-05", picture.properties(title=title))
 
 
+def _remark(runs: pd.DataFrame) -> str:
+    within = runs[runs["extra periods"] == 0].set_index("method")
+    before, after = within.cost["rh1-lo"], within.cost["rh1-lo, then stream"]
+    ours = "finds no plan" if pd.isna(before) else f"reaches {before:,.0f}, and {after:,.0f} after streaming"
+    return (
+        "For the laboratory, the paper's RH1-LO reaches 45,513 in 340 s, and 12,414 after streaming. "
+        f"In one run of {within.limit['rh1-lo']:g} s, our RH1-LO {ours}. The workbook gives "
+        "no period length, "
+        "so we assume 90 days. The page on benchmarks has our own method on this case, over ten seeds."
+    )
+
+
 def show_laboratory(batch: Batch, workbook: str, download: bool, seed: int, **options: Any) -> Any:
     """Plan the real laboratory if its workbook is at hand, or else ours, and return Figure 5."""
     path = datasets.scal_workbook(workbook, download=download)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # lesson 07 shows them
         lab = datasets.scal(path) if path else datasets.example("lab")
-    trials = [("search", 0, "batch"), ("rh1-lo", 1, "batch"), ("search", 1, "batch"), ("search", 0, "stream")]
-    if not has_search("only RH1-LO runs"):
-        trials = [("rh1-lo", 0, "batch"), ("rh1-lo", 1, "batch")]
-    return figure_5(batch, lab, plan_and_stream(batch, lab, trials, seed, **options), is_real=bool(path))
+    trials = [("rh1-lo", 0, "batch"), ("rh1-lo", 1, "batch")]
+    if has_search("only RH1-LO runs"):
+        trials += [("search", 0, "batch"), ("search", 0, "stream")]
+    runs = plan_and_stream(batch, lab, trials, seed, **options)
+    batch.remark(
+        "laboratory", _remark(runs) if path else "The laboratory's workbook was not at hand in this run."
+    )
+    return figure_5(batch, lab, runs, is_real=bool(path))

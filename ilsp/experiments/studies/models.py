@@ -15,7 +15,8 @@ from ...generator import generate
 from ...problem.instance import Instance
 from ...problem.records import Demand, Job, Machine, Operation
 from ..batch import Batch
-from .design import AROUND_1, compared, for_each_reading, means, percent, proven, sizes_of
+from .design import AROUND_1, compared, for_each_reading, over, percent, proven, sizes_of
+from .layout import beside_paper, by_size, with_rpd
 
 
 def figure_1(batch: Batch) -> Any:
@@ -44,8 +45,25 @@ def table_2(batch: Batch) -> pd.DataFrame:
                 numbers["as built"] = built[name].get(kind)
                 rows.append({"J:M:T": f"{J}:{M}:{T}", "model": name, "kind": kind} | numbers)
     table = pd.DataFrame(rows).astype({"as built": "Int64"})
-    caption = "Model sizes. 'Our count' is of the printed equations; 'as built' is what ilsp solves"
-    batch.table("table-02", table, f"{caption} (Model-I up to 20 jobs).")
+    caption = (
+        "The sizes of the two models, for J jobs, M machines and T periods. 'Our count' counts the printed "
+        "equations. 'As built' is the leaner model that ilsp solves; we build Model-I only up to 20 jobs."
+    )
+    long = table.drop(columns="difference").melt(["J:M:T", "model", "kind"], var_name="count")
+    shown = []
+    for name, part in long.dropna().groupby("model"):
+        wide = part.pivot_table("value", ["J:M:T", "count"], "kind", sort=False, aggfunc="first")
+        wide = wide.loc[list(table["J:M:T"].unique())].astype(int).reset_index()
+        shown += [f"{name}:", wide.assign(**{"J:M:T": wide["J:M:T"].mask(wide["J:M:T"].duplicated(), "")})]
+    batch.table("table-02", table, caption, shown)
+    counts = [
+        f"{row.model} has {ours:,} {row.kind} at {size}, where the paper has {ours - row.difference:,}"
+        for row, size, ours in zip(table.itertuples(), table["J:M:T"], table["our count"], strict=True)
+        if row.difference
+    ]
+    batch.remark(
+        "table-02", f"{len(counts)} of the {len(table)} counts of Table 2 differ: {'; '.join(counts)}."
+    )
     binaries = table[table.kind == "binary"].set_index(["J:M:T", "model"])
     return binaries[["the paper's", "our count"]].unstack(sort=False)
 
@@ -69,8 +87,10 @@ def table_3(batch: Batch, size: str, seed: int) -> pd.DataFrame:
 
 
 def table_4(batch: Batch, runs: pd.DataFrame) -> pd.DataFrame:
-    caption = "Model-I against Model-II. Each gap is to that model's own bound."
-    return batch.table("table-04", compared(runs).reset_index(), caption)
+    table, names = compared(runs), {"model1": "Model-I", "model2": "Model-II"}
+    shown = beside_paper(4, {"ours": with_rpd(by_size(table, names), list(names.values()))})
+    caption = f"Model-I against Model-II. Each of our solves has {runs.limit.max():g} s."
+    return batch.table("table-04", table.reset_index(), caption, [shown])
 
 
 def figure_3(batch: Batch, runs: pd.DataFrame) -> Any:
@@ -98,30 +118,41 @@ def figure_3(batch: Batch, runs: pd.DataFrame) -> Any:
 
 
 def finding_1(batch: Batch, runs: pd.DataFrame, larger: pd.DataFrame) -> None:
-    """`runs` are small enough for proofs. Of the `larger` ones, only proofs and bounds are told."""
-    table, rest = compared(runs), compared(larger)
-    both = proven(table, "model1", "model2")
-    price = for_each_reading(
-        "Model-II's optimum is less than 6.2% above Model-I's (%)",
-        percent(table.model2 - table.model1, table.model1).where(both),
-        below=6.2,
-    )
+    """`runs` are small enough for proofs, and `larger` are the runs of Table 4."""
+    table, rest, theirs = compared(runs), compared(larger), paper_table(4)
+    both, solved = proven(table, "model1", "model2"), theirs.iloc[0]  # the paper proves both in one row only
     speed = for_each_reading(
-        "Model-II is proven sooner (log10 of Model-I's time over its own)",
-        np.log10(table["model1 s"] / table["model2 s"]).where(both),
-        above=0,
+        "On small shops, the proof takes {} times as long with Model-I as with Model-II",
+        over(table["model1 s"], table["model2 s"]).where(both),
+        above=1,
+        ratio=True,
+        paper=[float(solved["Model-I s"]) / float(solved["Model-II s"])],
     )
-    bounds = larger.pivot_table(index=["size", "seed"], columns="method", values="bound", dropna=False)
-    share = percent(bounds.model1, bounds.model2).median()
+    quality = for_each_reading(
+        "At the sizes of Table 4, Model-I's plan costs {} times as much as Model-II's",
+        over(rest.model1, rest.model2),
+        above=1,
+        ratio=True,
+        paper=theirs["Model-I"] / theirs["Model-II"],
+    )
+    price = for_each_reading(
+        "On small shops, Model-II's optimum lies {}% above Model-I's",
+        percent(table.model2 - table.model1, table.model1).where(both),
+        paper=[solved["Model-II RPD %"]],
+        decides=False,
+    )
     why = (
-        f"On {sizes_of(runs)}, waiting for whole lots raises the proven optimum by {means(price)}. "
-        f"Of the {len(rest)} instances of Table 4, Model-II is proven on {proven(rest, 'model2').sum()} and "
-        f"Model-I on {proven(rest, 'model1').sum()}"
-    ) + (f", and Model-I's bound is {share:.0f}% of Model-II's in the median." if share == share else ".")
+        f"Our small shops are {sizes_of(runs)}, since a free solver proves Model-I only on such sizes. "
+        f"The paper's is {solved['size']}, and the lead of Model-II grows with the size. Of the {len(rest)} "
+        f"instances of Table 4, we prove Model-II on {proven(rest, 'model2').sum()} and Model-I on "
+        f"{proven(rest, 'model1').sum()}. Both models get the same time and the same start plan."
+    )
     batch.finding(
         1,
         "The simplified model does well in both cost and time.",
-        "Model-II's RPD was 6.2% on the one instance where both were solved, in 1.1 s against 1,465 s.",
-        price + speed,
+        "in its Table 4, the mean RPD is 19.3% for Model-I and 1.6% for Model-II. "
+        "Both models are solved on one instance, in 1,465 s and 1.1 s.",
+        speed + quality + price,
         why,
+        runs,
     )

@@ -16,7 +16,7 @@ from ...errors import InvalidPlanError
 from ...problem.instance import Instance
 from ..batch import Batch
 from ..tasks import Task
-from .design import KEYS, Case, for_each_reading, means, percent, sizes_of
+from .design import KEYS, Case, for_each_reading, over, percent, sizes_of
 
 PARAMETERS = {
     "processing time": ("operations", "unit_time"),
@@ -28,6 +28,13 @@ PARAMETERS = {
 LEVELS = [-30.0, -15, -5, 0, 5, 15, 30]
 REPEATS = 3  # further runs of the unchanged shop, which measure the noise
 FIGURES = {6: ["processing time"], 7: ["due date"], 8: ["learning"], 9: ["tardiness cost", "overtime cost"]}
+SUBJECTS = {
+    "due date": "The due dates move",
+    "processing time": "The processing times move",
+    "learning": "The learning index moves",
+}
+PUBLISHED = {"due date": 2400, "processing time": 977, "price": 20}  # the paper's largest changes, in percent
+PUBLISHED_CASES = 2
 
 
 def _changed(instance: Instance, parameter: str, level: float) -> Instance:
@@ -157,31 +164,36 @@ def solve_variations(batch: Batch, cases: Sequence[Case], **options: Any) -> pd.
 
 def finding_5(batch: Batch, runs: pd.DataFrame) -> None:
     """A case counts if all of its solves are proven. A level that has no plan is passed over."""
-    runs = _changes(runs)
+    given, runs = runs, _changes(runs)
     settled = (
         runs.status.isin(["optimal", "infeasible"]).groupby([runs[key] for key in KEYS], sort=False).all()
     )
     largest = runs.assign(change=runs.change.abs()).groupby([*KEYS, "parameter"]).change.max().unstack()
     largest = largest.reindex(settled.index).where(settled, axis=0)
     price = largest[["tardiness cost", "overtime cost"]].max(axis=1)
-    claims = for_each_reading("Learning moves the optimum by more than 5% (%)", largest.learning, above=5)
-    for name in ("due date", "processing time", "learning"):
-        lead = (largest[name] - price) / (largest[name] + price)
-        text = f"{name.capitalize()} moves the optimum more than either price (difference over sum)"
-        claims += for_each_reading(text, lead, above=0)
+    claims = for_each_reading(
+        "A change of 30% in the learning index moves the optimum by {}%", largest.learning, above=0
+    )
+    for name, subject in SUBJECTS.items():
+        theirs = [PUBLISHED[name] / PUBLISHED["price"]] * PUBLISHED_CASES if name in PUBLISHED else []
+        text = f"{subject} it {{}} times as far as the stronger of the two prices"
+        claims += for_each_reading(text, over(largest[name], price), above=1, ratio=True, paper=theirs)
     rule = runs["due dates"].iloc[0]
     ranking = largest.loc[rule].median().dropna().sort_values(ascending=False)
     why = (
-        f"On {sizes_of(runs)} ({rule}), a change of 30% moves the proven optimum by a median of "
+        f"We measure proven optima on {sizes_of(runs)}, and take the larger of the changes "
+        "for +30% and -30%. "
+        "In the median, the optimum moves by "
         + ", ".join(f"{value:.0f}% for {name}" for name, value in ranking.items())
-        + f". For learning the mean is {means(claims[: runs['due dates'].nunique()])}. "
-        "A price can never move it by more than 30%."
+        + ". A price can never move it by more than 30%. A change after which no plan exists is left out."
     )
     batch.finding(
         5,
-        "Learning matters, and the cost is more sensitive to times than to prices.",
-        "the largest changes were 2,400% for due dates, "
-        "977% for processing times and about 20% for the prices.",
+        "Learning matters, and the cost reacts more to times than to prices.",
+        "on two instances of size 5:30:5:6, the largest changes are 2,400% for due dates, "
+        "977% for processing "
+        "times and about 20% for the prices. Its text gives no figure for learning.",
         claims,
         why if len(ranking) else "",
+        given,
     )

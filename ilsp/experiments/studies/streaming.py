@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import pandas as pd
 
+from ...course import paper_table
 from ..batch import Batch
-from .design import KEYS, compared, for_each_reading, means, percent, proven, sizes_of
+from .design import KEYS, compared, for_each_reading, percent, proven, sizes_of
+from .layout import beside_paper, by_size, with_rpd
 
 
 def _savings(runs: pd.DataFrame) -> pd.DataFrame:
@@ -19,21 +21,30 @@ def _savings(runs: pd.DataFrame) -> pd.DataFrame:
 
 def table_11(batch: Batch, runs: pd.DataFrame) -> pd.DataFrame:
     table = _savings(runs)
-    caption = "Model-II's plan before and after lot-streaming. The paper's RPD is 'saved, % of after'."
-    batch.table("table-11", table.reset_index(), caption)
+    means = with_rpd(by_size(table, {"model2": "before", "stream": "after"}), ["before", "after"])
+    means["streaming s"], means["total s"] = means["after s"], means["before s"] + means["after s"]
+    shown = beside_paper(11, {"ours": means.assign(**{"total s sign": means["before s sign"]})})
+    caption = "Model-II's plan before and after lot-streaming. RPD divides the saving by the cost after."
+    batch.table("table-11", table.reset_index(), caption, [shown])
     return table[["model2 status", "model2", "stream", "saved, % of before"]].round()
 
 
 def finding_4(batch: Batch, runs: pd.DataFrame) -> None:
-    table = _savings(runs)
+    table, theirs = _savings(runs), paper_table(11)
     finished = ~runs.note.fillna("").str.contains("Time ran out").groupby([runs[key] for key in KEYS]).any()
-    saved = table["saved, % of before"].where(proven(table, "model2") & finished.reindex(table.index))
-    claims = for_each_reading("It saves more than 10% of Model-II's proven optimum (%)", saved, above=10)
+    claims = for_each_reading(
+        "Lot-streaming saves {}% of Model-II's optimum",
+        table["saved, % of before"].where(proven(table, "model2") & finished.reindex(table.index)),
+        above=0,
+        paper=percent(theirs.before - theirs.after, theirs.before),
+    )
     batch.finding(
         4,
-        "Where lot-streaming is possible, post-processing lowers the cost drastically.",
-        "it saved 58% of the cost after, which is 34% of the cost before.",
+        "Where lot-streaming is possible, it lowers the cost drastically.",
+        "in its Table 11, streaming saves 58% of the cost after streaming. That is 34% of the cost before.",
         claims,
-        f"On {sizes_of(runs)}, streaming saves {means(claims)} of the cost before, against the paper's 34%. "
-        "It shortens routes, so it gains little where the cost is mostly overtime or the floor.",
+        f"We measure on {sizes_of(runs)}. Streaming shortens the routes, so it gains little "
+        "where most of the "
+        "cost is overtime, or tardiness that no plan avoids.",
+        runs,
     )

@@ -1,0 +1,55 @@
+"""runs.json: on which code, with which parameters and on which machine each notebook of a report ran."""
+
+from __future__ import annotations
+
+import json
+import platform
+import re
+import subprocess
+from pathlib import Path
+from typing import Any
+
+from ..files.atomic import write_file
+from .runners import cores
+from .tasks import versions
+
+
+def commit() -> str:
+    """The commit of this checkout, or an empty string for an installed ilsp."""
+    root = Path(__file__).parent.parent.parent
+
+    def git(*arguments: str) -> str:
+        return subprocess.check_output(["git", *arguments], cwd=root, text=True, stderr=subprocess.DEVNULL)
+
+    if not (root / ".git").exists():
+        return ""
+    try:
+        changed = git("status", "--porcelain", "--", "ilsp", "notebooks", "data")
+        return git("rev-parse", "--short", "HEAD").strip() + " with changes" * bool(changed)
+    except (OSError, subprocess.CalledProcessError):
+        return ""
+
+
+def _hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    names = re.findall(r"model name\s*: (.*)", info.read_text()) if info.exists() else []
+    return f"{names[0] if names else platform.machine()}, {cores()} cores, {platform.system()}"
+
+
+def read(out: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((out / "runs.json").read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def record(
+    out: Path, name: str, profile: str, parameters: dict[str, Any], failed: bool, workers: str
+) -> None:
+    """Note how a notebook ran. With --only, parts of one report may come from different runs."""
+    software = versions(parameters.get("solver", "cbc")) | {"Python": platform.python_version()}
+    setting = f"{profile} {workers} worker(s); this machine: {_hardware()}. Versions: " + ", ".join(
+        value if key == "solver" else f"{key} {value}" for key, value in software.items()
+    )
+    run = {"commit": commit(), "setting": setting, "parameters": parameters, "failed": failed}
+    write_file(out / "runs.json", json.dumps(read(out) | {name: run}, indent=1, sort_keys=True) + "\n")
