@@ -265,6 +265,10 @@ OTHER_WAYS = {
     "12.2": _nearest_first,
     "12.3": lambda m, j, j2, t: [m.z[j, j2, t] - m.monday[j, t] <= 1 - m.z[j2, j, t] + m.monday[j2, t]],
     "12.4": lambda m, t, most: most - sum(m.ST[key[:2]] * z for key, z in m.z.items() if key[2] == t) >= 0,
+    "13.1": lambda values, t: np.mean(values) + np.array([-t, t]) * np.std(values) / (len(values) - 1) ** 0.5,
+    "13.2": lambda before, after: 100 - 100 * np.mean([after[s] / before[s] for s in before.keys() & after]),
+    "13.3": lambda ratios: np.prod(ratios) ** (1 / len(ratios)),
+    "13.4": lambda deviation, half: next(n for n in range(1, 999) if 2 * deviation / n**0.5 <= half),
 }
 
 SLIPS = {
@@ -341,4 +345,8 @@ SLIPS = {
     "12.2": [("min(to_do, key=hours[state].get)", "to_do[0]"), ("min(to_do", "max(to_do")],
     "12.3": [(" + m.monday[j, t] + m.monday[j2, t]", ""), ("<= 1 +", "<= 2 +")],
     "12.4": [("m.ST[j, j2] * ", ""), ("<= most", "== most")],
+    "13.1": [("statistics.stdev", "statistics.pstdev"), ("math.sqrt(len(values))", "len(values)")],
+    "13.2": [("/ before[seed]", "/ after[seed]"), ("100 * (before", "(before")],
+    "13.3": [("math.exp(", "("), ("math.log(ratio)", "math.log10(ratio)")],
+    "13.4": [("math.ceil(", "round("), (") ** 2)", "))")],
 }
