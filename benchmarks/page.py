@@ -84,7 +84,8 @@ def _two_figures(rows: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
 
 def tables(results: pd.DataFrame) -> dict[str, str]:
     """Each table in Markdown, by the name of its place on the page."""
-    results, frames = results.assign(method=list(map(_name, results.method, results.options))), {}
+    results = results.assign(method=list(map(_name, results.method, results.options)))
+    frames: dict[str, pd.DataFrame] = {}
     for suite, rows in results.groupby("suite", sort=False):
         if suite == "case":
             frames |= _laboratory(rows)

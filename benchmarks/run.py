@@ -33,7 +33,7 @@ from ilsp.files.atomic import write_file
 
 SEEDS = range(1001, 1011)  # none was used in tuning
 LIMIT = 10
-"""The seconds for a published instance, unless it is one of the large ones."""
+"""The seconds for a published instance. The smallest ones get fewer."""
 
 CASE_RUNS: list[tuple[int, dict[str, Any]]] = [
     (60, {"rules": "model2", "then_stream": True}),
@@ -109,7 +109,7 @@ def lot_sizing(outside: Path) -> Iterator[Trial]:
 
 def changeovers(outside: Path) -> Iterator[Trial]:
     for name, line in _published(outside, "changeovers", "pigments"):
-        yield from _solves(name, line, "search", 20 if line.periods > 50 else 3, whole_units=True)
+        yield from _solves(name, line, "search", LIMIT if line.periods > 50 else 3, whole_units=True)
 
 
 def job_shops(outside: Path) -> Iterator[Trial]:

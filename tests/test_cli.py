@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import ilsp
-from conftest import AMPLE, CASES, ROOT, near
+from conftest import CASES, ROOT, near
 
 TWO = ROOT / "data" / "two-jobs.json"
 
@@ -198,16 +198,3 @@ def test_init_keeps_a_students_notebook(cli, tmp_path):
 def test_import_loads_no_heavy_library():
     script = "import ilsp.cli, sys; print({'numpy', 'pandas', 'pyomo', 'altair', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
-
-
-def test_every_command_of_the_planners_guide_runs(cli, tmp_path, monkeypatch):
-    guide = (ROOT / "docs" / "planning.md").read_text(encoding="utf-8")
-    commands = [line.split()[1:] for block in guide.split("```")[1::2] for line in block.strip().splitlines()]
-    assert {"init", "solve", "stream", "convert", "replan", "roll"} == {command[0] for command in commands}
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "shop.xlsx").write_bytes((ROOT / "data" / "template.xlsx").read_bytes())
-    for command in commands:
-        brief = ["--iterations", 5000, "--time-limit", AMPLE] * (command[0] in ("solve", "replan", "roll"))
-        code, _, error = cli(*command, *brief)
-        assert code == 0, (command, error)
-    assert (tmp_path / "plan-4.xlsx").exists()

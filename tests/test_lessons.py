@@ -8,6 +8,7 @@ import sys
 from functools import cache
 
 import nbformat
+import numpy as np
 import papermill
 import pyomo.environ as pyo
 import pytest
@@ -20,6 +21,7 @@ from ilsp.course import watching
 from ilsp.course.trials import changing, job_shop, methods, sizing
 from ilsp.course.trials.judging import alike
 from ilsp.course.trials.shops import crossing, one_press, with_idle_conflicts
+from ilsp.experiments import claim
 from ilsp.methods import local_search, rolling
 from ilsp.methods.dispatch import dispatch
 from ilsp.models import solutions
@@ -132,6 +134,15 @@ def test_lesson_12_builds_the_exact_model_of_a_machine_with_changeovers(weeks):
     loose, mine = (lesson["add_way"](lesson["lots"](shop)) for _ in range(2))
     best = ilsp.solve(shop, "exact", solver="highs", time_limit=AMPLE).cost
     assert optimum(loose) < best == near(optimum(lesson["forbid_subtours"](mine)))
+
+
+def test_lesson_13_judges_as_the_report_does():
+    lesson, rng = built_in("13"), np.random.default_rng(3)
+    for shift in (-4, 0, 4):
+        ours, theirs = rng.normal(shift, 1, 8), rng.normal(0, 1, 3)
+        judged = claim("", ours, paper=theirs)
+        assert lesson["interval"](ours) == pytest.approx((judged.low, judged.high))
+        assert lesson["size"](ours, theirs) == judged.size
 
 
 def test_an_exercise_may_use_every_name_of_its_lessons_model():

@@ -21,7 +21,9 @@ verdict_seeds = 2
 
 def test_the_notebooks_write_every_table_and_figure_once():
     names = sorted(name for lesson in profiles.lessons(None) for name in lesson.writes)
-    assert names == [f"figure-{n:02}" for n in range(1, 10)] + [f"table-{n:02}" for n in range(2, 12)]
+    assert names == [f"figure-{n:02}" for n in range(1, 10)] + [f"table-{n:02}" for n in range(2, 12)] + [
+        "table-level"
+    ]
     committed = {path.stem for path in (ROOT / "reports").glob("*/*") if path.suffix in (".csv", ".svg")}
     assert committed == {*names, *(f"finding-{n}" for n in range(1, 6))}
 
@@ -68,7 +70,7 @@ def test_a_killed_run_resumes_and_a_third_solves_nothing(tmp_path, cli):
             "Finding 3",
             "| 3. Learning does not",
             "finding-3.svg",
-            "The paper's published values",
+            "Figures of the paper that we do not reproduce",
             "Profile tiny",
             "Not run yet",
         )

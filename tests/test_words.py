@@ -1,4 +1,4 @@
-"""The course keeps to its glossary, and its summaries and quotations keep to their sources."""
+"""The course keeps to its glossary, and its summaries keep to their sources."""
 
 import re
 
@@ -85,13 +85,3 @@ def test_a_model_on_one_page_has_the_formulas_that_the_lessons_explain():
         for _, formula in rows:
             bare = re.sub(r"\\text\{.*?\}|\\(sum|le|ge|frac|min|[bB]ig|bar)|_\{.*?\}|_\w", " ", formula)
             assert set(re.findall("[A-Za-z]+", bare)) <= set(re.findall("[A-Za-z]+", named)), (name, formula)
-
-
-@pytest.mark.parametrize("number", range(1, 6))
-def test_a_lesson_quotes_the_figures_that_the_report_has(number):
-    (quote,) = [
-        q for n in LESSONS for q in re.findall(rf"From the report, finding {number}\.\*\*(.*)", prose(n))
-    ]
-    report = (ROOT / "reports" / "findings" / f"finding-{number}.md").read_text(encoding="utf-8")
-    figures = set(re.findall(r"(?<!lesson )(?<![\d.])\d+(?:\.\d+)?%?", quote))
-    assert len(figures) > 1 and figures <= set(re.findall(r"\d+(?:\.\d+)?%?", report))

@@ -42,6 +42,7 @@ A column with the name of a method holds its cost, and a column that ends in `s`
 
 | Sign | Meaning |
 |:--|:--|
+| mean | The mean of the rows above. For the paper, it can differ from the printed one in its last digit. |
 | > | A solve was stopped before it had proven its optimum. |
 | † | A solve did not improve on its start, which is the plan of `dispatch`. |
 | * | A solve found no plan. |

@@ -93,7 +93,7 @@ def misses(claims: Sequence[Claim]) -> list[str]:
 def _table(parts: Sequence[Claim]) -> str:
     rows = [
         {
-            "runs": part.reading,
+            "our runs": part.reading,
             "instances": f"{part.count} of {max(part.tried, part.count)}",
             "the paper's x": _published(part),
             "our x": figure(part.mean, part.ratio) if part.count else "",
@@ -121,7 +121,7 @@ def write_up(number: int, statement: str, paper: str, claims: Sequence[Claim], w
         f"The paper's evidence: {paper}",
         why,
         *(_table(parts) for parts in _by_text(claims) if parts[0].decides),
-        f"The verdict for each kind of runs: {'; '.join(others)}." * (len(others) > 1),
+        f"The verdict for each kind of our runs: {'; '.join(others)}." * (len(others) > 1),
         "The next measurements do not count for the verdict." * bool(further),
         *further,
     ]
@@ -134,7 +134,7 @@ def _panel(parts: Sequence[Claim]) -> Any:
     first = parts[0]
     frame = pd.DataFrame(map(vars, parts))[["reading", "mean", "low", "high"]].round(3)
     scale = alt.Scale(type="log" if first.ratio else "linear", padding=14, nice=False, zero=not first.ratio)
-    x = alt.X("low:Q", title=None, scale=scale, axis=alt.Axis(tickCount=6, format="~g"))
+    x = alt.X("low:Q", title=None, scale=scale, axis=alt.Axis(tickCount=6, format=",.3~f"))
     ours = alt.Chart(frame).encode(y=alt.Y("reading:N", title=None, scale={"domain": frame.reading.tolist()}))
     layers = [
         ours.mark_rule(strokeWidth=4, color=SERIES[1]).encode(x=x, x2="high:Q"),
@@ -144,7 +144,7 @@ def _panel(parts: Sequence[Claim]) -> Any:
     if not math.isnan(first.paper):
         theirs = alt.Chart(pd.DataFrame({"at": [round(first.paper, 3)]}))
         layers.append(theirs.mark_rule(color=LATE, strokeWidth=2.5).encode(x="at:Q"))
-    title = alt.Title(_filled(first, "x"), anchor="start", fontSize=13, fontWeight="normal")
+    title = alt.Title(_filled(first, "x"), anchor="start", frame="group", fontSize=13, fontWeight="normal")
     return alt.layer(*layers).properties(width=560, height=24 * len(parts), title=title)
 
 

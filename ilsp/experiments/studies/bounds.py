@@ -12,7 +12,7 @@ from ...course import paper_table
 from ...methods.bounds import KINDS
 from ..batch import Batch
 from ..tasks import FIXED
-from ..verdicts import Claim
+from ..verdicts import Claim, figure
 from .design import KEYS, compared, for_each_reading, over, percent, proven, sizes_of
 from .layout import beside_paper, by_size
 
@@ -154,12 +154,11 @@ def _loophole(drawn: pd.DataFrame, claims: list[Claim]) -> str:
     if np.isnan(printed + fixed):
         return ""
     return (
-        f"Lower bound 1 has a gap of {_gap_of_sums(first, 'lb1')} here, where the paper has 3.7%. "
-        "Both bounds drop (21), so they can put a demand off to a later period and pay "
-        "nothing for the delay. "
-        f"If we fix each delivery to its own period, that gap is {_gap_of_sums(first, f'lb1{FIXED}')}. "
-        f"Lower bound 2 then loses {fixed:z.0f} points with learning, and not {printed:z.0f}. "
-        "Fixing the deliveries removes plans, so those values explain the gap, but are not bounds in general."
+        f"Lower bound 1 has a gap of {_gap_of_sums(first, 'lb1')} here, where the paper has 3.7%. Both "
+        "bounds drop (21), so they can put a demand off to a later period and pay nothing for the delay. "
+        f"If we fix each delivery to its own period, that gap is {_gap_of_sums(first, f'lb1{FIXED}')}. With "
+        f"learning, lower bound 2 then loses {figure(fixed)} points, and not {figure(printed)}. Fixing the "
+        "deliveries removes plans, so those values explain the gap, but are not bounds in general."
     )
 
 

@@ -83,10 +83,9 @@ def _beyond_the_paper(table: pd.DataFrame) -> list[str | pd.DataFrame]:
     above = pd.DataFrame({f"{name} %": percent(means[name] - cheapest, cheapest) for name in names.values()})
     shown = in_rows({"ours": above.assign(cheapest=cheapest)}, ["cheapest", *above], list(means.index))
     text = (
-        "The next table is not in the paper. It shows by how much each method lies above the "
-        "cheapest of them. "
-        "A method with ° solves each subproblem in pieces, by fix-and-optimise. It also has a better start, "
-        "which weighs the due dates. `search` is our own method, kept to the plans of Model-II."
+        "The next table is not in the paper. It shows by how much each method lies above the cheapest of "
+        "them. A method with ° solves each subproblem in pieces, by fix-and-optimise. It also has a better "
+        "start, which weighs the due dates. `search` is our own method, kept to the plans of Model-II."
     )
     return [text, shown.drop(columns="runs")]
 
@@ -99,9 +98,8 @@ def table_6(batch: Batch, runs: pd.DataFrame) -> pd.DataFrame:
         for solver, ending in _solvers(runs).items()
     }
     caption = (
-        "Model-II and the paper's three heuristics, which solve each subproblem whole. "
-        "RH1-LO goes on from the "
-        "very plan of RH1, and its time includes that of RH1. The table is shown in two halves."
+        "Model-II and the paper's three heuristics, which solve each subproblem whole. RH1-LO goes on from "
+        "the very plan of RH1, and its time includes that of RH1. The table is shown in two halves."
     )
     halves = [beside_paper(6, ours, part) for part in (slice(6), slice(6, None))]
     batch.table("table-06", table.reset_index(), caption, [*halves, *_beyond_the_paper(table)])
@@ -193,14 +191,13 @@ def finding_2(batch: Batch, runs: pd.DataFrame, larger: pd.DataFrame) -> None:
     distances = [f"{p.mean:.2f} ({p.reading})" for p in claims if "cheapest" in p.text and p.count]
     limits = larger.limit[larger.method == "rh1"]
     why = (
-        f"We measure on {len(table)} instance(s) at the sizes of Table 6, with the solver "
-        f"{next(iter(endings))}. "
-        f"RH1 and Model-II have at most {limits.max():g} s, where the paper has up to 7,200 "
-        "s. So the verdict is "
-        "about free solvers and short limits, and says little about CPLEX. Our cheapest plan known includes "
-        "our own methods, so it is a stricter test than the paper's. The ratio of RH1-LO to that plan is "
-        f"{', '.join(distances)}. 'In pieces' is not in the paper: it solves each subproblem "
-        "a part at a time."
+        f"We measure on {len(table)} of our instances at the sizes of Table 6, with the solver "
+        f"{next(iter(endings))}. RH1 and Model-II have at most {limits.max():g} s, where the paper has up "
+        "to 7,200 s. So the verdict is about free solvers and short limits, and says little about CPLEX. "
+        f"On {(table['model2 status'] == 'start plan').sum()} of them, Model-II only returns its start "
+        "plan, and we count that plan. Our cheapest plan known includes our own methods, so it is a "
+        f"stricter test than the paper's. The ratio of RH1-LO to that plan is {', '.join(distances)}. 'In "
+        "pieces' is not in the paper: it solves each subproblem a part at a time, from a better start."
     )
     batch.finding(
         2,

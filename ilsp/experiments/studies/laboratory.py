@@ -61,9 +61,8 @@ def _remark(runs: pd.DataFrame) -> str:
     before, after = within.cost["rh1-lo"], within.cost["rh1-lo, then stream"]
     ours = "finds no plan" if pd.isna(before) else f"reaches {before:,.0f}, and {after:,.0f} after streaming"
     return (
-        "For the laboratory, the paper's RH1-LO reaches 45,513 in 340 s, and 12,414 after streaming. "
-        f"In one run of {within.limit['rh1-lo']:g} s, our RH1-LO {ours}. The workbook gives "
-        "no period length, "
+        "For the laboratory, the paper's RH1-LO reaches 45,513 in 340 s, and 12,414 after streaming. In "
+        f"one run of {within.limit['rh1-lo']:g} s, our RH1-LO {ours}. The workbook gives no period length, "
         "so we assume 90 days. The page on benchmarks has our own method on this case, over ten seeds."
     )
 

@@ -49,7 +49,7 @@ def _cell(row: pd.Series, column: str) -> str:
     if column.endswith("%"):
         return "∞" if math.isinf(value) else f"{value:z,.1f}"
     if column.endswith(" s"):
-        return f"{sign}{value:.{0 if value >= 100 else 1}f}"
+        return f"{sign}{value:.{0 if value >= 100 else 1 if value >= 1 else 2}f}"
     return f"{value:,.0f}{sign}"
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -23,7 +24,7 @@ def cost_ratios(batch: Batch, seeds: Iterable[int], iterations: int, largest: in
     rows = pd.concat([paper_table(number).assign(table=number) for number in (4, 5, 6)])
     rows["paper"] = rows[["Model-II", "RH1", "RH2", "RH1-LO"]].min(axis=1)
     rows = rows[[int(size.split(":")[1]) <= largest for size in rows["size"]]]
-    options = {"iterations": iterations, "prove": False, "time_limit": AMPLE}
+    options: dict[str, Any] = {"iterations": iterations, "prove": False, "time_limit": AMPLE}
     runs = batch.run(
         Task(generate(row["size"], seed, due_rule="calibrated"), "search", row | {"seed": seed}, **options)
         for seed in seeds
@@ -38,16 +39,17 @@ def cost_level(batch: Batch, seed: int, count: int, iterations: int, largest: in
         return None
     seeds = [s for s in range(seed, seed + count + len(FITTING_SEEDS)) if s not in FITTING_SEEDS][:count]
     runs = cost_ratios(batch, seeds, iterations, largest)
-    rows = runs.groupby(["table", "size", "paper"], sort=False).ratio.agg(["median", "min", "max"]).round(2)
-    rows = rows.reset_index().set_axis(
-        ["table", "size", "the paper's cost", "median", "lowest", "highest"], axis=1
+    rows = runs.groupby(["table", "size", "paper"], sort=False).ratio.agg(["median", "min", "max"])
+    rows = rows.map("{:.2f}".format).reset_index()
+    rows.columns = ["table", "size", "the paper's cost", "median", "lowest", "highest"]
+    by_table = ", ".join(
+        f"{ratio:.2f} for Table {n}" for n, ratio in runs.groupby("table").ratio.median().items()
     )
     level = (
         f"In the median, a calibrated instance costs {runs.ratio.median():.2f} times as much as the paper's "
-        f"instance of the same size. Single instances cost {runs.ratio.min():.2f} to {runs.ratio.max():.1f} "
-        f"times as much. These figures come from {count} seed(s) that the fit did not use, on "
-        f"{len(rows)} rows "
-        "of the paper's Tables 4 to 6."
+        f"instance of the same size. But the level depends on the size: the median is {by_table}. Single "
+        f"instances cost {runs.ratio.min():.2f} to {runs.ratio.max():.1f} times as much. These figures are "
+        f"from the seeds {seeds[0]} to {seeds[-1]}, which the fit did not use."
     )
     how = (
         "The last three columns are our cost divided by the paper's. Our cost is that of `search` with "

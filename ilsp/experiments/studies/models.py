@@ -30,6 +30,26 @@ def _regular_shop(J: int, M: int, T: int) -> Instance:
     return Instance("regular", T, 1, machines, [Job(f"J{j}", r, demands) for j, r in enumerate(routes)])
 
 
+def _as_in_table_2(table: pd.DataFrame) -> list[str | pd.DataFrame]:
+    """One table for each model, with a row for each way of counting."""
+    long = table.drop(columns="difference").melt(["J:M:T", "model", "kind"], var_name="count")
+    shown: list[str | pd.DataFrame] = []
+    for name, part in long.dropna().groupby("model"):
+        wide = part.pivot_table("value", ["J:M:T", "count"], "kind", sort=False, aggfunc="first")
+        wide = wide.loc[list(table["J:M:T"].unique())].astype(int).reset_index()
+        shown += [f"{name}:", wide.assign(**{"J:M:T": wide["J:M:T"].mask(wide["J:M:T"].duplicated(), "")})]
+    return shown
+
+
+def _other_counts(table: pd.DataFrame) -> str:
+    differing = [
+        f"At {size}, we count {ours:,} {row.kind} of {row.model}, and the paper {ours - row.difference:,}."
+        for row, size, ours in zip(table.itertuples(), table["J:M:T"], table["our count"], strict=True)
+        if row.difference
+    ]
+    return " ".join([f"{len(differing)} of the {len(table)} counts of Table 2 differ.", *differing])
+
+
 def table_2(batch: Batch) -> pd.DataFrame:
     """Write the whole table, and return the paper's and our counts of binaries."""
     rows = []
@@ -49,21 +69,8 @@ def table_2(batch: Batch) -> pd.DataFrame:
         "The sizes of the two models, for J jobs, M machines and T periods. 'Our count' counts the printed "
         "equations. 'As built' is the leaner model that ilsp solves; we build Model-I only up to 20 jobs."
     )
-    long = table.drop(columns="difference").melt(["J:M:T", "model", "kind"], var_name="count")
-    shown = []
-    for name, part in long.dropna().groupby("model"):
-        wide = part.pivot_table("value", ["J:M:T", "count"], "kind", sort=False, aggfunc="first")
-        wide = wide.loc[list(table["J:M:T"].unique())].astype(int).reset_index()
-        shown += [f"{name}:", wide.assign(**{"J:M:T": wide["J:M:T"].mask(wide["J:M:T"].duplicated(), "")})]
-    batch.table("table-02", table, caption, shown)
-    counts = [
-        f"{row.model} has {ours:,} {row.kind} at {size}, where the paper has {ours - row.difference:,}"
-        for row, size, ours in zip(table.itertuples(), table["J:M:T"], table["our count"], strict=True)
-        if row.difference
-    ]
-    batch.remark(
-        "table-02", f"{len(counts)} of the {len(table)} counts of Table 2 differ: {'; '.join(counts)}."
-    )
+    batch.table("table-02", table, caption, _as_in_table_2(table))
+    batch.remark("table-02", _other_counts(table))
     binaries = table[table.kind == "binary"].set_index(["J:M:T", "model"])
     return binaries[["the paper's", "our count"]].unstack(sort=False)
 
@@ -142,16 +149,16 @@ def finding_1(batch: Batch, runs: pd.DataFrame, larger: pd.DataFrame) -> None:
         decides=False,
     )
     why = (
-        f"Our small shops are {sizes_of(runs)}, since a free solver proves Model-I only on such sizes. "
-        f"The paper's is {solved['size']}, and the lead of Model-II grows with the size. Of the {len(rest)} "
-        f"instances of Table 4, we prove Model-II on {proven(rest, 'model2').sum()} and Model-I on "
-        f"{proven(rest, 'model1').sum()}. Both models get the same time and the same start plan."
+        f"Our small shops are {sizes_of(runs)}, since a free solver proves Model-I only on such sizes. The "
+        f"paper's is {solved['size']}, so the two ratios of times are from different sizes. Of the "
+        f"{len(rest)} instances of Table 4, we prove Model-II on {proven(rest, 'model2').sum()} and Model-I "
+        f"on {proven(rest, 'model1').sum()}. Both models get the same time and the same start plan."
     )
     batch.finding(
         1,
         "The simplified model does well in both cost and time.",
-        "in its Table 4, the mean RPD is 19.3% for Model-I and 1.6% for Model-II. "
-        "Both models are solved on one instance, in 1,465 s and 1.1 s.",
+        "in its Table 4, the mean RPD is 19.3% for Model-I and 1.6% for Model-II. Both models are solved "
+        "on one instance, in 1,465 s and 1.1 s.",
         speed + quality + price,
         why,
         runs,

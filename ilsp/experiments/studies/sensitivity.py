@@ -28,11 +28,6 @@ PARAMETERS = {
 LEVELS = [-30.0, -15, -5, 0, 5, 15, 30]
 REPEATS = 3  # further runs of the unchanged shop, which measure the noise
 FIGURES = {6: ["processing time"], 7: ["due date"], 8: ["learning"], 9: ["tardiness cost", "overtime cost"]}
-SUBJECTS = {
-    "due date": "The due dates move",
-    "processing time": "The processing times move",
-    "learning": "The learning index moves",
-}
 PUBLISHED = {"due date": 2400, "processing time": 977, "price": 20}  # the paper's largest changes, in percent
 PUBLISHED_CASES = 2
 
@@ -174,25 +169,34 @@ def finding_5(batch: Batch, runs: pd.DataFrame) -> None:
     claims = for_each_reading(
         "A change of 30% in the learning index moves the optimum by {}%", largest.learning, above=0
     )
-    for name, subject in SUBJECTS.items():
-        theirs = [PUBLISHED[name] / PUBLISHED["price"]] * PUBLISHED_CASES if name in PUBLISHED else []
-        text = f"{subject} it {{}} times as far as the stronger of the two prices"
-        claims += for_each_reading(text, over(largest[name], price), above=1, ratio=True, paper=theirs)
+    for name in ("due date", "processing time"):
+        claims += for_each_reading(
+            f"The {name}s move it {{}} times as far as the stronger of the two prices",
+            over(largest[name], price),
+            above=1,
+            ratio=True,
+            paper=[PUBLISHED[name] / PUBLISHED["price"]] * PUBLISHED_CASES,
+        )
+    # Learning can have no effect at all, and a ratio of 0 has no logarithm. So this one counts instances.
+    claims += for_each_reading(
+        "The learning index moves it further than both prices on {}% of the instances",
+        100 * (largest.learning > price).astype(float).where(price.notna()),
+        above=50,
+    )
     rule = runs["due dates"].iloc[0]
     ranking = largest.loc[rule].median().dropna().sort_values(ascending=False)
     why = (
-        f"We measure proven optima on {sizes_of(runs)}, and take the larger of the changes "
-        "for +30% and -30%. "
-        "In the median, the optimum moves by "
-        + ", ".join(f"{value:.0f}% for {name}" for name, value in ranking.items())
-        + ". A price can never move it by more than 30%. A change after which no plan exists is left out."
+        f"We measure proven optima on {sizes_of(runs)}, and take the larger of the changes for +30% and "
+        "-30%. In the median, the optimum moves by "
+        + ", ".join(f"{value:,.0f}% for {name}" for name, value in ranking.items())
+        + ". A price can never move it by more than 30%. A change after which no plan exists is left out. "
+        "The paper ranks learning above the prices, so we expect that on more than 50% of the instances."
     )
     batch.finding(
         5,
         "Learning matters, and the cost reacts more to times than to prices.",
-        "on two instances of size 5:30:5:6, the largest changes are 2,400% for due dates, "
-        "977% for processing "
-        "times and about 20% for the prices. Its text gives no figure for learning.",
+        "on two instances of size 5:30:5:6, the largest changes are 2,400% for due dates, 977% for "
+        "processing times and about 20% for the prices. Its text gives no figure for learning.",
         claims,
         why if len(ranking) else "",
         given,

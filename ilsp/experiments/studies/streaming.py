@@ -43,8 +43,7 @@ def finding_4(batch: Batch, runs: pd.DataFrame) -> None:
         "Where lot-streaming is possible, it lowers the cost drastically.",
         "in its Table 11, streaming saves 58% of the cost after streaming. That is 34% of the cost before.",
         claims,
-        f"We measure on {sizes_of(runs)}. Streaming shortens the routes, so it gains little "
-        "where most of the "
-        "cost is overtime, or tardiness that no plan avoids.",
+        f"We measure on {sizes_of(runs)}. Streaming shortens the routes, so it gains little where most of "
+        "the cost is overtime, or tardiness that no plan avoids.",
         runs,
     )

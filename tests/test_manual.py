@@ -1,0 +1,138 @@
+"""The commands of the README and the planner's guide run, and all figures are the measured ones."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+
+from conftest import AMPLE, NOTEBOOKS, ROOT, posix_only
+
+README, GUIDE = ((ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "docs/planning.md"))
+PAGES = {"README": README, "guide": GUIDE}
+needs_make = pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+BRIEFLY = {
+    "solve": ["--iterations", 5000, "--time-limit", AMPLE],
+    "reports": ["--only", "figure-01"],
+}
+BRIEFLY |= {"replan": BRIEFLY["solve"], "roll": BRIEFLY["solve"]}
+
+
+def commands(page):
+    """Each line of a code block, and each piece of inline code that starts with a program."""
+    blocks = [line for block in page.split("```")[1::2] for line in block.strip().splitlines()]
+    inline = re.findall(r"`((?:ilsp|make|pip|uvx|conda|python|pytest)(?: [^`]+))`", page)
+    return [shlex.split(line, comments=True) for line in blocks + inline]
+
+
+def recipe(target):
+    """What make runs for a target, once ilsp is installed."""
+    done = ["-o", "install", "-o", ".venv/tools"]
+    text = subprocess.check_output(["make", "-n", "--no-print-directory", *done, target], cwd=ROOT, text=True)
+    return [shlex.split(re.sub(r"^\.venv/\w+/", "", line)) for line in text.splitlines()]
+
+
+@pytest.fixture
+def desk(cli, tmp_path, monkeypatch):
+    """Run an ilsp command briefly, in a folder that has the template as shop.xlsx."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(ROOT / "data" / "template.xlsx", "shop.xlsx")
+
+    def run(command):
+        assert command[0] == "ilsp"
+        code, _, error = cli(*command[1:], *BRIEFLY.get(command[1], ()))
+        assert code == 0, (command, error)
+
+    return run
+
+
+@pytest.mark.parametrize(("page", "last_file"), [("README", "plan.html"), ("guide", "plan-4.xlsx")])
+def test_every_ilsp_command_runs(desk, tmp_path, page, last_file):
+    for command in commands(PAGES[page]):
+        if command[0] != "make":
+            desk(command)
+    assert (tmp_path / last_file).exists()
+
+
+@needs_make
+def test_make_run_writes_a_report_and_make_test_is_this_run(desk, tmp_path):
+    targets = {command[1] for page in PAGES.values() for command in commands(page) if command[0] == "make"}
+    assert targets == {"run", "test", "lab"}
+    for command in recipe("run"):
+        desk(command)
+    assert (tmp_path / "out" / "reports" / "figures" / "figure-01.svg").exists()
+    assert recipe("test")[-1][0] == "pytest" and "\nmake test\n" in (ROOT / ".ci" / "run").read_text()
+
+
+@needs_make
+@posix_only
+def test_make_lab_serves_the_notebooks(tmp_path):
+    ((program, *arguments),) = recipe("lab")
+    own = {f"JUPYTER_{name}_DIR": str(tmp_path) for name in ("RUNTIME", "CONFIG")}
+    command = [sys.executable, "-m", program, *arguments, "--no-browser", "--allow-root", "--ip=127.0.0.1"]
+    with subprocess.Popen(command, cwd=ROOT, env=os.environ | own, stderr=subprocess.PIPE, text=True) as lab:
+        try:
+            serving = next(line for line in lab.stderr if "Serving notebooks from" in line)
+        finally:
+            lab.kill()
+    assert serving.strip().endswith("notebooks")
+
+
+@pytest.mark.long
+def test_the_whole_quick_report_runs(cli, tmp_path):
+    assert cli("reports", "--out", tmp_path)[0] == 0
+    page = (tmp_path / "README.md").read_text(encoding="utf-8")
+    assert page.count("### Finding") == 5 and "Not run yet" not in page and " nan" not in page
+
+
+def quotations(number):
+    """The line of the README, of the finding's own lesson and of the closing lesson."""
+    lessons = "\n".join(cell.source for path in NOTEBOOKS for cell in nbformat.read(path, 4).cells)
+    (own,) = re.findall(rf"From the report, finding {number}\.\*\*(.*)", lessons)
+    (closing,) = re.findall(rf"^\*\*Finding {number}\.\*\*(.*)", lessons, re.M)
+    (readme,) = re.findall(rf"^\*\*Finding {number}\.\*\*(.*?)\n\n", README, re.M | re.S)
+    return [" ".join(text.split()) for text in (readme, own, closing)]
+
+
+def figures(text):
+    return set(re.findall(r"(?<![\d.,])(?<!lesson )\d+(?:[.,]\d+)*", text))
+
+
+@pytest.mark.parametrize("number", range(1, 6))
+def test_the_readme_and_the_lessons_have_the_verdict_and_the_intervals_of_the_report(number):
+    base = ROOT / "reports" / "findings" / f"finding-{number}"
+    summary = json.loads(base.with_suffix(".json").read_text(encoding="utf-8"))["summary"]
+    verdict, intervals = summary.partition(". ")[0], re.findall(r"interval (\S+ to [^;)]+)", summary)
+    assert intervals and "undecided" not in verdict
+    for text in quotations(number):
+        assert f"{verdict}." in text and [i for i in intervals if i not in text] == []
+        assert figures(text) <= figures(base.with_suffix(".md").read_text(encoding="utf-8"))
+
+
+def test_the_readme_has_the_figures_of_the_benchmarks():
+    section = README.partition("## How good the plans are")[2].partition("\n## ")[0]
+    page = (ROOT / "docs" / "benchmarks.md").read_text(encoding="utf-8")
+    assert "45,513" in section and figures(section) <= figures(page)
+
+
+def test_the_report_and_the_benchmarks_each_name_one_commit():
+    runs = json.loads((ROOT / "reports" / "runs.json").read_text(encoding="utf-8")).values()
+    results = pd.read_csv(ROOT / "benchmarks" / "results.csv", dtype={"commit": str})
+    for page, commits in (
+        ("reports/README.md", {r["commit"] for r in runs}),
+        ("docs/benchmarks.md", {*results.commit}),
+    ):
+        (commit,) = commits
+        assert re.fullmatch("[0-9a-f]{7,}", commit) and commit in (ROOT / page).read_text(encoding="utf-8")
+    assert len({run["setting"] for run in runs}) == 1 and not any(run["failed"] for run in runs)
+
+
+def test_the_tables_of_the_report_fit_on_a_page():
+    lines = (ROOT / "reports" / "README.md").read_text(encoding="utf-8").splitlines()
+    assert max(len(line) for line in lines if line.startswith("|")) <= 115
