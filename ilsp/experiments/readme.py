@@ -28,7 +28,7 @@ The paper's instances are not published, so we draw new ones of the same sizes. 
 several ways. Our verdicts use the reading `calibrated`, whose due dates are fitted to the level of the
 paper's costs, and to no finding. Two more readings show how much that choice matters. `in-period` puts each
 due date early in its period. `paper` is the rule as printed, under which most of each cost is tardiness that
-no plan avoids. All readings use the same seeds.
+no plan avoids. All readings start from the same seed.
 """
 _NEVER_REPRODUCED = (
     "No single cost or time of Tables 4 to 11 can be reproduced. The paper used other instances, the solver "

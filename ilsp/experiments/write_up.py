@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..charts.colours import LATE, SERIES
 from .summaries import markdown
-from .verdicts import Claim, by_reading, figure
+from .verdicts import AGREES, Claim, by_reading, figure
 
 RULES = """\
 We fixed these rules before the run. They are the same for all findings.
@@ -87,7 +87,8 @@ def summary(claims: Sequence[Claim]) -> str:
 
 
 def misses(claims: Sequence[Claim]) -> list[str]:
-    return [sentence(part) for part in _leading(claims) if part.is_missed]
+    """A claim of the paper may fail while its own figure agrees with ours. That figure is reproduced."""
+    return [sentence(part) for part in _leading(claims) if part.is_missed and part.size != AGREES]
 
 
 def _table(parts: Sequence[Claim]) -> str:

@@ -171,7 +171,7 @@ def finding_5(batch: Batch, runs: pd.DataFrame) -> None:
     )
     for name in ("due date", "processing time"):
         claims += for_each_reading(
-            f"The {name}s move it {{}} times as far as the stronger of the two prices",
+            f"The {name}s move the optimum {{}} times as far as the stronger price",
             over(largest[name], price),
             above=1,
             ratio=True,
@@ -179,7 +179,7 @@ def finding_5(batch: Batch, runs: pd.DataFrame) -> None:
         )
     # Learning can have no effect at all, and a ratio of 0 has no logarithm. So this one counts instances.
     claims += for_each_reading(
-        "The learning index moves it further than both prices on {}% of the instances",
+        "The learning index moves the optimum further than both prices on {}% of the instances",
         100 * (largest.learning > price).astype(float).where(price.notna()),
         above=50,
     )
