@@ -39,7 +39,6 @@ CASE_RUNS: list[tuple[int, dict[str, Any]]] = [
     (60, {"rules": "model2", "then_stream": True}),
     (60, {}),
     (10, {}),
-    (20, {"whole_units": True}),
 ]
 PROGRESS = ROOT / "out" / "benchmarks.csv"
 """It has each result as soon as it is known, so a run that is stopped loses nothing."""
