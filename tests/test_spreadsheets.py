@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import ilsp
 from conftest import ROOT, quietly
-from ilsp import Demand, Instance, Job, Machine, Operation
+from ilsp import Changeover, Demand, Instance, Job, Machine, Operation
 
 ODD = [
     "007",
@@ -246,6 +246,16 @@ def test_what_is_ambiguous_is_refused(tmp_path, two):
     assert "may mean 1.250 or 1250" in refusal(save_csv(tmp_path, tables))
     tables["demands"][1][2:3] = [1, 5]
     assert "decimal comma" in refusal(save_csv(tmp_path, tables))
+
+
+@pytest.mark.parametrize("name", ["1,5", "0,25", "1.000,5", "2.500.000"])
+def test_a_name_that_looks_like_a_number_does_not_set_the_decimal_mark(tmp_path, name):
+    press = Machine("press", 1.234, [1.234], [0], changeovers=[Changeover(name, "thin", 1.125)])
+    jobs = [Job(job, [Operation("press", 1.234)], [Demand(1, 1, 1.234, 1)]) for job in (name, "thin")]
+    ilsp.write(shop := Instance(name, 1, 2.234, [press], jobs), tmp_path / "shop")
+    with (tmp_path / "shop" / "settings.csv").open("a", encoding="utf-8") as stream:
+        stream.write(f'version,"{name}"\n')
+    assert quietly(tmp_path / "shop") == shop
 
 
 def test_missing_misnamed_and_damaged_tables(tmp_path):

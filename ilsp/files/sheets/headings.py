@@ -7,12 +7,18 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from ...problem.calendar import WEEKDAYS
 from .. import text
-from .layout import COLUMNS, OTHER_HEADINGS, OTHER_HEADINGS_IN, OTHER_TABLE_NAMES
+from .layout import COLUMNS, OTHER_HEADINGS, OTHER_HEADINGS_IN, OTHER_TABLE_NAMES, SETTINGS
 from .units import UNITS
 
 _TRAILING_UNIT = re.compile(rf"(?:(?:[\s_/,]+(?:in|per))?[\s_/,]+(?:{'|'.join(UNITS)})\.?){{1,2}}$")
 _LEADING_UNIT = re.compile(r"^(seconds|minutes|hours)[\s_]+(?=per)")
+
+_SETTINGS = {text.heading(key): key for key in SETTINGS} | {day[:3]: day for day in WEEKDAYS}
+_SETTINGS |= {"startdate": "start", "holiday": "closed", "holidays": "closed", "closeddays": "closed"}
+_SETTINGS |= {text.heading(name): "tardiness_cost" for name in OTHER_HEADINGS["tardiness_cost"].split(",")}
+_SETTINGS |= {"defaulttardinesscost": "tardiness_cost"}
 
 
 def _spellings(heading: Any) -> list[str]:
@@ -48,6 +54,20 @@ def columns_in(table: str, header: Sequence[Any]) -> dict[int, str]:
 
 def tables_in(names: Sequence[str]) -> dict[int, str]:
     return _match(COLUMNS, OTHER_TABLE_NAMES, names)
+
+
+def settings_in(typed: str) -> list[str]:
+    """The settings that a row sets. 'Mon-Fri' is five."""
+    if key := _SETTINGS.get(text.heading(typed)) or _SETTINGS.get(
+        text.heading(text.fold(typed).replace(words_in(typed), ""))
+    ):
+        return [key]
+    span = re.split(r"\s*(?:-|\u2013|\bto\b)\s*", "mon-fri" if text.fold(typed) == "weekdays" else typed)
+    days = [_SETTINGS.get(text.heading(part)) for part in span]
+    if len(days) == 2 and set(days) <= set(WEEKDAYS):
+        first, last = map(WEEKDAYS.index, days)
+        return [WEEKDAYS[(first + d) % 7] for d in range((last - first) % 7 + 1)]
+    return []
 
 
 def misspelt(wanted: str, found: Iterable[Any]) -> Any:

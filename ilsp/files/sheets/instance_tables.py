@@ -13,14 +13,13 @@ from ...problem.instance import Instance
 from .. import text
 from ..cells.grid import too_many_rows
 from .layout import (
-    CHANGEOVER_TABLES,
     EXAMPLE_SHEET,
     EXAMPLES,
     GUIDE_SHEET,
-    NAME_COLUMNS,
     NOTES,
     NOTES_IN,
     SHEET_NOTES,
+    TEXT_COLUMNS,
 )
 from .writing import Book
 
@@ -65,7 +64,7 @@ def workbook(instance: Instance) -> bytes:
     ]
     book.add_table(GUIDE_SHEET, guide, "How to fill in this workbook")
     for name, rows in tables.items():
-        names = (*NAME_COLUMNS, "days", "hours", *(("from", "to") if name in CHANGEOVER_TABLES else ()))
+        names = TEXT_COLUMNS[name]
         as_text = {c: "@" for c, column in enumerate(rows[0]) if column in names}  # so that 007 survives
         sheet = book.add_table(name, [[exact(value) for value in row] for row in rows], formats=as_text)
         for c, column in enumerate(rows[0]):

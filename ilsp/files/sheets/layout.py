@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...problem.calendar import WEEKDAYS
 from ...problem.records import STEP_FIELDS, WAY_FIELDS
 
 COLUMNS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {  # table -> required and optional columns
@@ -29,7 +30,13 @@ NEEDED = ("settings", "machines", "routes", "demands")
 CORE = (*NEEDED, "capacity")
 """A sheet with one of the other names may be the user's own, so one that does not fit is only mentioned."""
 
-NAME_COLUMNS = ("job", "machine", "setting", "id", "family")
+NUMBER_SETTINGS = ("periods", "period_length", "experience", "rolled", "tardiness_cost")
+SETTINGS = ("name", *NUMBER_SETTINGS, "start", *WEEKDAYS, "closed", "time_zone")
+
+_TEXT = ("job", "machine", "setting", "id", "family", "days", "hours")
+TEXT_COLUMNS = {table: (*_TEXT, "from", "to") if table in CHANGEOVER_TABLES else _TEXT for table in COLUMNS}
+"""These hold no numbers, even where a cell looks like one."""
+
 AMOUNTS = ("quantity", "opening_stock", "made", "scrap", "shipped")
 GUIDE_SHEET, EXAMPLE_SHEET = "read me", "read me, examples"
 

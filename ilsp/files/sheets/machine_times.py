@@ -12,8 +12,9 @@ from ...problem import dating
 from ...problem.calendar import WEEKDAYS, Calendar, shifts
 from ...problem.records import Stoppage
 from ..cells import kinds
+from .headings import settings_in
 from .names import Names
-from .settings import open_hours, settings_in
+from .settings import open_hours
 from .table import Cells, Table
 from .times import Times
 

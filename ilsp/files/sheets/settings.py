@@ -12,27 +12,11 @@ from ...problem import limits
 from ...problem.calendar import PERIODS, WEEKDAYS, Calendar, shifts
 from .. import text
 from . import dates, units
-from .headings import words_in
-from .layout import OTHER_HEADINGS
+from .headings import settings_in, words_in
+from .layout import NUMBER_SETTINGS, SETTINGS
 from .table import Table
 from .times import Times
 
-KEYS = (
-    "name",
-    "periods",
-    "period_length",
-    "experience",
-    "rolled",
-    "tardiness_cost",
-    "start",
-    *WEEKDAYS,
-    "closed",
-    "time_zone",
-)
-_SPELLINGS = {text.heading(key): key for key in KEYS} | {day[:3]: day for day in WEEKDAYS}
-_SPELLINGS |= {"startdate": "start", "holiday": "closed", "holidays": "closed", "closeddays": "closed"}
-_SPELLINGS |= {text.heading(name): "tardiness_cost" for name in OTHER_HEADINGS["tardiness_cost"].split(",")}
-_SPELLINGS |= {"defaulttardinesscost": "tardiness_cost"}
 _RANGE = r"\s+(?:to|until|-|\u2013)\s+|\s*\.\.+\s*"
 DAY, HALF_DAY = 1440, 720  # minutes
 
@@ -43,20 +27,6 @@ LONG_PAST = 300
 def open_hours(cell: Any) -> str:
     """A day's hours as a calendar takes them."""
     return "" if text.fold(str(cell or "")) in ("closed", "-", "none", "off", "0") else str(cell or "")
-
-
-def settings_in(typed: str) -> list[str]:
-    """The settings that a row sets. 'Mon-Fri' is five."""
-    if key := _SPELLINGS.get(text.heading(typed)) or _SPELLINGS.get(
-        text.heading(text.fold(typed).replace(words_in(typed), ""))
-    ):
-        return [key]
-    span = re.split(r"\s*(?:-|\u2013|\bto\b)\s*", "mon-fri" if text.fold(typed) == "weekdays" else typed)
-    days = [_SPELLINGS.get(text.heading(part)) for part in span]
-    if len(days) == 2 and set(days) <= set(WEEKDAYS):
-        first, last = map(WEEKDAYS.index, days)
-        return [WEEKDAYS[(first + d) % 7] for d in range((last - first) % 7 + 1)]
-    return []
 
 
 class Settings:
@@ -72,7 +42,7 @@ class Settings:
             unit,
             dated="start" in self.rows and bool(self.rows.keys() & set(WEEKDAYS)),
         )
-        for key in KEYS[:6]:
+        for key in ("name", *NUMBER_SETTINGS):
             absent = f"{table.grid.label}, setting {key}" if table.usable else ""
             places[key,] = table.place(self.rows[key], "value") if key in self.rows else absent
         self.name: Any = table.name(self.rows["name"], "value") if "name" in self.rows else name
@@ -107,7 +77,9 @@ class Settings:
             typed = table.name(row, "setting")
             keys = settings_in(typed or "")
             if not keys and typed is not None:
-                table.remark(row, "setting", f"unknown setting {typed!r} is ignored{suggestion(typed, KEYS)}")
+                table.remark(
+                    row, "setting", f"unknown setting {typed!r} is ignored{suggestion(typed, SETTINGS)}"
+                )
             if keys and table.raw(row, "value") is not None:
                 table.settings[row] = keys[0]
                 table.vet(row, "value", units.stated(words_in(typed)), typed)

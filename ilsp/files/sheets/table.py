@@ -14,8 +14,8 @@ from .. import text
 from ..cells import kinds
 from ..cells.grid import Grid, column_letter
 from . import dates, units
-from .headings import columns_in, misspelt, period_in, words_in
-from .layout import AMOUNTS, CHANGEOVER_TABLES, COLUMNS, NAME_COLUMNS
+from .headings import columns_in, misspelt, period_in, settings_in, words_in
+from .layout import AMOUNTS, CHANGEOVER_TABLES, COLUMNS, NUMBER_SETTINGS, TEXT_COLUMNS
 
 _GUARDED = ("max_overtime", "learning_index", "capacity", "period", "tardiness_cost")
 """Optional columns whose misspelling is an error. That of the others is mentioned as unused."""
@@ -100,8 +100,14 @@ class Table:
                 )
         for column, said in self.stated.items() if self.rows else ():
             self.vet(self.top, column, said, self.heading(column))
-        numeric = [c for column, c in self.columns.items() if column not in NAME_COLUMNS]
-        self.marks = text.decimal_marks(grid.at(row, c) for row in self.rows for c in numeric)
+        self.marks = text.decimal_marks(self._number_cells())
+
+    def _number_cells(self) -> list[Any]:
+        """A name such as '1,5' says nothing about the decimal mark, so it is left out."""
+        rows, texts = self.rows, TEXT_COLUMNS[self.kind]
+        if self.kind == "settings":
+            rows = [r for r in rows if {*settings_in(str(self.raw(r, "setting")))} & {*NUMBER_SETTINGS}]
+        return [self.raw(row, column) for row in rows for column in self.columns if column not in texts]
 
     def _header_row(self) -> int:
         """Of the first rows, that with the most known headings."""
