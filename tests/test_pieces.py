@@ -10,7 +10,7 @@ from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.pieces import Piece, Solution
 from ilsp.methods.run import Run
-from ilsp.models import solutions
+from ilsp.models import sizes, solutions
 from ilsp.schedules.arrays import Arrays
 from ilsp.schedules.plans import from_plan
 from ilsp.schedules.schedule import score
@@ -102,3 +102,19 @@ def test_more_time_adds_passes_and_keeps_the_best_of_them(method, monkeypatch):
     passes.clear()
     shorter = ilsp.solve(instance, method, time_limit=80, subproblems="fix-and-optimise")
     assert passes[:2] == [15, 30] and sum(passes) <= 80 and shorter.cost == plan.cost
+
+
+@pytest.mark.parametrize("size", ["5:30:4:35", "4:24:3:52", "10:60:6:40", "3:30:3:80"])
+def test_the_first_pass_has_time_to_build_every_subproblem_of_a_long_horizon(size, monkeypatch):
+    instance, can_build = ilsp.generate(size, 1, due_rule="in-period"), []
+
+    def iterate(run, settings, past, now, seconds):
+        can_build.append(
+            run.has_time_for(sizes.lot_rows(instance) + sizes.conflict_rows(instance), seconds / 2)
+        )
+        return past, rolling.Iteration(now, "", 0, ())
+
+    monkeypatch.setattr(rolling, "_iterate", iterate)
+    monkeypatch.setattr(rolling, "completed", lambda arrays, schedule, *rest: schedule)
+    ilsp.solve(instance, "rh1", time_limit=100_000, subproblems="fix-and-optimise")
+    assert can_build == [True] * instance.periods

@@ -23,7 +23,7 @@ from . import fix_and_optimise
 from .dispatch import dispatch
 from .local_search import local_search
 from .pieces import Piece, Solution
-from .run import NO_GAIN, Run
+from .run import NO_GAIN, SECONDS_PER_ROW, Run
 
 K = 100.0
 """The constant k of (43). `benchmarks/tune_k.py` compares values."""
@@ -34,6 +34,10 @@ MARGINS = (0.0, 0.15, 0.3, 0.45)
 PASS_PER_LOT, SHORTEST_PASS = 0.04, 15.0
 """The seconds of the first pass in pieces. Beyond them, luck matters more than length: a longer pass is often
 dearer. So more time buys further passes, each twice as long as the one before, and the best plan is kept."""
+
+BUILDS_PER_ITERATION = 4
+"""The first pass also gives each iteration this many times as long as its model takes to build. That decides
+on a long horizon, where every one of many subproblems covers all periods."""
 
 IDLE_PASSES = 2
 """Passes in a row without a gain after which the method stops."""
@@ -126,6 +130,16 @@ def completed(arrays: Arrays, schedule: Schedule, periods: int, by_due_dates: bo
     return Schedule(lots, arrays.own_ways, np.vstack([schedule.order[:periods], rest.order]), when)
 
 
+def _rows(instance: Instance) -> int:
+    """About how many constraints a subproblem has."""
+    return sizes.lot_rows(instance) + sizes.conflict_rows(instance)
+
+
+def _first_pass_seconds(arrays: Arrays) -> float:
+    building = arrays.periods * _rows(arrays.instance) * SECONDS_PER_ROW
+    return max(SHORTEST_PASS, PASS_PER_LOT * arrays.unit.size, BUILDS_PER_ITERATION * building)
+
+
 def _snapshot(m: Model, now: int, status: str) -> Iteration:
     lots = tuple(
         Lot(m.instance.jobs[j - 1].name, h, t, x.value, m.s[j, h, t].value, m.f[j, h, t].value)
@@ -172,7 +186,7 @@ def _iterate(
     run: Run, settings: Settings, past: Schedule, now: int, seconds: float
 ) -> tuple[Schedule, Iteration] | None:
     arrays, until = run.arrays, run.clock.left - seconds
-    if not run.has_time_for(sizes.lot_rows(arrays.instance) + sizes.conflict_rows(arrays.instance), seconds):
+    if not run.has_time_for(_rows(arrays.instance), seconds):
         return None
     m = subproblem(
         arrays.instance,
@@ -204,7 +218,7 @@ def roll(
     Return each iteration's schedule as `dispatch` completes it, and its state.
     """
     arrays, until = run.arrays, run.clock.left - seconds
-    rows = sizes.lot_rows(arrays.instance) + sizes.conflict_rows(arrays.instance)
+    rows = _rows(arrays.instance)
     reached, iterations = [], []
     for now in range(1, arrays.periods + 1):
         run.clock.stage = f"period {now} of {arrays.periods}"
@@ -243,16 +257,15 @@ def rolling_horizon(
     method: str, run: Run, starts: list[Schedule], subproblems: str = "auto"
 ) -> dict[str, Any]:
     arrays, start, first = run.arrays, run.cost, starts[0]
-    conflicts = sizes.conflict_rows(arrays.instance)
-    require_size(method, sizes.lot_rows(arrays.instance) + conflicts, "search")
-    piecewise = fix_and_optimise.is_needed(run, subproblems, conflicts // 2)
+    require_size(method, _rows(arrays.instance), "search")
+    piecewise = fix_and_optimise.is_needed(run, subproblems, sizes.conflict_rows(arrays.instance) // 2)
     if piecewise:
         first = dispatch(arrays, run.clock, by_due_dates=True)
         run.offer(first)
         start = run.cost
     # In pieces, a second of rolling gains several times as much as a second of local search.
     reserve = run.clock.left / (8 if piecewise else 3) if method == "rh1-lo" else 0.0
-    longest = max(SHORTEST_PASS, PASS_PER_LOT * arrays.unit.size) if piecewise else math.inf
+    longest = _first_pass_seconds(arrays) if piecewise else math.inf
     notes: list[str] = []
     fallbacks: list[Schedule] = []
     iterations: list[Iteration] = []
