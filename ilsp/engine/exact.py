@@ -51,7 +51,7 @@ def to_schedule(m: Model, arrays: Arrays) -> Schedule:
     lots, ways, middle = np.zeros(arrays.unit.shape), arrays.own_ways.copy(), np.zeros(arrays.unit.shape)
     for w, (j, h, k) in enumerate(m.way):
         for t, o in ((t, arrays.w_operation[w]) for t in m.PERIODS):
-            units = max(m.x[j, h, k, t].value or 0, arrays.least_lot[o] * bool(arrays.surplus[o]))
+            units = max(m.x[j, h, k, t].value or 0, arrays.least_lot[o] * arrays.has_surplus[o])
             if (m.y[j, h, k, t].value or 0) > 0.5 and units > arrays.noise[o]:
                 units = round(units / size) * size if (size := arrays.lot_multiple[o]) else units
                 lots[t - 1, o], ways[t - 1, o] = units, w

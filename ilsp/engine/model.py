@@ -121,7 +121,7 @@ def _largest_lots(m: Model, arrays: Arrays) -> dict[tuple[int, int, int], float]
         rounded(arrays, wanted, every), arrays.least_lot * (arrays.least_lot > arrays.slack)
     )
     plain = np.where((arrays.top > arrays.total)[arrays.last[arrays.job]], np.inf, wanted)
-    most = np.where(arrays.surplus > 0, np.where(is_last, for_demands, np.inf), plain).tolist()
+    most = np.where(arrays.has_surplus, np.where(is_last, for_demands, np.inf), plain).tolist()
     return {(*key, t): min(m.most[key], most[t - 1][o]) for o, key in enumerate(m.step) for t in m.PERIODS}
 
 
@@ -165,7 +165,7 @@ def add_lot_rules(m: Model, arrays: Arrays) -> None:
     """A token has no units here. So the optimum is the cost that plans with ever smaller tokens come to."""
     size = dict(zip(m.step, (arrays.multiple * (arrays.lot_multiple > 0)).tolist(), strict=True))
     m.multiples = pyo.Var([key for key in m.x if size[key[:2]]], domain=pyo.NonNegativeIntegers)
-    limited = dict(zip(m.step, (arrays.surplus > 0).tolist(), strict=True))
+    limited = dict(zip(m.step, arrays.has_surplus.tolist(), strict=True))
 
     @m.Constraint([key for key in m.x if limited[key[:2]] and m.least[key[:2]]])
     def large_enough(m: Model, j: int, h: int, k: int, t: int) -> Any:

@@ -73,7 +73,7 @@ def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tup
     high[overtime] = arrays.max_load - arrays.capacity
     low[level[1:]] = np.maximum(arrays.cumulative(schedule.when)[:, arrays.job], arrays.made)  # (31)
     spare = present[-1, arrays.first[arrays.job]] + arrays.slack  # this leaves input for the tokens
-    high[level] = np.maximum(arrays.top, spare * (arrays.surplus > 0))
+    high[level] = np.maximum(arrays.top, spare * arrays.has_surplus)
     low[level[0]] = high[level[0]] = arrays.made
     low[level[-1]] = arrays.total  # (30)
     low = np.minimum(low, high)
@@ -104,7 +104,7 @@ def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tup
     for which, sign in ((np.ones_like(there), -1.0), (~there, 1.0)):  # no lot is negative, and none appears
         t, o = np.nonzero(which)
         at_most(units(t, o, sign))
-    t, o = np.nonzero(there & (arrays.surplus > 0))
+    t, o = np.nonzero(there & arrays.has_surplus)
     at_most(units(t, o, -1.0), -np.minimum(arrays.least_lot[o], schedule.lots[t, o]))
     t, o = np.nonzero(there & (arrays.lot_multiple > 0))  # an LP cannot count multiples, so these lots stay
     for sign in (1.0, -1.0):

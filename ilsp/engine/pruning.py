@@ -13,7 +13,7 @@ from ..schedules.schedule import Schedule, levels, score, with_lots
 
 def pruned(arrays: Arrays, schedule: Schedule, ends: float) -> Schedule:
     """A solver makes such lots wherever they cost nothing. They stay only where they save something."""
-    if not arrays.surplus.any():
+    if not arrays.has_surplus.any():
         return schedule
     best, (cost, excess) = schedule, score(arrays, schedule)
 

@@ -225,7 +225,7 @@ class Arrays:
         """
         if not self.whole_units:
             return self
-        return replace(self, whole_units=False, min_lot=self.least_lot * (self.surplus > 0))
+        return replace(self, whole_units=False, min_lot=self.least_lot * self.has_surplus)
 
     @cached_property
     def step(self) -> np.ndarray:
@@ -330,6 +330,11 @@ class Arrays:
             common = min(math.lcm(*(size.numerator for size in sizes)), 10**15) / parts if sizes else 0
             most[j] = self.periods * (self.least_lot[route] + 3 * common).sum() + self.made[route.start]
         return most[self.job]
+
+    @cached_property
+    def has_surplus(self) -> np.ndarray:
+        """Operation -> whether a lot rule or a changeover can make its job produce more than is needed."""
+        return self.surplus > 0
 
     @cached_property
     def ceiling(self) -> np.ndarray:

@@ -192,7 +192,7 @@ class Search:
         first = judged[0] if warm else min(judged, key=lambda member: member.at(BREEDING.prices[0]))
         start, heat = first.schedule, f.warm_heat if warm else between(f.heats, self.settings.crowding)
         # A lot that is rounded up reaches into later periods, so threads could not share out the periods.
-        team = self.threads if arrays.periods >= 2 * self.threads and not arrays.surplus.any() else 1
+        team = self.threads if arrays.periods >= 2 * self.threads and not arrays.has_surplus.any() else 1
         if not warm:
             self.founders(start, heat, f.quick_share, 1, team)
         if not warm and not self.settings.lots_fill_periods:

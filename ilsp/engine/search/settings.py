@@ -119,9 +119,9 @@ def _mix(arrays: Arrays, crowding: float, urgency: float, lots_per_slot: float) 
         share = max(1 - urgency, LEAST_SETUP_WEIGHT)
         mix = _blend(mix, Mix(**WITH_SETUPS), share, *WITH_SETUPS)._replace(exact=EXACT_WITH_SETUPS, drift=0)
     take_turns = lots_per_slot < min(FEW_LOTS, TURNS * operations / len(arrays.overtime_cost))
-    if arrays.surplus.any() and arrays.periods > 1 and take_turns:
+    if arrays.has_surplus.any() and arrays.periods > 1 and take_turns:
         mix = mix._replace(rotations=ROTATIONS / lots_per_slot**2, block=min(BLOCK, arrays.periods / 2))
-    return mix._replace(drift=0) if arrays.whole_units or arrays.surplus.any() else mix
+    return mix._replace(drift=0) if arrays.whole_units or arrays.has_surplus.any() else mix
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ class Settings:
     @classmethod
     def of(cls, arrays: Arrays) -> Settings:
         units = (arrays.total - arrays.made) / arrays.periods
-        units = np.maximum(units, arrays.least_lot * (arrays.surplus > 0))
+        units = np.maximum(units, arrays.least_lot * arrays.has_surplus)
         setup_time, setup_cost = map(arrays.least, arrays.w_usual_setup)
         work = units * arrays.least(arrays.w_unit).mean(axis=0) + setup_time
         lot_time = float(work.mean()) or 1.0

@@ -141,7 +141,7 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
             sparse=settings.sparse,
             pauses=len(spans),
             changeovers=bool(c),
-            surplus=arrays.surplus.any(),
+            surplus=arrays.has_surplus.any(),
             time_noise=arrays.time_noise,
             change_cost=anchors.price if anchors else 0,
             play=anchors.time_play if anchors else 0,
@@ -187,7 +187,7 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
             demands=d_first[:-1],
             demands_end=d_first[1:],
             spare=(arrays.top > arrays.total)[arrays.last],
-            surplus=arrays.surplus[arrays.last] > 0,
+            surplus=arrays.has_surplus[arrays.last],
             low=periods,
         ),
         demand=_table(

@@ -33,7 +33,7 @@ MIX = {"shifts": 0.25, "patterns": 0.15, "exact": 0.6, "shift_heat": 1.0, "anew"
 def tidied(arrays: Arrays, schedule: Schedule, ends: float, searched: int | None, seed: int) -> Schedule:
     """Anneal with a faint cost for each lot and a fainter one for stock, at a heat of that size."""
     if (
-        (arrays.periods == 1 and not arrays.surplus.any())
+        (arrays.periods == 1 and not arrays.has_surplus.any())
         or arrays.rules == "model2"
         or not len(arrays.d_job)
     ):
