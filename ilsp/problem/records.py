@@ -37,6 +37,11 @@ def freeze(record: object, *lists: str) -> None:
         object.__setattr__(record, name, tuple(getattr(record, name)))
 
 
+def smallest_lot(least: float, multiple: float) -> float:
+    """The smallest lot of at least `least` units. A `multiple` of 0 allows any size."""
+    return multiple * max(math.ceil(least / multiple - 1e-9), 1) if multiple else least
+
+
 @dataclass(frozen=True)
 class Changeover:
     """It is added to the set-up of a lot of the family `to`, if the machine's last lot was of `from_`."""
@@ -127,8 +132,7 @@ class Operation:
 
     def lot_for(self, units: float) -> float:
         """The smallest lot that its rules allow, and that has at least these units."""
-        least, size = max(units, self.min_lot), self.lot_multiple
-        return size * max(math.ceil(least / size - 1e-9), 1) if size else least
+        return smallest_lot(max(units, self.min_lot), self.lot_multiple)
 
     def time_in(self, period: int) -> float:
         """The time for one unit in a period: p * t^a."""

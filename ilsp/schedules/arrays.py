@@ -18,6 +18,7 @@ import numpy as np
 from ..problem.families import families_after
 from ..problem.instance import Instance
 from ..problem.plan import Plan, model_of
+from ..problem.records import smallest_lot
 from ..problem.tolerances import time_slack, unit_slack
 from .machines import Changeovers, Pauses, pauses_of
 
@@ -312,8 +313,7 @@ class Arrays:
     def least_lot(self) -> np.ndarray:
         """Operation -> its smallest lot."""
         least = np.maximum(self.min_lot, TOKEN * self.slack * self.changes_over)
-        size = np.where(self.multiple > 0, self.multiple, 1)
-        return np.where(self.multiple > 0, size * np.maximum(np.ceil(least / size - 1e-9), 1), least)
+        return np.fromiter(map(smallest_lot, least.tolist(), self.multiple.tolist()), float)
 
     @cached_property
     def surplus(self) -> np.ndarray:
