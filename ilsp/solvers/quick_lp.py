@@ -29,7 +29,7 @@ STEPS_PER_ROW = 10
 
 
 def _solve_here(matrix: Matrix, seconds: float, start: np.ndarray | None) -> np.ndarray | None:
-    highs, A = highspy.Highs(), matrix.A.tocsc()
+    highs, A = highspy.Highs(), matrix.A
     highs.silent()
     method: dict[str, Any] = {"solver": "ipm"}
     if start is not None:
@@ -38,12 +38,13 @@ def _solve_here(matrix: Matrix, seconds: float, start: np.ndarray | None) -> np.
         method |= {"simplex_iteration_limit": STEPS_PER_ROW * A.shape[0]}
     for option, value in {"threads": 1, "time_limit": max(seconds, 1e-3), **method}.items():
         highs.setOptionValue(option, value)
-    lp = highspy.HighsLp()
-    lp.num_row_, lp.num_col_ = A.shape
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = matrix.cost, matrix.low, matrix.high
-    lp.row_lower_, lp.row_upper_ = matrix.row_low, matrix.row_high
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = A.indptr, A.indices, A.data
-    highs.passModel(lp)
+    # In this form the arrays are copied whole. A `HighsLp` takes them one number at a time.
+    kind = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
+    limits = matrix.low, matrix.high, matrix.row_low, matrix.row_high
+    entries = A.indptr, A.indices, A.data
+    highs.passModel(
+        *A.shape[::-1], A.nnz, *kind, matrix.cost, *limits, *entries, np.zeros(A.shape[1], np.int32)
+    )
     if start is not None:
         solution = highspy.HighsSolution()
         solution.col_value = start
