@@ -107,6 +107,19 @@ def test_the_mean_of_ratios_does_not_depend_on_which_way_they_are_taken():
     assert (up.verdict, up.size, down.verdict, down.size) == ("holds", "lower", "holds", "higher")
 
 
+@pytest.mark.parametrize(
+    ("yes", "count", "ends"),
+    [(81, 263, (25.53, 36.62)), (15, 148, (6.24, 16.05)), (0, 20, (0, 16.11)), (1, 29, (0.61, 17.18))],
+)
+def test_the_interval_of_a_share_stays_within_its_limits_and_has_a_width(yes, count, ends):
+    """The values are the examples of Newcombe, Statistics in Medicine 17, 1998."""
+    values = np.array([100] * yes + [0] * (count - yes) + [np.nan])
+    found, rest = (claim("", sample, above=50, share=True) for sample in (values, 100 - values))
+    assert (found.low, found.high) == pytest.approx(ends, abs=0.01)
+    assert (100 - rest.high, 100 - rest.low) == pytest.approx(ends, abs=0.01)
+    assert (found.verdict, rest.verdict) == ("does not hold", "holds")
+
+
 def test_an_unclear_effect_is_undecided_unless_the_papers_is_ruled_out():
     assert claim("", [-1, 3, -1, 3], above=0, paper=[2]).verdict == "undecided"
     assert claim("", [-1, 3, -1, 3], above=0, paper=[50]).verdict == "does not hold"

@@ -63,6 +63,19 @@ def _quantile(count: float | pd.Series) -> float:
     return stats.t.ppf((1 + CONFIDENCE) / 2, count - 1)
 
 
+def _interval(sample: pd.Series, share: bool) -> tuple[float, float]:
+    """The t-interval of a share could begin below 0%, and it has no width if all instances agree."""
+    from scipy import stats
+
+    if len(sample) < 2:
+        return math.nan, math.nan
+    if share:
+        low, high = stats.binomtest(np.count_nonzero(sample), len(sample)).proportion_ci(CONFIDENCE, "wilson")
+        return 100 * low, 100 * high
+    half = _quantile(len(sample)) * sample.sem()
+    return sample.mean() - half, sample.mean() + half
+
+
 def _needs(sample: pd.Series, limits: Sequence[float], tried: int) -> str:
     if len(sample) < 2:
         return "It needs at least two usable cases: " + (
@@ -101,6 +114,7 @@ def claim(
     equals: float | None = None,
     paper: Iterable[float] = (),
     ratio: bool = False,
+    share: bool = False,
     decides: bool = True,
 ) -> Claim:
     """Does the mean of `values` lie between two limits? A value that is not finite is no evidence.
@@ -108,14 +122,13 @@ def claim(
     It holds if the whole 95% t-interval does, and does not hold if none of it does. A claim of no
     effect gives `equals` in place of limits, and holds if the interval contains that value.
     `paper` has the paper's value for each of its instances. With `ratio`, all means are geometric.
+    With `share`, each value is 100 for yes or 0 for no, and the interval is Wilson's.
     `text` may mark the place of the mean with {}.
     """
     values = list(values)
     sample, theirs = _usable(values, ratio), _usable(paper, ratio)
-    half = _quantile(len(sample)) * sample.sem() if len(sample) > 1 else math.nan
-    centre = sample.mean()
     mean, low, high, published = map(
-        math.exp if ratio else float, (centre, centre - half, centre + half, theirs.mean())
+        math.exp if ratio else float, (sample.mean(), *_interval(sample, share), theirs.mean())
     )
     limits = tuple(filter(math.isfinite, (above, below))) if equals is None else (equals,)
     size = _size(sample, theirs)

@@ -16,9 +16,10 @@ RULES = """\
 We fixed these rules before the run. They are the same for all findings.
 
 **A measurement** compares two runs on the same instance, such as the cost before and after lot-streaming.
-We take the mean over the instances, with its 95% t-interval. The mean of a ratio is geometric. The paper's
-figure is the same mean over the rows of its table. An optimum counts only if it is proven. The intervals are
-not corrected for their number.
+We take the mean over the instances, with its 95% t-interval. The mean of a ratio is geometric. A share of
+the instances gets Wilson's interval, which stays between 0% and 100%. The paper's figure is the same mean
+over the rows of its table. An optimum counts only if it is proven. The intervals are not corrected for their
+number.
 
 **The direction** agrees if our whole interval lies on the side of "no effect" that the paper claims. Where
 the paper claims that there is no effect, it agrees if our interval contains "no effect". If the paper claims

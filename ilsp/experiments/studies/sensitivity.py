@@ -182,6 +182,7 @@ def finding_5(batch: Batch, runs: pd.DataFrame) -> None:
         "The learning index moves the optimum further than both prices on {}% of the instances",
         100 * (largest.learning > price).astype(float).where(price.notna()),
         above=50,
+        share=True,
     )
     rule = runs["due dates"].iloc[0]
     ranking = largest.loc[rule].median().dropna().sort_values(ascending=False)
