@@ -32,7 +32,7 @@ class Course:
     repair: float = 0.15  # in this last share, a period that still overruns gets dearer and dearer
     repair_factors: tuple[float, float] = (3, 40)  # by this much, without and with a crowd, which has no LP
     drift: float = 0.8  # the drift slows down, and ends after this share, so that the sequences catch up
-    steps: tuple[int, int] = (20, 150)  # each costs a call from Python, and with few the heat falls in jumps
+    steps: tuple[int, int] = (10, 150)  # each costs a call from Python, and with few the heat falls in jumps
     step_moves: int = 10_000  # between those two numbers of steps, a step has this many moves
     longest_step: float = 0.04  # in seconds; threads exchange their periods after each step
 

@@ -46,7 +46,7 @@ FOUNDING = Founding()
 
 @dataclass(frozen=True)
 class Polishing:
-    price: float = 10  # the last LP weighs overruns this much more than the annealer, so as to remove them
+    moves: float = 0.45  # the factor on a reheat's moves if an LP follows it, which does the fine work
     founder_price: float = 1000  # a founder's LP makes it valid if it can
     founder_share: float = 0.12  # the LP runs if it takes less than this share of the cooling
     child_seconds: float = 0.2  # or less than this; a slower one costs more children than it is worth
@@ -85,6 +85,7 @@ class Search:
         has_lp = has_lp and not self.settings.lots_fill_periods  # it would have nothing to choose
         self.lp_seconds = lp_seconds(self.arrays) if has_lp else math.inf
         self.children_use_lp = self.lp_seconds < POLISHING.child_seconds
+        self.lp_follows = self.children_use_lp and not self.arrays.whole_units
 
     @property
     def is_over(self) -> bool:
@@ -151,20 +152,23 @@ class Search:
         return [min(found, key=lambda member: member.at(BREEDING.prices[0])) for found in results if found]
 
     def child(self, birth: Birth, rng: np.random.Generator) -> list[Member]:
-        """Change the parent, let the LP fit the lots to that change, reheat, and let the LP finish."""
+        """Change the parent, reheat it, and let the LP set its lots.
+
+        In whole units the LP comes before the reheat, which then repairs what the rounding has spoilt.
+        """
         arrays, start, price = self.arrays, birth.parent, birth.recipe.prices[1]
-        use_lp, window = self.children_use_lp, around(birth.recipe.window, arrays.periods)
+        window = around(birth.recipe.window, arrays.periods)
         if birth.change == "cross":
             start = crossed(arrays, start, birth.donor, birth.stretch, rng)
         elif birth.change == "kick":
             start = kicked(arrays, start, birth.stretch, rng)
         elif birth.change == "displace":
             start = displaced(arrays, start, birth.stretch, rng)
-        if birth.change and use_lp:
+        if birth.change and self.children_use_lp and arrays.whole_units:
             start = self.polished(start, price, window)
         found = self.annealer.cool(start, birth.recipe, Budget(self.budget.ends, birth.moves), rng)
-        if use_lp and not arrays.whole_units:
-            found[0] = self.polished(found[0], POLISHING.price * price, window)
+        if self.lp_follows:
+            found[0] = self.polished(found[0], price, window)
         return list(map(self.judge, found))
 
     def breed(self, founders: list[Member], patience: float = math.inf) -> Member:
@@ -178,7 +182,7 @@ class Search:
             while (going := not self.is_over and population.idle < patience) or running:
                 if going:
                     population.age(max((self.budget.used - first) / (1 - first), population.idle / patience))
-                    birth = population.next_birth(most_moves)
+                    birth = population.next_birth(most_moves, POLISHING.moves if self.lp_follows else 1)
                     self.budget.spent += birth.moves + other_work
                     running.append((birth, pool.submit(self.child, birth, *self.rng.spawn(1))))
                 if not going or len(running) > QUEUE * (self.threads - 1):

@@ -19,22 +19,24 @@ from .weights import FAVOURING, INSISTING, Favour, Insistence
 class Breeding:
     """How children are made. Where a pair is a range to draw from, each doubling is equally likely."""
 
+    rivals: int = 2  # the parent is the cheapest of so many drawn members; good ones need many children
     # What is changed before the reheat.
     crossed: float = 0.4  # the share that gets a stretch of another member; more make all members alike
     kicked: float = 0.1  # the share in which a delivery moves; annealing alone seldom dares that
     relieved: float = 0.35  # the same share if the parent overruns, since it may then promise too much
-    displaced: float = 0.5  # of the rest, the share in which a job moves; the LP can make it fit there
+    displaced: float = 0.5  # of the rest, the share in which a job moves; the reheat can make it fit
     stretch: int = 3  # the most periods that are changed; with more, the child is hardly its parent's
     focus: float = 0.5  # how often the stretch covers the period that overruns most
     # The reheat. It covers the stretch and one period on each side, which must adapt to it.
     whole_horizon: float = 0.15  # the share that covers all periods, so that work can travel far
-    moves_per_lot: tuple[float, float] = (100, 600)  # the reheat then takes about as long as the LPs
+    short_horizon: int = 3  # that share is at least this number over the periods, as it then costs little
+    moves_per_lot: tuple[float, float] = (100, 600)  # longer reheats gain less in the same time
     setup_moves: float = 4  # the factor on the moves where set-ups rule the cost; the LP cannot change those
     heats: tuple[float, float] = (0.25, 2.5)  # from a light touch to a melt
     crowd_heat: float = 0.25  # the factor on the heats in a crowd, where a melt needs too long to set
     last_heat: float = 0.08  # below this, the LP gains more than further moves
-    lowest_price: float = 0.3  # a reheat starts with cheap overruns, so that a whole job can change places
-    highest_price: float = 0.6  # as a share of the population's price; such a reheat stays nearly valid
+    lowest_price: float = 1  # a reheat starts with cheap overruns, so that a whole job can change places
+    highest_price: float = 0.3  # as a share of the population's price; such a reheat stays nearly valid
     put_off: float = 0.4  # the share that may put off deliveries; the others must find room instead
     # Who stays.
     prices: tuple[float, float] = (25, 120)  # low at first, as a cheap plan that overruns may become valid
@@ -126,9 +128,11 @@ class Population:
         heats = warmth * between(FAVOURING.heats, rng.random()), warmth * FAVOURING.last_heat
         return replace(recipe, heats=heats, weights=favour)
 
-    def next_birth(self, most_moves: int) -> Birth:
+    def next_birth(self, most_moves: int, effort: float) -> Birth:
+        """`effort` is a factor on the moves of the reheat."""
         b, rng, (periods, operations) = BREEDING, self.rng, self.arrays.unit.shape
-        place, other = rng.choice(list(self.members), 2).tolist()
+        other, *rivals = rng.choice(list(self.members), 1 + b.rivals).tolist()
+        place = min(rivals, key=lambda place: self.members[place].at(self.price))
         parent, price = self.members[place], self.price
         if self.safest.overrun and rng.random() < b.rescues:
             place, parent, price = None, self.safest, b.strict_price
@@ -142,7 +146,8 @@ class Population:
         else:
             change = "displace" if rng.random() < b.displaced and not self.settings.anchors else ""
         stretch = self._stretch(parent)
-        window = (0, periods - 1) if rng.random() < b.whole_horizon else around(stretch, periods)
+        whole = rng.random() < max(b.whole_horizon, b.short_horizon / periods)
+        window = (0, periods - 1) if whole else around(stretch, periods)
         warmth = b.crowd_heat**self.settings.crowding
         heats = warmth * between(b.heats, rng.random()), warmth * b.last_heat
         first_price = between((b.lowest_price, b.highest_price * price), rng.random())
@@ -151,7 +156,7 @@ class Population:
         if periods == 1 and rng.random() < FAVOURING.share and not self.settings.anchors:
             change, recipe = "", self._favouring(parent.schedule, recipe, warmth)
         per_lot = between(b.moves_per_lot, rng.random()) * b.setup_moves ** (1 - self.settings.urgency)
-        moves = int(per_lot * operations * (window[1] - window[0] + 1))
+        moves = int(effort * per_lot * operations * (window[1] - window[0] + 1))
         donor = self.members[other].schedule
         return Birth(place, parent.schedule, change, donor, stretch, recipe, min(moves, most_moves))
 
