@@ -9,6 +9,7 @@ import pytest
 import ilsp
 from conftest import AMPLE, search
 from ilsp import Demand, Instance, Job, Machine, Operation
+from ilsp.engine import proving
 from ilsp.engine.exact import EXACT
 from ilsp.engine.prices import Prices
 from ilsp.engine.search import kernel
@@ -16,11 +17,13 @@ from ilsp.engine.search.kernel.pricing import new_market
 from ilsp.schedules.arrays import Arrays
 
 
-def bounds(shop, rules="all", rounds=2):
+def bounds(shop, rules="all", rounds=2, seconds=0, lean=False):
     """The LP's bound without the cuts, and after each round."""
     m = EXACT.build(arrays := Arrays.of(shop, rules=rules), np.inf)
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(m)
-    prices, found = Prices(m, arrays), [ilsp.solvers.solve(m, "highs", AMPLE).bound]
+    if lean:
+        proving._leave_times_to_prices(m)
+    prices, found = Prices(m, arrays, seconds), [ilsp.solvers.solve(m, "highs", AMPLE).bound]
     for _ in range(rounds):
         prices.add_cuts()
         found.append(ilsp.solvers.solve(m, "highs", AMPLE).bound)
@@ -64,3 +67,10 @@ def test_the_cuts_raise_the_bound_of_a_crowded_shop(rules):
     shop = ilsp.generate("8:48:6:3", 3, due_rule="in-period")
     before, *_, after = bounds(shop, rules)
     assert 1.05 * before < after < search(shop, 1_000_000, rules=rules).cost
+
+
+def test_a_finer_grid_raises_the_bound_and_the_lp_then_hardly_needs_its_start_times():
+    shop = ilsp.generate("8:48:6:3", 4, due_rule="in-period")
+    coarse, fine, lean = (bounds(shop, "all", 2, *how)[-1] for how in ((0,), (AMPLE,), (AMPLE, True)))
+    assert coarse < fine < search(shop).cost
+    assert lean == pytest.approx(fine, rel=0.01)

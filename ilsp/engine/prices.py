@@ -28,7 +28,9 @@ from .search.kernel.pricing import NEVER, Market, new_market
 class Haggling:
     """How the prices are found. They count in the tardiness cost of an average demand."""
 
-    points: int = 512  # of the grid of time; a typical lot should cover ten or more
+    grids: tuple[int, ...] = (512, 1024, 2048)  # points in time; the finest raises a bound by about 0.4%
+    point_seconds: float = 4e-9  # what one try takes, for each lot and each point
+    sharp: float = 8  # with this many points in an average lot, the prices see its queue well
     cell: int = 4  # this many steps of the grid share a price, which keeps the prices smooth
     refinement: int = 16  # the cuts round all times down, so they use a grid that is this much finer
     tries: int = 400  # in each round; the prices have then settled, and more add little
@@ -45,9 +47,12 @@ HAGGLING = Haggling()
 
 
 class Prices:
-    """Each call of `add_cuts` improves the prices for the model's present solution, and adds their cuts."""
+    """Each call of `add_cuts` improves the prices for the model's present solution, and adds their cuts.
 
-    def __init__(self, m: Model, arrays: Arrays) -> None:
+    The prices get the finest grid on which such a call takes at most about `seconds`, or else the coarsest.
+    """
+
+    def __init__(self, m: Model, arrays: Arrays, seconds: float = 0) -> None:
         self.m, self.length = m, m.G[1]
         routes = first_period_routes(arrays, {(j, d) for j, d, t in m.URGENT if t == 1})
         self.routes = [r for r in routes if arrays.flow == "batch" and r.release + r.times.sum() <= m.G[1]]
@@ -59,10 +64,18 @@ class Prices:
         self.work = [m.work.get(way, 0.0) for way in ways]
         self.rates = np.array([r.cost for r in self.routes], float)
         self.graces = np.array([m.grace[*r.key, 1] for r in self.routes], float)
+        h = HAGGLING
+        affordable = [n for n in h.grids if n * h.tries * len(ways) * h.point_seconds <= seconds]
+        self.points = max(affordable, default=h.grids[0])
         # The last row is for the steps that have no machine of their own. Its prices stay at 0.
-        self.prices = np.zeros((len(arrays.overtime_cost) + 1, HAGGLING.points // HAGGLING.cell))
+        self.prices = np.zeros((len(arrays.overtime_cost) + 1, self.points // h.cell))
         self.rewards, self.aim, self.rounds = np.zeros(len(ways)), self.times.copy(), 0
         m.paid, m.price_cuts = pyo.VarList(domain=pyo.NonNegativeReals), pyo.ConstraintList()
+
+    @property
+    def are_sharp(self) -> bool:
+        """Is the grid fine enough for the lots?"""
+        return bool(self.times.any() and self.times.mean() * self.points >= HAGGLING.sharp * self.length)
 
     def _market(self, points: int, least: np.ndarray) -> Market:
         step = self.length / points
@@ -82,13 +95,13 @@ class Prices:
 
     def _haggle(self) -> None:
         """Raise the price where lots overlap, and the reward of a lot that is shorter than its aim."""
-        h, tick = HAGGLING, self.length / HAGGLING.points
-        market = self._market(h.points, (self.times / tick).round())
+        h, tick = HAGGLING, self.length / self.points
+        market = self._market(self.points, (self.times / tick).round())
         first = self.rates.mean() * (h.later_step if self.rounds else h.first_step)
         crowd, short = np.zeros_like(self.prices), np.zeros_like(self.rewards)
         for step in np.geomspace(first, first * h.last_share, h.tries):
             self._trade(market)
-            places = (market.span + market.machine[:, None] * (h.points + 1)).T
+            places = (market.span + market.machine[:, None] * (self.points + 1)).T
             starting, ending = (np.bincount(at, minlength=market.paid.size) for at in places)
             running = (starting - ending).cumsum().reshape(market.paid.shape)[:, :-1]
             extra = tick * (market.span[:, 1] - market.span[:, 0] - market.least)
@@ -101,7 +114,7 @@ class Prices:
         """Returns whether there were any."""
         if not self.times.any():
             return False
-        m, points = self.m, HAGGLING.points * HAGGLING.refinement
+        m, points = self.m, self.points * HAGGLING.refinement
         if self.rounds:
             work = np.array([pyo.value(lot, exception=False) or 0.0 for lot in self.work])
             self.aim += HAGGLING.trust * (np.maximum(work, self.times) - self.aim)

@@ -41,6 +41,9 @@ it. A further round begins only if it would end within the third number of share
 ROUNDS = 3
 """The prices are improved this many times at most. Later rounds add less than a tenth of the gain."""
 
+PRICE_SHARE = 0.17
+"""The part of a share that the prices may take in one round. Three rounds then leave time for their LPs."""
+
 SMALL_GAP = 0.05
 """Above this gap, a plan carries the note `WEAK_BOUND`. Longer searches seldom gain as much as that."""
 
@@ -68,13 +71,23 @@ def _whole_model2(arrays: Arrays, ceiling: float) -> Model:
 MODEL_II = replace(whole.MODEL_II, build=_whole_model2)
 
 
+def _leave_times_to_prices(m: Model) -> None:
+    """Beside good price cuts, these rows add almost nothing to the LP, but take two thirds of its time."""
+    for rows in (m.duration, m.route_order, m.lateness, m.first_period_queues):
+        rows.deactivate()
+
+
 def _prove_with_prices(run: Run, seconds: float, thorough: bool) -> None:
     """Bound a model that is too large to solve whole. Each round adds cuts, and solves the LP again.
 
     It is the exact model under Model-II's rules too. Model-II's own LP can put off any delivery for free.
     """
     began, m = time.monotonic(), EXACT.build(run.arrays, run.cost)
-    prices, relax = Prices(m, run.arrays), pyo.TransformationFactory("core.relax_integer_vars")
+    prices = Prices(m, run.arrays, PRICE_SHARE * seconds)
+    relax = pyo.TransformationFactory("core.relax_integer_vars")
+    is_large = run.arrays.unit.size >= LARGE
+    if is_large and prices.are_sharp:
+        _leave_times_to_prices(m)
     whole_numbers, before = relax.apply_to(m), time.monotonic()
     ends = began + seconds * (LP_SHARES if thorough else LP_SHARES_ALONE)
     for _ in range(ROUNDS):
@@ -85,9 +98,14 @@ def _prove_with_prices(run: Run, seconds: float, thorough: bool) -> None:
         another_ends, before = 2 * time.monotonic() - before, time.monotonic()
         if not (has_cuts and result.found) or another_ends > began + ROUND_SHARES * seconds:
             break
-    if run.arrays.unit.size < LARGE and not run.is_proven():
+    if not is_large and not run.is_proven():
         relax.apply_to(m, reverse=whole_numbers)
         whole.prove(run, m, seconds, EXACT if thorough and run.arrays.rules == "all" else None)
+
+
+def _sequence_matters(arrays: Arrays) -> bool:
+    """For jobs of one step. If not, the model has conflicts only for the deliveries that it may put off."""
+    return bool(Settings.of(arrays).urgency or arrays.changeovers or arrays.pauses or arrays.earliest.any())
 
 
 def _prove(run: Run, thorough: bool) -> None:
@@ -110,8 +128,8 @@ def _prove(run: Run, thorough: bool) -> None:
             whole.prove(run, m, seconds, offering)
         form.add_conflicts(m)
         seconds *= 2
-    else:
-        leads = leads and not conflicts
+    elif conflicts and _sequence_matters(arrays):
+        leads = False
     if not run.is_proven():
         seconds = LAST_ANSWER[0] * run.clock.left - LAST_ANSWER[1] if leads else seconds
         whole.prove(run, m, seconds, offering, "highs" if leads else None)
