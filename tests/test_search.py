@@ -26,10 +26,14 @@ from conftest import (
     tiny_shops,
     wait_for,
 )
+from ilsp import Demand, Instance, Job, Machine, Operation
+from ilsp.engine import proving
 from ilsp.engine.polish import polish
 from ilsp.engine.search import kernel, state
 from ilsp.engine.search.changes import crossed, displaced, kicked
+from ilsp.engine.search.population import Member, Population
 from ilsp.engine.search.settings import Settings
+from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.run import Run
 from ilsp.schedules.arrays import Arrays
@@ -127,10 +131,10 @@ def test_one_machine_with_every_job_late_gets_smiths_rule(seed):
     """If all jobs are due at 0, the best sequence is by time over weight."""
     times, weights = np.random.default_rng(seed).integers(1, 100, (2, 60)).tolist()
     jobs = [
-        ilsp.Job(f"J{j}", [ilsp.Operation("M", time)], [ilsp.Demand(1, 1, 0, weight)])
+        Job(f"J{j}", [Operation("M", time)], [Demand(1, 1, 0, weight)])
         for j, (time, weight) in enumerate(zip(times, weights, strict=True))
     ]
-    shop = ilsp.Instance("line", 1, sum(times), [ilsp.Machine("M", 0, [sum(times)], [0])], jobs)
+    shop = Instance("line", 1, sum(times), [Machine("M", 0, [sum(times)], [0])], jobs)
     smith = np.argsort(np.divide(times, weights))
     as_listed = ilsp.Plan(
         [ilsp.Lot(f"J{j}", 1, 1, 1, sum(times[:j]), sum(times[: j + 1])) for j in range(60)],
@@ -237,3 +241,22 @@ def test_a_published_job_shop():
 def test_a_large_shop_gets_the_bound_of_the_lp():
     plan, row = search(case("tp-50-500-22-5"), 1000, prove=True, rules="model2"), EXPECTED["tp-50-500-22-5"]
     assert float(row["proven_bound"]) < plan.bound < 0.95 * float(row["best_known"])
+
+
+@pytest.mark.parametrize(("due_before_the_end", "leads"), [(0, True), (1, False)])
+def test_highs_leads_in_pure_lot_sizing_even_with_no_good_plan_yet(monkeypatch, due_before_the_end, leads):
+    """With no plan to beat, every delivery may be put off, and each of these adds conflicts to the model."""
+    demands = [Demand(t, 10, 300 * t - due_before_the_end, 1) for t in range(1, 9)]
+    jobs = [Job(f"J{j}", [Operation("M", 1, 0, 5, 400, 2)], demands) for j in range(12)]
+    shop, solvers = Instance("lots", 8, 300, [Machine("M", 0, [300] * 8, [0] * 8)], jobs), []
+    monkeypatch.setattr(proving.whole, "prove", lambda run, m, seconds, form, solver: solvers.append(solver))
+    proving._prove(Run(Arrays.of(shop, rules="all"), Clock(AMPLE)), thorough=True)
+    assert solvers == ["highs" if leads else None]
+
+
+def test_a_cheaper_member_gets_more_children_and_none_is_shut_out(two):
+    arrays = Arrays.of(two, rules="all")
+    members = [Member(dispatch(arrays), cost, 0) for cost in (30, 10, 20)]
+    population = Population(arrays, Settings.of(arrays), members, np.random.default_rng(1))
+    dear, cheap, middle = np.bincount([population.next_birth(1000, 1).place for _ in range(300)])
+    assert cheap > middle > dear > 0
