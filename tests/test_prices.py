@@ -74,3 +74,14 @@ def test_a_finer_grid_raises_the_bound_and_the_lp_then_hardly_needs_its_start_ti
     coarse, fine, lean = (bounds(shop, "all", 2, *how)[-1] for how in ((0,), (AMPLE,), (AMPLE, True)))
     assert coarse < fine < search(shop).cost
     assert lean == pytest.approx(fine, rel=0.01)
+
+
+def test_no_cut_has_a_tiny_reward():
+    for seed in range(3):
+        m = EXACT.build(arrays := Arrays.of(ilsp.generate("8:48:6:3", seed, due_rule="in-period")), np.inf)
+        pyo.TransformationFactory("core.relax_integer_vars").apply_to(m)
+        prices = Prices(m, arrays)
+        for _ in range(2):
+            prices.add_cuts()
+            assert ilsp.solvers.solve(m, "highs", AMPLE).status == "optimal"
+        assert prices.rewards[prices.rewards > 0].min() >= 1e-3 * prices.rates.mean()

@@ -39,6 +39,7 @@ class Haggling:
     last_share: float = 0.01  # within a round, the step shrinks to this share
     memory: float = 0.9  # a step keeps this share of the one before, or the prices would zigzag
     reward_step: float = 0.3  # rewards change more slowly than prices
+    least_reward: float = 1e-3  # a smaller one adds nothing, and a tiny coefficient can spoil the LP's proof
     trust: float = 0.4  # the rewards aim at lots that are this share of the way to the LP's latest
     reward_scales: tuple[float, ...] = (0, 0.5, 1, 1.5)  # each gives a cut, for other lot sizes than the aim
 
@@ -109,6 +110,7 @@ class Prices:
             short += (1 - h.memory) * ((self.aim - self.times - extra) / self.times.mean() - short)
             self.prices[:-1] = np.maximum(self.prices + step * crowd, 0)[:-1]
             self.rewards = np.maximum(self.rewards + h.reward_step * step * short, 0) * (self.machine >= 0)
+        self.rewards[self.rewards < h.least_reward * self.rates.mean()] = 0
 
     def add_cuts(self) -> bool:
         """Returns whether there were any."""

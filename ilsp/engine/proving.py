@@ -72,7 +72,10 @@ MODEL_II = replace(whole.MODEL_II, build=_whole_model2)
 
 
 def _leave_times_to_prices(m: Model) -> None:
-    """Beside good price cuts, these rows add almost nothing to the LP, but take two thirds of its time."""
+    """Beside good price cuts, these rows add almost nothing to the LP, but take two thirds of its time.
+
+    That is not so under Model-II's rules. There an empty lot waits too, so these rows bind in every period.
+    """
     for rows in (m.duration, m.route_order, m.lateness, m.first_period_queues):
         rows.deactivate()
 
@@ -86,7 +89,7 @@ def _prove_with_prices(run: Run, seconds: float, thorough: bool) -> None:
     prices = Prices(m, run.arrays, PRICE_SHARE * seconds)
     relax = pyo.TransformationFactory("core.relax_integer_vars")
     is_large = run.arrays.unit.size >= LARGE
-    if is_large and prices.are_sharp:
+    if is_large and prices.are_sharp and run.arrays.rules == "all":
         _leave_times_to_prices(m)
     whole_numbers, before = relax.apply_to(m), time.monotonic()
     ends = began + seconds * (LP_SHARES if thorough else LP_SHARES_ALONE)
