@@ -91,12 +91,14 @@ def test_a_workbook_that_is_open_in_excel(cli, tmp_path, monkeypatch, two):
         assert ilsp.read(tmp_path / "plan-2.xlsx") == ilsp.read(tmp_path / "plan.json")
 
 
+@pytest.mark.long
 def test_braces_in_the_name_of_the_reports_folder(cli, tmp_path):
     out = tmp_path / "run {1} {} }{"
     assert cli("reports", "--only", "table-03", "--out", out)[0] == 0
     assert list(out.glob("executed/*.ipynb")) and [path.name for path in tmp_path.glob("run*")] == [out.name]
 
 
+@pytest.mark.long
 def test_a_users_own_kernel_that_lacks_ilsp(cli, tmp_path, monkeypatch):
     (folder := tmp_path / "kernels" / "python3").mkdir(parents=True)
     spec = {"argv": [str(tmp_path / "gone")], "display_name": "mine", "language": "python"}

@@ -47,12 +47,16 @@ def test_the_docs_map_every_constraint_to_its_code():
 
 
 def test_installed_from_a_wheel(installed):
+    installed("-m", "ilsp", "reports", "--only", "table-03", "figure-01", "--out", "report")
+    assert (installed.folder / "report" / "figures" / "figure-01.svg").read_text().startswith("<svg")
+
+
+@pytest.mark.long  # the installed copy must compile the search again
+def test_the_quickstart_runs_from_a_wheel(installed):
     installed("-m", "ilsp", "init", "course")
     options = ["-p", "time_limit", 3, "-p", "plan_file", "plan.json"]
     installed("-m", "papermill", "course/notebooks/00-quickstart.ipynb", "run.ipynb", *options)
     assert installed("-m", "ilsp", "check", "course/data/lab.json", "plan.json").startswith("valid")
-    installed("-m", "ilsp", "reports", "--only", "table-03", "figure-01", "--out", "report")
-    assert (installed.folder / "report" / "figures" / "figure-01.svg").read_text().startswith("<svg")
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
