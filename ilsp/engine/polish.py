@@ -6,6 +6,7 @@ search solves hundreds of them and Pyomo would take longer to build each than Hi
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -51,8 +52,49 @@ def _between_pauses(arrays: Arrays, schedule: Schedule, begins: np.ndarray, ends
     return limits
 
 
-def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tuple[Matrix, np.ndarray]:
-    """The LP, and the values that its variables have in the schedule. The levels come first."""
+@dataclass(frozen=True)
+class Programme:
+    """The LP of a schedule. The rows for the sequence on the machines are added for each `order`."""
+
+    arrays: Arrays
+    schedule: Schedule
+    unordered: Matrix
+    now: np.ndarray  # the values that the variables have in the schedule
+    level: np.ndarray  # [border, operation] -> column
+    start: np.ndarray  # [period, operation] -> column
+    unit: np.ndarray  # [period, operation] -> the time for one unit
+    setup: np.ndarray  # [period, operation] -> the time that does not depend on the lot's size
+    there: np.ndarray  # [period, operation] -> whether the lot takes part
+    machine: np.ndarray  # [period, operation] -> where it queues, or -1
+
+    def neighbours(self, order: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The period, the earlier lot and the later lot of all pairs that are neighbours on a machine."""
+        rows, on = np.arange(len(order))[:, None], np.sort(self.machine)
+        queue = order[rows, self.machine[rows, order].argsort(kind="stable")]
+        t, k = np.nonzero((on[:, 1:] == on[:, :-1]) & (on[:, 1:] >= 0))
+        return t, queue[t, k], queue[t, k + 1]
+
+    def matrix(self, order: np.ndarray) -> Matrix:
+        """The whole LP. Its last rows are (34), one for each of the `neighbours`."""
+        (t, o, after), m, A = self.neighbours(order), self.unordered, self.unordered.A
+        columns = np.column_stack(
+            [self.level[t, o], self.level[t + 1, o], self.start[t, o], self.start[t, after]]
+        )
+        values = np.column_stack([-self.unit[t, o], self.unit[t, o], np.ones(len(t)), -np.ones(len(t))])
+        ends = A.nnz + columns.shape[1] * np.arange(1, len(t) + 1)
+        parts = np.append(A.data, values), np.append(A.indices, columns), np.append(A.indptr, ends)
+        high = np.append(m.row_high, -self.setup[t, o])
+        A = sparse.csr_array(parts, shape=(len(high), A.shape[1]))
+        return replace(m, A=A, row_low=np.full(len(high), -np.inf), row_high=high)
+
+    def solved(self, order: np.ndarray, values: np.ndarray) -> Schedule:
+        """The schedule with this sequence, and with the lots of a solution."""
+        lots = np.diff(values[self.level], axis=0) * self.there
+        return with_lots(self.arrays, replace(self.schedule, order=order), lots, self.schedule.when)
+
+
+def programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> Programme:
+    """Overruns are allowed at `penalty` a unit, and not at all if that is None."""
     periods, operations = arrays.unit.shape
     shapes = [(periods + 1, operations), arrays.unit.shape, arrays.capacity.shape, arrays.capacity.shape]
     shapes += [arrays.unit.shape, arrays.d_job.shape]
@@ -153,12 +195,6 @@ def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tup
         t, o = np.nonzero(fed & np.isinf(lags(arrays, schedule)))  # these lots keep to their stock
         at_most([(level[t + 1, o], 1.0), (level[t, o - 1], -1.0)])
 
-    on = np.where(there & arrays.queued(unit + setup), machine, -1)
-    on = np.take_along_axis(on, schedule.order, 1)
-    queue = np.take_along_axis(schedule.order, np.argsort(on, kind="stable"), 1)
-    t, k = np.nonzero((np.diff(np.sort(on)) == 0) & (np.sort(on)[:, 1:] >= 0))
-    at_most([*finish(t, queue[t, k]), (start[t, queue[t, k + 1]], -1.0)], -setup[t, queue[t, k]])  # (34)
-
     d = np.flatnonzero(schedule.when >= arrays.d_period)
     t, o = schedule.when[d], arrays.last[arrays.d_job[d]]
     at_most(
@@ -170,7 +206,9 @@ def _programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> tup
     A = sparse.csr_array((values, (rows, columns)), shape=(len(limit), len(cost)))
     A.eliminate_zeros()
     integer = np.isin(np.arange(len(cost)), level) & arrays.whole_units
-    return Matrix(cost, 0, A, np.full(len(limit), -np.inf), limit, low, high, integer), now.clip(low, high)
+    matrix = Matrix(cost, 0, A, np.full(len(limit), -np.inf), limit, low, high, integer)
+    on = np.where(there & arrays.queued(unit + setup), machine, -1)
+    return Programme(arrays, schedule, matrix, now.clip(low, high), level, start, unit, setup, there, on)
 
 
 def lp_seconds(arrays: Arrays) -> float:
@@ -185,18 +223,20 @@ def polish(
     seconds: float,
     window: tuple[int, int] | None = None,
 ) -> Schedule:
-    """Overruns are allowed at `penalty` a unit, and not at all if that is None.
+    """Solve the schedule's `programme`.
 
     With a `window`, only the lots from its first to its last period change.
     If the LP has no solution, or time runs out, the lots stay as they were.
     """
-    (matrix, now), operations = _programme(arrays, schedule, penalty), len(arrays.job)
-    first, last = window or (0, arrays.periods - 1)
-    columns = np.arange(arrays.unit.size + operations)  # those of the levels
-    free = (columns // operations > first) & (columns // operations <= last + (last == arrays.periods - 1))
-    matrix.low[columns[~free]] = matrix.high[columns[~free]] = now[columns[~free]]
-    values = best_values(matrix, seconds, (now, columns[free]) if arrays.unit.size < INTERIOR_POINT else None)
+    lp, (first, last) = programme(arrays, schedule, penalty), window or (0, arrays.periods - 1)
+    matrix, free = (
+        lp.matrix(schedule.order),
+        lp.level[first + 1 : last + 1 + (last == arrays.periods - 1)].ravel(),
+    )
+    matrix.A.eliminate_zeros()
+    fixed = np.setdiff1d(lp.level.ravel(), free, assume_unique=True)
+    matrix.low[fixed] = matrix.high[fixed] = lp.now[fixed]
+    values = best_values(matrix, seconds, (lp.now, free) if arrays.unit.size < INTERIOR_POINT else None)
     if values is None:
         return with_lots(arrays, schedule, schedule.lots, schedule.when)
-    lots = np.diff(values[columns].reshape(-1, operations), axis=0)
-    return with_lots(arrays, schedule, lots * arrays.present(schedule.lots), schedule.when)
+    return lp.solved(schedule.order, values)

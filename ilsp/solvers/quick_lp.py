@@ -6,9 +6,10 @@ A child process would take longer to start than such an LP takes to solve.
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -28,30 +29,54 @@ STEPS_PER_ROW = 10
 """Simplex needs less than one step for each row. Without perturbation it could cycle, so it gets a limit."""
 
 
-def _solve_here(matrix: Matrix, seconds: float, start: np.ndarray | None) -> np.ndarray | None:
-    highs, A = highspy.Highs(), matrix.A
+Result = TypeVar("Result")
+
+
+def on_own_thread(work: Callable[..., Result], *arguments: object) -> Result:
+    """HiGHS fixes its number of threads at the first solve of each calling thread, and refuses another
+    number later. A fresh thread keeps our choice apart from that of the user's own models."""
+    with ThreadPoolExecutor(1) as fresh:
+        return fresh.submit(work, *arguments).result()
+
+
+def loaded(matrix: Matrix, seconds: float, primal: bool) -> highspy.Highs:
+    """HiGHS with this LP, set for the primal simplex method or else for the interior point method."""
+    highs = highspy.Highs()
     highs.silent()
     method: dict[str, Any] = {"solver": "ipm"}
-    if start is not None:
+    if primal:
         method = {"solver": "simplex", "simplex_strategy": PRIMAL_SIMPLEX}
         method |= {"primal_simplex_bound_perturbation_multiplier": 0.0}  # this saves a quarter of the time
-        method |= {"simplex_iteration_limit": STEPS_PER_ROW * A.shape[0]}
+        method |= {"simplex_iteration_limit": STEPS_PER_ROW * matrix.A.shape[0]}
     for option, value in {"threads": 1, "time_limit": max(seconds, 1e-3), **method}.items():
         highs.setOptionValue(option, value)
-    # In this form the arrays are copied whole. A `HighsLp` takes them one number at a time.
-    kind = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
+    load(highs, matrix)
+    return highs
+
+
+def load(highs: highspy.Highs, matrix: Matrix) -> None:
+    """In this form the arrays are copied whole. A `HighsLp` takes them one number at a time."""
+    A, kind = matrix.A, (int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0)
     limits = matrix.low, matrix.high, matrix.row_low, matrix.row_high
     entries = A.indptr, A.indices, A.data
     highs.passModel(
         *A.shape[::-1], A.nnz, *kind, matrix.cost, *limits, *entries, np.zeros(A.shape[1], np.int32)
     )
+
+
+def solution(highs: highspy.Highs, start: np.ndarray | None = None) -> np.ndarray | None:
+    """The optimal values of the loaded LP, or None if HiGHS does not reach them."""
     if start is not None:
-        solution = highspy.HighsSolution()
-        solution.col_value = start
-        highs.setSolution(solution)
+        given = highspy.HighsSolution()
+        given.col_value = start
+        highs.setSolution(given)
     highs.run()
     solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return np.array(highs.getSolution().col_value) if solved else None
+
+
+def _solve_here(matrix: Matrix, seconds: float, start: np.ndarray | None) -> np.ndarray | None:
+    return solution(loaded(matrix, seconds, start is not None), start)
 
 
 def _solve_from(matrix: Matrix, seconds: float, start: np.ndarray, loose: np.ndarray) -> np.ndarray | None:
@@ -84,9 +109,6 @@ def best_values(
     """
     if browser.ACTIVE or matrix.integer.any():
         return solve_matrix("highs", Request(matrix, time.monotonic() + seconds, None, 1, quick=True)).values
-    # HiGHS fixes its number of threads at the first solve of each calling thread, and refuses another
-    # number later. A fresh thread keeps our choice apart from that of the user's own models.
-    with ThreadPoolExecutor(1) as fresh:
-        if start is None:
-            return fresh.submit(_solve_here, matrix, seconds, None).result()
-        return fresh.submit(_solve_from, matrix, seconds, *start).result()
+    if start is None:
+        return on_own_thread(_solve_here, matrix, seconds, None)
+    return on_own_thread(_solve_from, matrix, seconds, *start)

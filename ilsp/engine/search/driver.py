@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import math
 import time
-from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...schedules.schedule import Schedule, score, with_lots
-from ..polish import lp_seconds, polish
+from ..polish import lp_seconds, polish, programme
 from .budget import Budget
 from .changes import crossed, displaced, kicked
 from .cooling import Annealer, Recipe, between
+from .overtaking import OVERTAKING, overtaken
 from .population import BREEDING, Birth, Member, Population, around
 
 
@@ -61,7 +61,8 @@ CHILD_SECONDS = 0.004
 """What a child takes in Python. A budget of moves pays for this too, and for the LP, or it would be slow."""
 
 QUEUE = 3
-"""Children that wait for each further thread. They are judged in turn, and so a run can be repeated."""
+"""Children that wait for each further thread. With a budget of moves they are judged in turn, so that the
+run can be repeated. Else each is judged as soon as it is ready, and a slow child holds up no other."""
 
 FEWEST_CHILDREN = 8
 """No child takes more of the budget than allows for this many on each thread."""
@@ -86,6 +87,11 @@ class Search:
         self.lp_seconds = lp_seconds(self.arrays) if has_lp else math.inf
         self.children_use_lp = self.lp_seconds < POLISHING.child_seconds
         self.lp_follows = self.children_use_lp and not self.arrays.whole_units
+        # The LP cannot see that another sequence has other changeovers, and it cannot save a set-up.
+        self.overtaking = self.settings.urgency * (self.lp_follows and not self.arrays.changeovers)
+
+    def seconds_left(self) -> float:
+        return 0 if self.annealer.stop.is_set() else self.budget.ends - time.monotonic()
 
     @property
     def is_over(self) -> bool:
@@ -110,8 +116,8 @@ class Search:
 
     def polished(self, schedule: Schedule, price: float, window: tuple[int, int] | None = None) -> Schedule:
         """In whole units, the LP's lots are rounded, and so they may overrun a little."""
-        arrays, seconds = self.arrays, self.budget.ends - time.monotonic()
-        if self.annealer.stop.is_set() or seconds <= 0:
+        arrays, seconds = self.arrays, self.seconds_left()
+        if seconds <= 0:
             return schedule
         found = polish(arrays.fluid, schedule, price * self.settings.price_unit, seconds, window)
         return with_lots(arrays, found, found.lots, found.when) if arrays.whole_units else found
@@ -166,8 +172,13 @@ class Search:
             start = displaced(arrays, start, birth.stretch, rng)
         if birth.change and self.children_use_lp and arrays.whole_units:
             start = self.polished(start, price, window)
-        found = self.annealer.cool(start, birth.recipe, Budget(self.budget.ends, birth.moves), rng)
-        if self.lp_follows:
+        found = [start]
+        if birth.moves or not birth.overtakes:
+            found = self.annealer.cool(start, birth.recipe, Budget(self.budget.ends, birth.moves), rng)
+        if birth.overtakes and self.seconds_left() > 0:
+            lp = programme(arrays, found[0], price * self.settings.price_unit)
+            found[0] = overtaken(lp, OVERTAKING.tries, self.settings.heat_unit, self.seconds_left, rng)
+        elif self.lp_follows:
             found[0] = self.polished(found[0], price, window)
         return list(map(self.judge, found))
 
@@ -177,17 +188,19 @@ class Search:
         most_moves = math.ceil((1 - first) * self.moves / self.threads / FEWEST_CHILDREN)
         lp_seconds = self.lp_seconds if self.children_use_lp else 0
         other_work = int((CHILD_SECONDS + lp_seconds) / self.move_seconds)  # in the moves that it costs
-        running: deque[tuple[Birth, Future[list[Member]]]] = deque()
+        overtaking_work = int(OVERTAKING.tries * OVERTAKING.lp_share * lp_seconds / self.move_seconds)
+        effort = POLISHING.moves if self.lp_follows else 1
+        running: dict[Future[list[Member]], Birth] = {}
         with ThreadPoolExecutor(self.threads) as pool:
             while (going := not self.is_over and population.idle < patience) or running:
                 if going:
                     population.age(max((self.budget.used - first) / (1 - first), population.idle / patience))
-                    birth = population.next_birth(most_moves, POLISHING.moves if self.lp_follows else 1)
-                    self.budget.spent += birth.moves + other_work
-                    running.append((birth, pool.submit(self.child, birth, *self.rng.spawn(1))))
+                    birth = population.next_birth(most_moves, effort, self.overtaking)
+                    self.budget.spent += birth.moves + other_work + birth.overtakes * overtaking_work
+                    running[pool.submit(self.child, birth, *self.rng.spawn(1))] = birth
                 if not going or len(running) > QUEUE * (self.threads - 1):
-                    birth, future = running.popleft()
-                    population.admit(birth, self.note(future.result()))
+                    future = next(iter(running) if self.budget.moves else as_completed(running))
+                    population.admit(running.pop(future), self.note(future.result()))
         return population.safest
 
     def run(self, starts: Sequence[Schedule], warm: bool) -> None:

@@ -27,6 +27,9 @@ class Breeding:
     displaced: float = 0.5  # of the rest, the share in which a job moves; the reheat can make it fit
     stretch: int = 3  # the most periods that are changed; with more, the child is hardly its parent's
     focus: float = 0.5  # how often the stretch covers the period that overruns most
+    # Overtaking. Of a pair, the first is for a valid parent, and the second for one that overruns.
+    overtaking: tuple[float, float] = (0.05, 0.35)  # the share of children; it pays where periods are full
+    only_overtaking: float = 0.7  # the share of those that get no change and no reheat before it
     # The reheat. It covers the stretch and one period on each side, which must adapt to it.
     whole_horizon: float = 0.15  # the share that covers all periods, so that work can travel far
     short_horizon: int = 3  # that share is at least this number over the periods, as it then costs little
@@ -70,7 +73,8 @@ class Birth:
     donor: Schedule
     stretch: Window
     recipe: Recipe
-    moves: int
+    moves: int  # of the reheat
+    overtakes: bool = False
 
 
 def around(window: Window, periods: int) -> Window:
@@ -128,8 +132,8 @@ class Population:
         heats = warmth * between(FAVOURING.heats, rng.random()), warmth * FAVOURING.last_heat
         return replace(recipe, heats=heats, weights=favour)
 
-    def next_birth(self, most_moves: int, effort: float) -> Birth:
-        """`effort` is a factor on the moves of the reheat."""
+    def next_birth(self, most_moves: int, effort: float, overtaking: float = 0) -> Birth:
+        """`effort` is a factor on the moves of the reheat, and `overtaking` on the chance of that."""
         b, rng, (periods, operations) = BREEDING, self.rng, self.arrays.unit.shape
         other, *rivals = rng.choice(list(self.members), 1 + b.rivals).tolist()
         place = min(rivals, key=lambda place: self.members[place].at(self.price))
@@ -139,6 +143,7 @@ class Population:
         nearly_on_time = periods == 1 and self.safest.cost < INSISTING.cost * self.settings.heat_unit
         if nearly_on_time and not self.settings.anchors and rng.random() < INSISTING.share:
             return self._insisting(most_moves)
+        overtakes = overtaking > 0 and rng.random() < overtaking * b.overtaking[parent.overrun > 0]
         if rng.random() < (b.relieved if parent.overrun else b.kicked) and periods > 1:
             change = "kick"
         elif other != place and rng.random() < b.crossed:
@@ -157,8 +162,12 @@ class Population:
             change, recipe = "", self._favouring(parent.schedule, recipe, warmth)
         per_lot = between(b.moves_per_lot, rng.random()) * b.setup_moves ** (1 - self.settings.urgency)
         moves = int(effort * per_lot * operations * (window[1] - window[0] + 1))
+        if overtakes and rng.random() < b.only_overtaking:
+            change, moves = "", 0
         donor = self.members[other].schedule
-        return Birth(place, parent.schedule, change, donor, stretch, recipe, min(moves, most_moves))
+        return Birth(
+            place, parent.schedule, change, donor, stretch, recipe, min(moves, most_moves), overtakes
+        )
 
     def admit(self, birth: Birth, found: list[Member]) -> None:
         """The child takes its parent's place if it is no dearer.

@@ -1,0 +1,83 @@
+"""Overtaking: a job goes ahead of the job that holds it up, and the LP then sets all lots anew.
+
+In a tight shop, the lots fit their sequence exactly. A better sequence then looks worse until the lots of
+all periods have followed it, so the annealing rejects it. Here each sequence is judged with its best lots.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...schedules.schedule import Schedule
+from ...solvers.warm_lp import Corner, WarmLP
+from ..polish import Programme
+
+
+@dataclass(frozen=True)
+class Overtaking:
+    tries: int = 20  # in one child; with fewer, the first LP takes much of the time
+    lp_share: float = 0.3  # a try takes about this share of the time of a fresh LP
+    empty: float = 0.3  # the factor on a wait's chance for each of its lots that is empty; those gain less
+    reaches: tuple[float, ...] = (0, 0, 2, np.inf)  # how many steps before and after it go along, drawn
+    rewards: tuple[float, ...] = (2, 8, 32, 500)  # in heats, for `WarmLP`; they only change the speed
+
+
+OVERTAKING = Overtaking()
+
+
+def passed(lp: Programme, period: int, order: np.ndarray, lots: np.ndarray, job: int) -> np.ndarray:
+    """The period's `order`, after the `lots` of one job have each gone behind the next lot of another `job`.
+
+    The lots that they feed go along, as far as they must. With the order reversed, the lots go ahead instead.
+    """
+    machine, places = lp.machine[period], order.argsort() * 1.0
+    others = np.flatnonzero((lp.arrays.job == job) & (machine >= 0))
+    behind = (machine[others] == machine[lots, None]) & (places[others] > places[lots, None])
+    goals = np.where(behind, places[others] + 0.5, np.inf).min(axis=1)
+    route = order[(lp.arrays.job[order] == lp.arrays.job[lots[0]]) & lp.there[period, order]]
+    places[lots] = np.where(behind.any(axis=1), goals, places[lots])
+    places[route] = np.maximum.accumulate(places[route])
+    return order[places[order].argsort(kind="stable")]
+
+
+def _changed(lp: Programme, order: np.ndarray, corner: Corner, rng: np.random.Generator) -> np.ndarray | None:
+    """Draw a lot that waits for another job, the more likely the more its wait costs, and let it go first."""
+    arrays, (periods, ahead, waiting) = lp.arrays, lp.neighbours(order)
+    lots = np.diff(corner.values[lp.level], axis=0)
+    chance = np.where(lots > arrays.noise, 1, OVERTAKING.empty)
+    weights = corner.worth[len(corner.worth) - len(periods) :] * (arrays.job[ahead] != arrays.job[waiting])
+    weights = np.maximum(weights, 0) * chance[periods, ahead] * chance[periods, waiting]
+    if not weights.any():
+        return None
+    pair = rng.choice(len(weights), p=weights / weights.sum())
+    t, way = periods[pair], 1 - 2 * rng.integers(2)  # either one job falls back, or the other moves up
+    mover, other = (ahead[pair], waiting[pair])[::way]
+    before, after = (OVERTAKING.reaches[i] for i in rng.integers(len(OVERTAKING.reaches), size=2))
+    route = np.flatnonzero((arrays.job == arrays.job[mover]) & lp.there[t])
+    # In the order of time, a lot that must go along passes no more lots than it has to.
+    middles = corner.values[lp.start[t]] + (lots[t] * lp.unit[t] + lp.setup[t]) / 2
+    by_time = order[t, (middles[order[t]] / arrays.time_noise).round().argsort(kind="stable")]
+    moving, order = route[(route >= mover - before) & (route <= mover + after)], order.copy()
+    order[t] = passed(lp, t, by_time[::way], moving, arrays.job[other])[::way]
+    return order
+
+
+def overtaken(
+    lp: Programme, tries: int, heat_unit: float, seconds_left: Callable[[], float], rng: np.random.Generator
+) -> Schedule:
+    """Try some overtakings, and keep each one that does not make the LP dearer."""
+    order, rewards = lp.schedule.order, [heat_unit * reward for reward in OVERTAKING.rewards]
+    solver = WarmLP(lp.matrix(order), lp.now, seconds_left())
+    for _ in range(tries):
+        if (
+            not solver.corner
+            or seconds_left() <= 0
+            or (new := _changed(lp, order, solver.corner, rng)) is None
+        ):
+            break
+        if solver.try_rows(lp.matrix(new), rewards):
+            order = new
+    return lp.solved(order, solver.corner.values) if solver.corner else lp.schedule
