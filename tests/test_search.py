@@ -260,3 +260,14 @@ def test_a_cheaper_member_gets_more_children_and_none_is_shut_out(two):
     population = Population(arrays, Settings.of(arrays), members, np.random.default_rng(1))
     dear, cheap, middle = np.bincount([population.next_birth(1000, 1).place for _ in range(300)])
     assert cheap > middle > dear > 0
+
+
+def test_a_parent_that_overruns_has_more_children_that_overtake(two):
+    arrays = Arrays.of(two, rules="all")
+
+    def overtakers(overrun, factor):
+        members, rng = [Member(dispatch(arrays), 10, overrun)], np.random.default_rng(1)
+        population = Population(arrays, Settings.of(arrays), members, rng)
+        return sum(population.next_birth(1000, 1, factor).overtakes for _ in range(300))
+
+    assert overtakers(5, 1) > 3 * overtakers(0, 1) > overtakers(5, 0) == 0

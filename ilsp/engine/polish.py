@@ -229,11 +229,9 @@ def polish(
     If the LP has no solution, or time runs out, the lots stay as they were.
     """
     lp, (first, last) = programme(arrays, schedule, penalty), window or (0, arrays.periods - 1)
-    matrix, free = (
-        lp.matrix(schedule.order),
-        lp.level[first + 1 : last + 1 + (last == arrays.periods - 1)].ravel(),
-    )
+    matrix = lp.matrix(schedule.order)
     matrix.A.eliminate_zeros()
+    free = lp.level[first + 1 : last + 1 + (last == arrays.periods - 1)].ravel()
     fixed = np.setdiff1d(lp.level.ravel(), free, assume_unique=True)
     matrix.low[fixed] = matrix.high[fixed] = lp.now[fixed]
     values = best_values(matrix, seconds, (lp.now, free) if arrays.unit.size < INTERIOR_POINT else None)

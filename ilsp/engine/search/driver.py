@@ -158,7 +158,7 @@ class Search:
         return [min(found, key=lambda member: member.at(BREEDING.prices[0])) for found in results if found]
 
     def child(self, birth: Birth, rng: np.random.Generator) -> list[Member]:
-        """Change the parent, reheat it, and let the LP set its lots.
+        """Change the parent, reheat it, and let the LP set its lots, perhaps with some overtakings.
 
         In whole units the LP comes before the reheat, which then repairs what the rounding has spoilt.
         """

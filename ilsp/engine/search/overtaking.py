@@ -21,7 +21,7 @@ class Overtaking:
     tries: int = 20  # in one child; with fewer, the first LP takes much of the time
     lp_share: float = 0.3  # a try takes about this share of the time of a fresh LP
     empty: float = 0.3  # the factor on a wait's chance for each of its lots that is empty; those gain less
-    reaches: tuple[float, ...] = (0, 0, 2, np.inf)  # how many steps before and after it go along, drawn
+    reaches: tuple[float, ...] = (0, 0, 2, np.inf)  # the steps before and after the lot that move too
     rewards: tuple[float, ...] = (2, 8, 32, 500)  # in heats, for `WarmLP`; they only change the speed
 
 

@@ -143,7 +143,7 @@ class Population:
         nearly_on_time = periods == 1 and self.safest.cost < INSISTING.cost * self.settings.heat_unit
         if nearly_on_time and not self.settings.anchors and rng.random() < INSISTING.share:
             return self._insisting(most_moves)
-        overtakes = overtaking > 0 and rng.random() < overtaking * b.overtaking[parent.overrun > 0]
+        overtakes = overtaking > 0 and rng.random() < overtaking * b.overtaking[bool(parent.overrun)]
         if rng.random() < (b.relieved if parent.overrun else b.kicked) and periods > 1:
             change = "kick"
         elif other != place and rng.random() < b.crossed:
