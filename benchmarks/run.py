@@ -17,6 +17,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -155,6 +156,8 @@ def main() -> None:
     args = parser.parse_args()
     if not args.suite and not (args.outside and ilsp.datasets.scal_workbook()):
         parser.error("a whole run needs --outside, and the laboratory's workbook in ILSP_SCAL_WORKBOOK")
+    if not args.suite and not find_spec("pyjobshop"):
+        parser.error('a whole run needs the other solvers; install them with pip install -e ".[benchmark]"')
     warnings.simplefilter("ignore", ilsp.InputWarning)
     search.compile_once()
     rows, code = [], commit()
