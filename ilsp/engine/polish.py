@@ -87,10 +87,13 @@ class Programme:
         A = sparse.csr_array(parts, shape=(len(high), A.shape[1]))
         return replace(m, A=A, row_low=np.full(len(high), -np.inf), row_high=high)
 
+    def lots(self, values: np.ndarray) -> np.ndarray:
+        return np.diff(values[self.level], axis=0) * self.there
+
     def solved(self, order: np.ndarray, values: np.ndarray) -> Schedule:
         """The schedule with this sequence, and with the lots of a solution."""
-        lots = np.diff(values[self.level], axis=0) * self.there
-        return with_lots(self.arrays, replace(self.schedule, order=order), lots, self.schedule.when)
+        schedule = replace(self.schedule, order=order)
+        return with_lots(self.arrays, schedule, self.lots(values), schedule.when)
 
 
 def programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> Programme:

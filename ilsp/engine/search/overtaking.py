@@ -22,7 +22,7 @@ class Overtaking:
     lp_share: float = 0.3  # a try takes about this share of the time of a fresh LP
     empty: float = 0.3  # the factor on a wait's chance for each of its lots that is empty; those gain less
     reaches: tuple[float, ...] = (0, 0, 2, np.inf)  # the steps before and after the lot that move too
-    rewards: tuple[float, ...] = (2, 8, 32, 500)  # in heats, for `WarmLP`; they only change the speed
+    rewards: tuple[float, ...] = (2, 8, 32, 500)  # in heats, for `WarmLP`; too low a last one loses gains
 
 
 OVERTAKING = Overtaking()
@@ -46,7 +46,7 @@ def passed(lp: Programme, period: int, order: np.ndarray, lots: np.ndarray, job:
 def _changed(lp: Programme, order: np.ndarray, corner: Corner, rng: np.random.Generator) -> np.ndarray | None:
     """Draw a lot that waits for another job, the more likely the more its wait costs, and let it go first."""
     arrays, (periods, ahead, waiting) = lp.arrays, lp.neighbours(order)
-    lots = np.diff(corner.values[lp.level], axis=0)
+    lots = lp.lots(corner.values)
     chance = np.where(lots > arrays.noise, 1, OVERTAKING.empty)
     weights = corner.worth[len(corner.worth) - len(periods) :] * (arrays.job[ahead] != arrays.job[waiting])
     weights = np.maximum(weights, 0) * chance[periods, ahead] * chance[periods, waiting]
@@ -71,13 +71,11 @@ def overtaken(
     """Try some overtakings, and keep each one that does not make the LP dearer."""
     order, rewards = lp.schedule.order, [heat_unit * reward for reward in OVERTAKING.rewards]
     solver = WarmLP(lp.matrix(order), lp.now, seconds_left())
+    if not solver.corner:
+        return lp.schedule
     for _ in range(tries):
-        if (
-            not solver.corner
-            or seconds_left() <= 0
-            or (new := _changed(lp, order, solver.corner, rng)) is None
-        ):
+        if seconds_left() <= 0 or (new := _changed(lp, order, solver.corner, rng)) is None:
             break
         if solver.try_rows(lp.matrix(new), rewards):
             order = new
-    return lp.solved(order, solver.corner.values) if solver.corner else lp.schedule
+    return lp.solved(order, solver.corner.values)

@@ -29,7 +29,7 @@ class Mix(NamedTuple):
     # Moves of a job.
     anew: float = 0.5  # the share of patterns and deliveries that also reinsert their job
     bold: float = 0.22  # the share of reinsertions that also shift many units, to fit the new places
-    overtake: float = 0.85  # the share that puts the job just ahead of another one, on every machine
+    ahead: float = 0.85  # the share that puts the job just ahead of another one, on every machine
     thrift: float = 0.5  # a change of machine favours the faster, by this heat for a typical lot's time
     # Shifts. Their sizes count in average lots.
     largest: float = 1.7  # enough to merge two lots
@@ -53,7 +53,7 @@ CROWDED = Mix(
     off_path=0.1,
     caution=0.3,
     bold=0.5,
-    overtake=0.3,
+    ahead=0.3,
     largest=1.2,
     smallest=0.04,
     whole_route=0.14,

@@ -77,7 +77,7 @@ def move_job(s: State, node: int, kind: float, temperature: float, move_deliveri
             return -1.0
         if anew:
             g.first_step, g.last_step = s.job[job].first, s.job[job].last
-            if uniform(s) < g.overtake:
+            if uniform(s) < g.ahead:
                 rival = below(s, len(s.job))
     fit_job(s, job, anew, only, haste, rival)
     return allowed
