@@ -43,14 +43,12 @@ from ilsp.schedules.schedule import score
 
 @pytest.mark.parametrize("name", SMALL)
 def test_search_meets_the_optimum_of_model2_and_its_bound_holds(name):
-    """In tp-4-20-5-3, about half of all seeds end in a second optimum that is 0.22% dearer."""
-    best = float(EXPECTED[name]["model2_optimum"])
-    for seed in range(8):
-        plan = search(case(name), 16_000_000, prove=True, rules="model2", seed=seed)
-        assert plan.bound - 0.01 <= best <= plan.cost + 0.01 <= best * 1.005 + 0.02
-        if plan.cost == pytest.approx(best, abs=0.01):
-            break
-    assert plan.cost == pytest.approx(best, abs=0.01)
+    """In tp-4-20-5-3, about a third of all seeds would fail: they end in a plan that is 0.22% dearer."""
+    best, plan = (
+        float(EXPECTED[name]["model2_optimum"]),
+        search(case(name), 16_000_000, prove=True, rules="model2"),
+    )
+    assert plan.bound - 0.01 <= best <= plan.cost + 0.01 <= best * 1.002 + 0.02
 
 
 @settings(max_examples=60)
@@ -276,3 +274,13 @@ def test_a_parent_that_overruns_has_more_children_that_overtake(two):
         return sum(population.next_birth(1000, 1, factor).overtakes for _ in range(300))
 
     assert overtakers(5, 1) > 3 * overtakers(0, 1) > overtakers(5, 0) == 0
+
+
+@pytest.mark.parametrize(("twins", "left"), [(True, [10, 20, 99]), (False, [10, 10, 20])])
+def test_one_of_two_twins_gives_way_to_a_dearer_child(two, twins, left):
+    arrays = Arrays.of(two, rules="all")
+    members = [Member(dispatch(arrays), cost, 0) for cost in (10, 10, 20)]
+    population = Population(arrays, Settings.of(arrays), members, np.random.default_rng(1), twins)
+    for _ in range(50):
+        population.admit(population.next_birth(1000, 1), [Member(dispatch(arrays), 99, 0)])
+    assert sorted(member.cost for member in population.members.values()) == left

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -78,3 +79,18 @@ def displaced(arrays: Arrays, parent: Schedule, stretch: Window, rng: np.random.
     for t in range(stretch[0], stretch[1] + 1):
         places[t, arrays.job == job] += rng.uniform(-1, 1) * len(arrays.job)
     return replace(parent, order=order_by(arrays, parent.lots, places))
+
+
+Kind = Literal["cross", "kick", "displace"]
+
+
+@dataclass(frozen=True)
+class Change:
+    kind: Kind
+    stretch: Window
+    donor: Schedule  # only a crossover takes something from it
+
+    def of(self, arrays: Arrays, parent: Schedule, rng: np.random.Generator) -> Schedule:
+        if self.kind == "cross":
+            return crossed(arrays, parent, self.donor, self.stretch, rng)
+        return (kicked if self.kind == "kick" else displaced)(arrays, parent, self.stretch, rng)

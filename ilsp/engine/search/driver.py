@@ -13,7 +13,6 @@ import numpy as np
 from ...schedules.schedule import Schedule, score, with_lots
 from ..polish import lp_seconds, polish, programme
 from .budget import Budget
-from .changes import crossed, displaced, kicked
 from .cooling import Annealer, Recipe, between
 from .overtaking import OVERTAKING, overtaken
 from .population import BREEDING, Birth, Member, Population, around
@@ -162,19 +161,14 @@ class Search:
 
         In whole units the LP comes before the reheat, which then repairs what the rounding has spoilt.
         """
-        arrays, start, price = self.arrays, birth.parent, birth.recipe.prices[1]
-        window = around(birth.recipe.window, arrays.periods)
-        if birth.change == "cross":
-            start = crossed(arrays, start, birth.donor, birth.stretch, rng)
-        elif birth.change == "kick":
-            start = kicked(arrays, start, birth.stretch, rng)
-        elif birth.change == "displace":
-            start = displaced(arrays, start, birth.stretch, rng)
-        if birth.change and self.children_use_lp and arrays.whole_units:
-            start = self.polished(start, price, window)
-        found = [start]
-        if birth.moves or not birth.overtakes:
-            found = self.annealer.cool(start, birth.recipe, Budget(self.budget.ends, birth.moves), rng)
+        arrays, start, price, recipe = self.arrays, birth.parent, birth.price, birth.recipe
+        window = around(recipe.window, arrays.periods) if recipe else None
+        if birth.change:
+            start = birth.change.of(arrays, start, rng)
+            if self.children_use_lp and arrays.whole_units:
+                start = self.polished(start, price, window)
+        budget = Budget(self.budget.ends, birth.moves)
+        found = self.annealer.cool(start, recipe, budget, rng) if recipe else [start]
         if birth.overtakes and self.seconds_left() > 0:
             lp = programme(arrays, found[0], price * self.settings.price_unit)
             found[0] = overtaken(lp, OVERTAKING.tries, self.settings.heat_unit, self.seconds_left, rng)
@@ -184,7 +178,8 @@ class Search:
 
     def breed(self, founders: list[Member], patience: float = math.inf) -> Member:
         """Return the safest schedule. `patience` children without a gain end the search early."""
-        population, first = Population(self.arrays, self.settings, founders, self.rng), self.budget.used
+        population = Population(self.arrays, self.settings, founders, self.rng, twins=self.lp_follows)
+        first = self.budget.used
         most_moves = math.ceil((1 - first) * self.moves / self.threads / FEWEST_CHILDREN)
         lp_seconds = self.lp_seconds if self.children_use_lp else 0
         other_work = int((CHILD_SECONDS + lp_seconds) / self.move_seconds)  # in the moves that it costs

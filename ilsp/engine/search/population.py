@@ -9,6 +9,7 @@ import numpy as np
 
 from ...schedules.arrays import Arrays
 from ...schedules.schedule import Schedule, finishes, tardiness_costs
+from .changes import Change, Kind
 from .cooling import Recipe, between, into_last
 from .settings import Settings
 from .team import Window
@@ -41,6 +42,10 @@ class Breeding:
     lowest_price: float = 1  # a reheat starts with cheap overruns, so that a whole job can change places
     highest_price: float = 0.3  # as a share of the population's price; such a reheat stays nearly valid
     put_off: float = 0.4  # the share that may put off deliveries; the others must find room instead
+    # The reheat of a twin.
+    twin_heat: float = 6  # after a usual reheat, the LP often leads back to the same plan
+    twin_moves: float = 600  # for each lot; three times as many gain nothing
+    twin_gap: float = 1e-7  # two costs that differ by less than this share come from the same LP
     # Who stays.
     prices: tuple[float, float] = (25, 120)  # low at first, as a cheap plan that overruns may become valid
     last_share: float = 0.2  # in this last share of the budget, the price rises on to `strict_price`
@@ -65,15 +70,14 @@ class Member:
 
 @dataclass(frozen=True)
 class Birth:
-    """How one child is made. Its `change` is "cross", "kick", "displace" or nothing."""
+    """How one child is made."""
 
     place: int | None  # of its parent in the population
     parent: Schedule
-    change: str
-    donor: Schedule
-    stretch: Window
-    recipe: Recipe
-    moves: int  # of the reheat
+    price: float  # of overruns, for the LP
+    recipe: Recipe | None = None  # of the reheat, if there is one
+    moves: int = 0
+    change: Change | None = None
     overtakes: bool = False
 
 
@@ -83,13 +87,23 @@ def around(window: Window, periods: int) -> Window:
 
 
 class Population:
-    """It also keeps the `safest` schedule: the best valid one, or else the one that overruns least."""
+    """It also keeps the `safest` schedule: the best valid one, or else the one that overruns least.
+
+    If an LP sets the lots, different families can end in the very same plan. These members are `twins`, and
+    one of them starts afresh. Without an LP, an equal cost is no sign of the same plan.
+    """
 
     def __init__(
-        self, arrays: Arrays, settings: Settings, founders: list[Member], rng: np.random.Generator
+        self,
+        arrays: Arrays,
+        settings: Settings,
+        founders: list[Member],
+        rng: np.random.Generator,
+        twins: bool = False,
     ) -> None:
-        self.arrays, self.settings, self.rng = arrays, settings, rng
+        self.arrays, self.settings, self.rng, self.twins = arrays, settings, rng, twins
         self.members, self.size, self.price = dict(enumerate(founders)), len(founders), BREEDING.prices[0]
+        self.warmth = BREEDING.crowd_heat**settings.crowding
         self.idle = 0  # children since the safest schedule last got clearly better
         self.safest = min(founders, key=lambda member: member.at(BREEDING.strict_price))
 
@@ -102,6 +116,18 @@ class Population:
         self.members = {place: self.members[place] for place in staying}
         if all(self.safest.at(self.price) < member.at(self.price) for member in self.members.values()):
             self.members[staying[-1]] = self.safest
+
+    def _is_twin(self, place: int) -> bool:
+        own = self.members[place].at(self.price)
+        others = (member.at(self.price) for other, member in self.members.items() if other != place)
+        return self.twins and any(math.isclose(own, cost, rel_tol=BREEDING.twin_gap) for cost in others)
+
+    def _afresh(self, place: int, most_moves: int, effort: float) -> Birth:
+        b, parent, horizon = BREEDING, self.members[place].schedule, (0, self.arrays.periods - 1)
+        heats = self.warmth * b.twin_heat, self.warmth * b.last_heat
+        recipe = Recipe(heats, (b.lowest_price, self.price), horizon, False)
+        moves = min(int(effort * b.twin_moves * parent.lots.size), most_moves)
+        return Birth(place, parent, self.price, recipe, moves)
 
     def _stretch(self, parent: Member) -> Window:
         rng, periods = self.rng, self.arrays.periods
@@ -118,11 +144,11 @@ class Population:
         moves = min(int(between(INSISTING.moves_per_lot, self.rng.random()) * parent.lots.size), most_moves)
         weights = Insistence(self.arrays, self.settings.lot_time, moves)
         recipe = Recipe((heat, INSISTING.last_heat), (self.price, self.price), (0, 0), weights=weights)
-        return Birth(None, parent, "", parent, (0, 0), recipe, moves)
+        return Birth(None, parent, self.price, recipe, moves)
 
-    def _favouring(self, parent: Schedule, recipe: Recipe, warmth: float) -> Recipe:
+    def _favouring(self, parent: Schedule, recipe: Recipe) -> Recipe:
         """The dearer a demand's tardiness is, the more likely it is to be favoured."""
-        arrays, rng = self.arrays, self.rng
+        arrays, rng, warmth = self.arrays, self.rng, self.warmth
         late = tardiness_costs(arrays, parent, finishes(arrays, parent))
         if not late.any():
             return recipe
@@ -143,34 +169,34 @@ class Population:
         nearly_on_time = periods == 1 and self.safest.cost < INSISTING.cost * self.settings.heat_unit
         if nearly_on_time and not self.settings.anchors and rng.random() < INSISTING.share:
             return self._insisting(most_moves)
+        if place is not None and self._is_twin(place):
+            return self._afresh(place, most_moves, effort)
         overtakes = overtaking > 0 and rng.random() < overtaking * b.overtaking[bool(parent.overrun)]
+        if overtakes and rng.random() < b.only_overtaking:
+            return Birth(place, parent.schedule, price, overtakes=True)
+        kind: Kind | None
         if rng.random() < (b.relieved if parent.overrun else b.kicked) and periods > 1:
-            change = "kick"
+            kind = "kick"
         elif other != place and rng.random() < b.crossed:
-            change = "cross"
+            kind = "cross"
         else:
-            change = "displace" if rng.random() < b.displaced and not self.settings.anchors else ""
+            kind = "displace" if rng.random() < b.displaced and not self.settings.anchors else None
         stretch = self._stretch(parent)
         whole = rng.random() < max(b.whole_horizon, b.short_horizon / periods)
         window = (0, periods - 1) if whole else around(stretch, periods)
-        warmth = b.crowd_heat**self.settings.crowding
-        heats = warmth * between(b.heats, rng.random()), warmth * b.last_heat
+        heats = self.warmth * between(b.heats, rng.random()), self.warmth * b.last_heat
         first_price = between((b.lowest_price, b.highest_price * price), rng.random())
-        hold = change == "kick" or rng.random() > b.put_off
+        hold = kind == "kick" or rng.random() > b.put_off
         recipe = Recipe(heats, (first_price, price), window, hold)
         if periods == 1 and rng.random() < FAVOURING.share and not self.settings.anchors:
-            change, recipe = "", self._favouring(parent.schedule, recipe, warmth)
+            kind, recipe = None, self._favouring(parent.schedule, recipe)
         per_lot = between(b.moves_per_lot, rng.random()) * b.setup_moves ** (1 - self.settings.urgency)
-        moves = int(effort * per_lot * operations * (window[1] - window[0] + 1))
-        if overtakes and rng.random() < b.only_overtaking:
-            change, moves = "", 0
-        donor = self.members[other].schedule
-        return Birth(
-            place, parent.schedule, change, donor, stretch, recipe, min(moves, most_moves), overtakes
-        )
+        moves = min(int(effort * per_lot * operations * (window[1] - window[0] + 1)), most_moves)
+        change = Change(kind, stretch, self.members[other].schedule) if kind else None
+        return Birth(place, parent.schedule, price, recipe, moves, change, overtakes)
 
     def admit(self, birth: Birth, found: list[Member]) -> None:
-        """The child takes its parent's place if it is no dearer.
+        """The child takes its parent's place if it is no dearer, or if the parent is a twin.
 
         It takes no other member's place. Else one good family would soon fill the population.
         """
@@ -179,5 +205,5 @@ class Population:
         gained = before - self.safest.at(strict) > BREEDING.gain * self.settings.heat_unit
         self.idle = 0 if gained else self.idle + 1
         if birth.place is not None and birth.place in self.members:
-            family = [*found, self.members[birth.place]]
+            family = found if self._is_twin(birth.place) else [*found, self.members[birth.place]]
             self.members[birth.place] = min(family, key=lambda member: member.at(self.price))
