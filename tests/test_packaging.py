@@ -46,6 +46,7 @@ def test_the_docs_map_every_constraint_to_its_code():
     )
 
 
+@pytest.mark.long  # the tests of the homework also run from the wheel
 def test_installed_from_a_wheel(installed):
     installed("-m", "ilsp", "reports", "--only", "table-03", "figure-01", "--out", "report")
     assert (installed.folder / "report" / "figures" / "figure-01.svg").read_text().startswith("<svg")
