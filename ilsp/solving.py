@@ -214,9 +214,23 @@ def bound(
 
 
 def _overlapper(instance: Instance, done: int = 0) -> Callable[[Run, Plan], bool]:
-    """The paper's post-processing, or ours where the paper's model cannot honour the input."""
-    home = "engine.streaming" if instance.beyond_paper or done else "methods.postprocess"
-    return _load(f"{home}:overlap_steps")
+    """The paper's post-processing, or ours where the paper's model cannot honour the input.
+
+    A plan that Model-II does not allow gets both, since the paper's model may still find a way for it.
+    """
+    ours = _load("engine.streaming:overlap_steps")
+    if instance.beyond_paper or done:
+        return ours
+    papers, can_start_from = (
+        _load("methods.postprocess:overlap_steps"),
+        _load("models.overlap:can_start_from"),
+    )
+
+    def overlap(run: Run, plan: Plan) -> bool:
+        in_time = can_start_from(run.arrays.instance, plan) or ours(run, plan)
+        return papers(run, plan) and in_time
+
+    return overlap
 
 
 def _streamed(

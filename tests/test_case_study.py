@@ -97,7 +97,7 @@ def test_the_real_workbook_matches_the_reference(monkeypatch):
 def test_the_real_case_is_planned_and_streamed():
     instance = quietly(OUTSIDE / "scal.json")
     plan = search(instance, 5_000_000, extra_periods=1)
-    assert ilsp.stream(instance, plan, time_limit=900).cost < plan.cost
+    assert ilsp.stream(instance, plan, time_limit=900).cost < plan.cost / 2
 
 
 @needs_outside

@@ -7,11 +7,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import ilsp
-from conftest import AMPLE, FAULTS, near, quietly, replan, tiny_instances, tiny_shops
-from ilsp import Demand, Instance, Job, Machine, Operation
+from conftest import AMPLE, FAULTS, near, quietly, replan, search, tiny_instances, tiny_shops
+from ilsp import Demand, Instance, Job, Machine, Operation, models, solvers
 from ilsp.methods.dispatch import dispatch
 from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.plans import unchecked_plan
+from ilsp.schedules.plans import from_plan, unchecked_plan
 from ilsp.schedules.schedule import score
 
 FLOWS = st.sampled_from([("stock", 0), ("stream", 0), ("stream", 1), ("stream", 2.5), ("stream", 50)])
@@ -63,6 +63,25 @@ def test_stream_brings_an_order_forward_that_was_put_off():
     shop = Instance("line", 2, 30, machines, [job])
     assert ilsp.solve(shop, "exact", time_limit=AMPLE).cost > 30
     assert ilsp.solve(shop, "exact", flow="stream", time_limit=AMPLE).cost == near(22)
+
+
+@pytest.mark.parametrize("tray, whole_units, extra", [(0, False, 0), (2, False, 1), (0, True, 0)])
+@pytest.mark.parametrize("seed", [1, 4, 19])
+def test_a_plan_that_model2_forbids_gains_at_least_what_its_own_lots_allow(seed, tray, whole_units, extra):
+    shop = ilsp.generate("4:14:4:4", seed, due_rule="in-period")
+    plan = search(shop, whole_units=whole_units, extra_periods=extra)
+    arrays = Arrays.of(shop.extended(extra), "stream", whole_units, "all", tray)
+    only_sooner, overrun = score(arrays, from_plan(arrays, plan))
+    assert not overrun and only_sooner < plan.cost
+    assert ilsp.stream(shop, plan, tray, solver="highs", time_limit=AMPLE).cost <= only_sooner + 1e-6
+
+
+@pytest.mark.parametrize("seed", [1, 4, 19])
+def test_a_plan_of_model2_gets_the_papers_post_processing_alone(seed):
+    shop = ilsp.generate("4:14:4:4", seed, due_rule="in-period")
+    plan = search(shop, rules="model2")
+    papers = solvers.solve(models.streaming(shop, plan), "highs", AMPLE).objective
+    assert ilsp.stream(shop, plan, solver="highs", time_limit=AMPLE).cost == pytest.approx(papers)
 
 
 def test_stream_leaves_the_finished_periods_of_a_replan_alone():

@@ -1,4 +1,4 @@
-"""Lot-streaming applied to a finished plan that has fields which the paper's model lacks.
+"""Lot-streaming applied to a finished plan that the paper's model cannot hold.
 
 The machines and their sequences stay. An LP sets the lots, and orders that were put off leave earlier where
 that pays.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,32 @@ from ..problem.instance import Instance
 from ..problem.plan import Plan
 from ..schedules.arrays import Arrays
 from ..schedules.plans import from_plan
-from ..schedules.schedule import Schedule
+from ..schedules.schedule import Schedule, score
 from .common import Model
 from .precedence import add_fixed_order, made, without_conflicts
 from .solutions import neighbours
 
+SAME_COST = 1e-6
+"""A plan's cost may change by this share when its times are worked out anew, as a solver rounds them."""
+
+
+def _in_model2(instance: Instance, plan: Plan) -> tuple[Arrays, Schedule]:
+    flow = plan.flow if plan.flow == "batch" else "stream"
+    arrays = Arrays.of(instance.extended(plan.extra_periods), flow, plan.whole_units)
+    return arrays, from_plan(arrays, plan)
+
+
+def can_start_from(instance: Instance, plan: Plan) -> bool:
+    """Does the plan keep its cost under Model-II's rules? If not, `streaming` may have no solution."""
+    arrays, schedule = _in_model2(instance, plan)
+    cost, overrun = score(arrays, schedule)
+    own = score(wider := replace(arrays, rules="all"), from_plan(wider, plan))[0]
+    return not overrun and cost <= own + SAME_COST * max(own, 1)
+
 
 def streaming(instance: Instance, plan: Plan, transfer_size: float = 0) -> Model:
     """The post-processing model of section 6: machine orders stay, and things only move earlier."""
-    arrays = Arrays.of(
-        instance.extended(plan.extra_periods),
-        plan.flow if plan.flow == "batch" else "stream",
-        plan.whole_units,
-    )
-    before = from_plan(arrays, plan)
+    arrays, before = _in_model2(instance, plan)
     m = without_conflicts(arrays.instance, "lot-streaming", plan.whole_units)
     m.before, m.transfer_size = before, transfer_size
     m.transfer = _transfer_sizes(arrays, before, transfer_size)
