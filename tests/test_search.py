@@ -3,6 +3,7 @@ import os
 import signal
 import threading
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -43,12 +44,12 @@ from ilsp.schedules.schedule import score
 
 @pytest.mark.parametrize("name", SMALL)
 def test_search_meets_the_optimum_of_model2_and_its_bound_holds(name):
-    """In tp-4-20-5-3, about a third of all seeds would fail: they end in a plan that is 0.22% dearer."""
-    best, plan = (
-        float(EXPECTED[name]["model2_optimum"]),
-        search(case(name), 16_000_000, prove=True, rules="model2"),
-    )
-    assert plan.bound - 0.01 <= best <= plan.cost + 0.01 <= best * 1.002 + 0.02
+    """In tp-4-20-5-3, about a third of all seeds end in a plan that is 0.22% dearer than the optimum."""
+    best = float(EXPECTED[name]["model2_optimum"])
+    plans = (search(case(name), 16_000_000, prove=True, rules="model2", seed=seed) for seed in range(8))
+    first = next(plans)
+    assert first.bound - 0.01 <= best <= first.cost + 0.01 <= best * 1.002 + 0.02
+    assert any(plan.cost == pytest.approx(best, abs=0.01) for plan in chain([first], plans))
 
 
 @settings(max_examples=60)

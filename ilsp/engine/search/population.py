@@ -44,7 +44,7 @@ class Breeding:
     put_off: float = 0.4  # the share that may put off deliveries; the others must find room instead
     # The reheat of a twin.
     twin_heat: float = 6  # after a usual reheat, the LP often leads back to the same plan
-    twin_moves: float = 600  # for each lot; three times as many gain nothing
+    twin_moves: float = 600  # for each lot; a hot reheat needs as many as the longest usual one
     twin_gap: float = 1e-7  # two costs that differ by less than this share come from the same LP
     # Who stays.
     prices: tuple[float, float] = (25, 120)  # low at first, as a cheap plan that overruns may become valid
@@ -118,9 +118,11 @@ class Population:
             self.members[staying[-1]] = self.safest
 
     def _is_twin(self, place: int) -> bool:
+        if not self.twins:
+            return False
         own = self.members[place].at(self.price)
         others = (member.at(self.price) for other, member in self.members.items() if other != place)
-        return self.twins and any(math.isclose(own, cost, rel_tol=BREEDING.twin_gap) for cost in others)
+        return any(math.isclose(own, cost, rel_tol=BREEDING.twin_gap) for cost in others)
 
     def _afresh(self, place: int, most_moves: int, effort: float) -> Birth:
         b, parent, horizon = BREEDING, self.members[place].schedule, (0, self.arrays.periods - 1)
