@@ -27,8 +27,11 @@ from .request import Answer, Request
 EXACT = ("-ratioGap", "0", "-allowableGap", "0", "-integerTolerance", "1e-8")
 """Left alone, cbcbox stops within 0.01% of its bound, and still prints "Optimal"."""
 
-WITH_START = ("-cuts", "off", "-liftAndProjectCuts", "off", "-heuristicsOnOff", "off", "-Vnd", "off")
+ONLY_BRANCH = ("-cuts", "off", "-liftAndProjectCuts", "off", "-heuristicsOnOff", "off", "-Vnd", "off")
 """On big-M models, cuts and heuristics take long and add little once there is a start."""
+
+TINY = 30
+"""A model with at most this many integers needs no start for that. Branching alone is three times as fast."""
 
 QUICK = ("-ratioGap", "1e-6")
 
@@ -116,10 +119,12 @@ def _attempt(folder: Path, request: Request, *options: str) -> Answer:
     if request.quick:
         command += [*QUICK, *(LEAN if source == "cbcbox" else ())]
     command += ["-randomCbcSeed", str(request.seed), "-import", "model.lp"]
+    if integers and (request.start is not None or len(integers) <= TINY):
+        command += ONLY_BRANCH
     if request.start is not None and integers:
         start = np.nan_to_num(request.start).round().tolist()
         (folder / "start.txt").write_text("".join(f"{i} x{i} {start[i]:.0f}\n" for i in integers))
-        command += ["-mipstart", "start.txt", *WITH_START]
+        command += ["-mipstart", "start.txt"]
     left = request.left
     large = not integers and len(request.matrix.cost) >= LARGE_LP
     command += ["-idiot", "30", "-primalSimplex"] if large else ["-solve"]
