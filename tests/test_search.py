@@ -13,9 +13,11 @@ from hypothesis import strategies as st
 import ilsp
 from conftest import (
     AMPLE,
+    DRAWN,
     EXPECTED,
     OUTSIDE,
     SMALL,
+    broken_rules,
     case,
     near,
     needs_outside,
@@ -38,7 +40,6 @@ from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.run import Run
 from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.plans import unchecked_plan
 from ilsp.schedules.schedule import score
 
 
@@ -77,19 +78,6 @@ def annealed(shop, seed, drifts=0):
     s.g["drifts"] = drifts
     kernel.anneal(s, 2000, 200.0, 0, shop.periods - 1, True)
     return s
-
-
-def broken_rules(shop, schedule):
-    """An overrun is allowed on the way, and no other fault is."""
-    verdict = ilsp.check(shop.instance, unchecked_plan(shop, schedule))
-    overruns = {"period", "capacity", "overlap", "flow", "delivery"} if score(shop, schedule)[1] else set()
-    level = shop.made + schedule.lots.cumsum(axis=0) + shop.slack
-    assert (level[:, shop.last] >= shop.cumulative(schedule.when)).all()
-    assert (np.roll(level, 1, axis=1) + shop.slack >= level)[:, shop.step > 0].all()
-    return {violation.rule for violation in verdict.violations} - overruns
-
-
-DRAWN = tiny_instances(4, 3) | tiny_shops() | st.builds(ilsp.generate, st.just("6:30:3:4"), st.integers(0, 9))
 
 
 @settings(max_examples=60)

@@ -20,8 +20,8 @@ from ..methods.proofs import PRECISION
 from ..models.common import Model
 from ..schedules.arrays import Arrays
 from .cuts import first_period_routes
-from .search import kernel
 from .search.kernel.pricing import NEVER, Market, new_market
+from .search.market import POINT_SECONDS, follow, lots_too_many, trade
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,6 @@ class Haggling:
     """How the prices are found. They count in the tardiness cost of an average demand."""
 
     grids: tuple[int, ...] = (512, 1024, 2048)  # points in time; the finest raises a bound by about 0.4%
-    point_seconds: float = 4e-9  # what one try takes, for each lot and each point
     sharp: float = 8  # with this many points in an average lot, the prices see its queue well
     cell: int = 4  # this many steps of the grid share a price, which keeps the prices smooth
     refinement: int = 16  # the cuts round all times down, so they use a grid that is this much finer
@@ -37,7 +36,6 @@ class Haggling:
     first_step: float = 0.5  # by how much a price rises where there is one lot too many
     later_step: float = 0.12  # the same in later rounds, which start from good prices
     last_share: float = 0.01  # within a round, the step shrinks to this share
-    memory: float = 0.9  # a step keeps this share of the one before, or the prices would zigzag
     reward_step: float = 0.3  # rewards change more slowly than prices
     least_reward: float = 1e-3  # a smaller one adds nothing, and a tiny coefficient can spoil the LP's proof
     trust: float = 0.4  # the rewards aim at lots that are this share of the way to the LP's latest
@@ -66,7 +64,7 @@ class Prices:
         self.rates = np.array([r.cost for r in self.routes], float)
         self.graces = np.array([m.grace[*r.key, 1] for r in self.routes], float)
         h = HAGGLING
-        affordable = [n for n in h.grids if n * h.tries * len(ways) * h.point_seconds <= seconds]
+        affordable = [n for n in h.grids if n * h.tries * len(ways) * POINT_SECONDS <= seconds]
         self.points = max(affordable, default=h.grids[0])
         # The last row is for the steps that have no machine of their own. Its prices stay at 0.
         self.prices = np.zeros((len(arrays.overtime_cost) + 1, self.points // h.cell))
@@ -88,11 +86,9 @@ class Prices:
         return market
 
     def _trade(self, market: Market, reward_scale: float = 1) -> None:
-        points = market.paid.shape[1] - 1
-        step = self.length / points
-        np.cumsum(np.repeat(step * self.prices, points // self.prices.shape[1], 1), 1, out=market.paid[:, 1:])
+        step = self.length / (market.paid.shape[1] - 1)
         market.reward[:] = step * reward_scale * self.rewards
-        kernel.price_routes(market)
+        trade(market, step * self.prices)
 
     def _haggle(self) -> None:
         """Raise the price where lots overlap, and the reward of a lot that is shorter than its aim."""
@@ -102,12 +98,9 @@ class Prices:
         crowd, short = np.zeros_like(self.prices), np.zeros_like(self.rewards)
         for step in np.geomspace(first, first * h.last_share, h.tries):
             self._trade(market)
-            places = (market.span + market.machine[:, None] * (self.points + 1)).T
-            starting, ending = (np.bincount(at, minlength=market.paid.size) for at in places)
-            running = (starting - ending).cumsum().reshape(market.paid.shape)[:, :-1]
             extra = tick * (market.span[:, 1] - market.span[:, 0] - market.least)
-            crowd += (1 - h.memory) * (running.reshape(*crowd.shape, -1).mean(axis=2) - 1 - crowd)
-            short += (1 - h.memory) * ((self.aim - self.times - extra) / self.times.mean() - short)
+            follow(crowd, lots_too_many(market, crowd.shape[1]))
+            follow(short, (self.aim - self.times - extra) / self.times.mean())
             self.prices[:-1] = np.maximum(self.prices + step * crowd, 0)[:-1]
             self.rewards = np.maximum(self.rewards + h.reward_step * step * short, 0) * (self.machine >= 0)
         self.rewards[self.rewards < h.least_reward * self.rates.mean()] = 0

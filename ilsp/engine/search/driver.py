@@ -16,6 +16,7 @@ from .budget import Budget
 from .cooling import Annealer, Recipe, between
 from .overtaking import OVERTAKING, overtaken
 from .population import BREEDING, Birth, Member, Population, around
+from .sketch import Sketch
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,10 @@ class Founding:
     melt: float = 0.9  # the highest heat at a thoroughness of 1; a hotter schedule would not set again
     melt_power: float = 0.35  # how that heat grows with the thoroughness
     last_heats: tuple[float, float] = (0.05, 0.13)  # as a share of the first; colder moves only polish
+    sketch_heats: tuple[float, float] = (0.8, 1.15)  # factors on both; mild heats keep a sketch's outline
     first_prices: tuple[float, float] = (0.5, 2.8)  # a crowd is slow to get rid of an early overrun
     last_prices: tuple[float, float] = (22, 12)  # what still overruns is left to the repair and the LP
+    sketch_prices: tuple[float, float] = (7, 14)  # a sketch overruns far; at lower prices, some of that stays
     hold: float = 0.35  # in a crowd, no delivery is put off for this share, since it would not come back
 
 
@@ -80,6 +83,7 @@ class Search:
     ) -> None:
         self.annealer, self.arrays, self.settings = annealer, annealer.arrays, annealer.settings
         self.budget, self.rng, self.threads, self.offer, self.best = budget, rng, threads, offer, math.inf
+        self.has_sketch = False  # whether the founders start from one
         self.move_seconds = MOVE_SECONDS[0] + MOVE_SECONDS[1] * len(self.arrays.job)
         has_lp = self.arrays.periods > 1 and not self.settings.anchors  # the LP would change every lot
         has_lp = has_lp and not self.settings.lots_fill_periods  # it would have nothing to choose
@@ -132,9 +136,10 @@ class Search:
         )
         heat = min(heat, f.melt * (moves / arrays.unit.size / len(arrays.job)) ** f.melt_power)
         prices = between(f.first_prices, crowding), between(f.last_prices, crowding)
-        recipe = Recipe(
-            (heat, heat * between(f.last_heats, crowding)), prices, (0, arrays.periods - 1), f.hold * crowding
-        )
+        heats = heat, heat * between(f.last_heats, crowding)
+        if self.has_sketch:
+            heats, prices = (heats[0] * f.sketch_heats[0], heats[1] * f.sketch_heats[1]), f.sketch_prices
+        recipe = Recipe(heats, prices, (0, arrays.periods - 1), f.hold * crowding)
         affordable = max(POLISHING.founder_share * moves * self.move_seconds / team, POLISHING.child_seconds)
         use_lp = self.lp_seconds < affordable and not arrays.whole_units
         if use_lp and not budget.moves:
@@ -212,6 +217,10 @@ class Search:
             start = with_lots(arrays, start, start.lots, np.minimum(start.when, arrays.d_period))
         moves_per_lot = self.moves / arrays.unit.size
         if moves_per_lot < f.lone * self.settings.crowding * len(arrays.job) ** 2:
+            sketch = Sketch(arrays, self.settings, self.moves * self.move_seconds / self.threads)
+            if not warm and sketch.pays(moves_per_lot / len(arrays.job)):
+                start, self.has_sketch = sketch.of(start, self.rng, lambda: self.is_over), True
+                self.budget.spent += int(sketch.seconds / self.move_seconds)
             founders = self.founders(start, heat, max(f.lone_share - self.budget.used, 0), 1, team)
         else:
             share, count = (between(ends, 1 - self.settings.urgency) for ends in (f.shares, f.counts))

@@ -36,6 +36,7 @@ LOT = _record(
 )
 HELD = 2  # as `present`: the lot starts no earlier than in the old plan
 OLD = _record("units start play", "", "way")  # a lot of the old plan, in a calm re-plan
+SKETCH = _record("rate finish")  # a lot in the sketch, with the cost rate of its duration
 WAY = _record("setup_time setup_cost", "machine family column")
 STEP = _record("least multiple total most")  # an operation's lot rules, and the limits of its last level
 CHANGEOVER, PAUSE = _record("time cost"), _record("down up")
@@ -64,6 +65,7 @@ class State(NamedTuple):
     node: np.ndarray
     lot: np.ndarray
     old: np.ndarray
+    sketch: np.ndarray  # it has no rows unless the drift is to follow a sketch
     way: np.ndarray
     step: np.ndarray
     changeover: np.ndarray
@@ -159,6 +161,7 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
             is_first=each(arrays.step == 0),
         ),
         old=_table(OLD, nodes, **old),
+        sketch=_table(SKETCH, 0),
         way=_table(
             WAY,
             len(arrays.w_machine),

@@ -1,7 +1,8 @@
 """Many small shifts of units at once, judged by what time has cost on average.
 
 One sequence fits the lots that it was found for, so it resists most shifts. The cost rates on the critical
-paths, averaged over many sequences, show which shifts pay once the sequences have adapted.
+paths, averaged over many sequences, show which shifts pay once the sequences have adapted. A sketch has no
+sequences, and its own rates and times take their place.
 """
 
 from __future__ import annotations
@@ -26,6 +27,9 @@ def drift(s: State, count: int) -> None:
     for index in range(first, end):
         lot = s.lot[index]
         lot.via_job, lot.via_machine = lot.rates / max(s.period[lot.period].traces, 1), 0.0
+        if len(s.sketch):
+            lot.via_job = s.sketch[index].rate
+            s.node[index].kept = s.node[index].finish = s.sketch[index].finish
     for _ in range(count):
         node = np.uint32(first + below(s, end - first))
         shift_units(s, node, g.drift_size * uniform(s), 0.0)  # type: ignore[arg-type]

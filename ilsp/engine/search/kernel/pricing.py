@@ -1,6 +1,7 @@
 """The cheapest way for each job alone through a period, if it has to pay for the machines' time.
 
-`engine/prices.py` explains what for. Time is a grid of points, and a lot lasts from one point to another.
+`engine/prices.py` and `search/sketch.py` explain what for. Time is a grid of points, and a lot lasts from one
+point to another.
 """
 
 from __future__ import annotations
@@ -30,6 +31,7 @@ class Market(NamedTuple):
     in_period: np.ndarray  # job -> its least cost if it leaves in the period
     otherwise: np.ndarray  # job -> its least cost if it does not, apart from `put_off`
     span: np.ndarray  # lot -> its start and its finish, in the cheaper of the two cases
+    margin: np.ndarray  # [side, lot] -> what its job pays if it is one step longer, and saves if one shorter
     # Room to work in:
     cheapest: np.ndarray  # point -> the least cost of the route so far, if it is finished by then
     spans: np.ndarray  # [step, point] -> the start and the finish of that step's lot in that cheapest route
@@ -48,6 +50,7 @@ def new_market(steps: list[int], machines: int, points: int) -> Market:
         in_period=np.zeros(jobs),
         otherwise=np.zeros(jobs),
         span=np.zeros((lots, 2), np.int32),
+        margin=np.zeros((2, lots)),
         cheapest=np.zeros((2, points + 1)),
         spans=np.zeros((max(steps, default=1), points + 1, 2), np.int32),
     )  # type: ignore[misc]
@@ -72,6 +75,38 @@ def add_lot(m: Market, lot: int, step: int, least: int, earliest: int, due: int,
 
 
 @compiled
+def price_of_step(m: Market, lot: int, point: int, direction: int) -> float:
+    """The price of the step after a point, or of the step before it."""
+    paid = m.paid[m.machine[lot]]
+    return abs(paid[point + direction] - paid[point]) if 0 <= point + direction < len(paid) else NEVER
+
+
+@compiled
+def weigh_lots(m: Market, job: int, direction: int) -> None:
+    """Improve the margins by moving each lot's finish (direction 1) or its start (direction -1).
+
+    The lots that touch it on that side must give way if it grows, and they may follow if it shrinks.
+    """
+    first, last, outer = m.first[job], m.first[job + 1] - 1, (1 + direction) // 2
+    push = pull = 0.0
+    for i in range(last - first + 1):
+        lot = last - i if outer else first + i
+        front, back = m.span[lot, outer], m.span[lot, 1 - outer]
+        if i and m.span[lot + direction, 1 - outer] != front:
+            push = pull = 0.0
+        elif not i and outer:
+            push, pull = m.late_rate[job] * (front >= m.due[job]), m.late_rate[job] * (front > m.due[job])
+        elif not i and front == m.release[job]:
+            push = NEVER
+        push = min(push + price_of_step(m, lot, front, direction), NEVER)
+        saved = price_of_step(m, lot, front, -direction)
+        pull += saved if saved < NEVER else 0.0  # an empty lot may lie at the edge of the period
+        m.margin[0, lot], m.margin[1, lot] = min(m.margin[0, lot], push), max(m.margin[1, lot], pull)
+        push = max(push - price_of_step(m, lot, back, direction), 0.0)
+        pull = max(pull - price_of_step(m, lot, back, -direction), 0.0)
+
+
+@compiled
 def price_routes(m: Market) -> None:
     last = m.paid.shape[1] - 1
     for job in range(len(m.due)):
@@ -79,6 +114,7 @@ def price_routes(m: Market) -> None:
         m.otherwise[job] = 0.0
         for lot in range(first, first + steps):  # a job that is put off may have any lots, or none
             m.span[lot, 0] = m.span[lot, 1] = 0
+            m.margin[0, lot], m.margin[1, lot] = NEVER, 0.0
             if m.reward[lot]:
                 m.cheapest[0] = 0.0
                 add_lot(m, lot, 0, 0, 0, 0, 0.0)
@@ -97,3 +133,5 @@ def price_routes(m: Market) -> None:
                     m.spans[step, end, 1],
                 )
                 end = m.spans[step, end, 0]
+            weigh_lots(m, job, 1)
+            weigh_lots(m, job, -1)
