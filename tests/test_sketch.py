@@ -90,7 +90,12 @@ def test_only_a_large_shop_with_long_routes_and_enough_time_is_sketched(
     size, options, seconds, thoroughness, pays
 ):
     shop = Arrays.of(ilsp.generate(size, 1), rules="all", **options)
-    assert Sketch(shop, Settings.of(shop), seconds).pays(thoroughness) == pays
+    assert Sketch(shop, Settings.of(shop), seconds).pays(dispatch(shop), thoroughness) == pays
+
+
+def test_a_shop_whose_demands_are_mostly_on_time_is_not_sketched():
+    shop = Arrays.of(ilsp.generate("40:400:20:5", 1, due_rule="calibrated"), rules="all")
+    assert not Sketch(shop, Settings.of(shop), 20).pays(dispatch(shop), 80)
 
 
 def test_a_search_from_a_sketch_can_be_repeated_and_beats_dispatch(monkeypatch):

@@ -218,7 +218,7 @@ class Search:
         moves_per_lot = self.moves / arrays.unit.size
         if moves_per_lot < f.lone * self.settings.crowding * len(arrays.job) ** 2:
             sketch = Sketch(arrays, self.settings, self.moves * self.move_seconds / self.threads)
-            if not warm and sketch.pays(moves_per_lot / len(arrays.job)):
+            if not warm and sketch.pays(start, moves_per_lot / len(arrays.job)):
                 start, self.has_sketch = sketch.of(start, self.rng, lambda: self.is_over), True
                 self.budget.spent += int(sketch.seconds / self.move_seconds)
             founders = self.founders(start, heat, max(f.lone_share - self.budget.used, 0), 1, team)

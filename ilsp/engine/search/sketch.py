@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...schedules.arrays import Arrays
-from ...schedules.schedule import Schedule, durations
+from ...schedules.schedule import Schedule, durations, finishes, tardiness_costs
 from . import kernel, state
 from .kernel.pricing import NEVER, Market, new_market
 from .market import POINT_SECONDS, follow, lots_too_many, trade
@@ -26,6 +26,7 @@ class Sketching:
 
     # Where it pays.
     steps_per_job: float = 4  # jobs with shorter routes pass each other easily, and need no sketch
+    late: float = 0.45  # with a smaller share of late demands in the start, annealing does better alone
     thoroughness: float = 3  # see `Founding`; a shorter cooling cannot get rid of the sketch's overruns
     # The effort.
     share: float = 0.12  # the most that the sketch may take of the search's time
@@ -59,13 +60,15 @@ class Sketch:
         self.tries = int(min(k.share * seconds / one_try, k.tries[1]))
         self.seconds = self.tries * one_try
 
-    def pays(self, thoroughness: float) -> bool:
+    def pays(self, start: Schedule, thoroughness: float) -> bool:
         """It needs lots that may drift. It knows nothing of pauses, or of steps that overlap."""
         k, arrays, settings = SKETCHING, self.arrays, self.settings
         fits = settings.mix.drift > 0 and arrays.periods > 1 and arrays.flow == "batch" and not arrays.pauses
         needed = settings.crowding == 1 and len(arrays.job) >= k.steps_per_job * len(arrays.last)
         affordable = self.tries >= k.tries[0] and self.points <= k.most_points
-        return fits and needed and affordable and thoroughness >= k.thoroughness
+        if not (fits and needed and affordable and thoroughness >= k.thoroughness):
+            return False
+        return bool((tardiness_costs(arrays, start, finishes(arrays, start)) > 0).mean() >= k.late)
 
     def _market(self, schedule: Schedule) -> Market:
         arrays, machines = self.arrays, len(self.arrays.overtime_cost)
@@ -112,8 +115,8 @@ class Sketch:
             trade(market, prices)
             follow(crowd, lots_too_many(market, self.columns))
             prices = np.maximum(prices + step * crowd, 0)
-            starts, finishes = market.span.T.reshape(2, *middles.shape)
+            begins, ends = market.span.T.reshape(2, *middles.shape)
             follow(s.sketch["rate"], self.settings.rate * market.margin.clip(max=k.highest_rate).mean(axis=0))
-            follow(s.sketch["finish"], (finishes * self.ticks).ravel())
-            middles = middles * (1 - 1 / (k.recent * self.tries)) + (starts + finishes)
+            follow(s.sketch["finish"], (ends * self.ticks).ravel())
+            middles = middles * (1 - 1 / (k.recent * self.tries)) + (begins + ends)
         return replace(schedule, order=np.argsort(middles, axis=1, kind="stable"))
