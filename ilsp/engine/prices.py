@@ -21,7 +21,7 @@ from ..models.common import Model
 from ..schedules.arrays import Arrays
 from .cuts import first_period_routes
 from .search.kernel.pricing import NEVER, Market, new_market
-from .search.market import POINT_SECONDS, follow, lots_too_many, trade
+from .search.market import POINT_SECONDS, SHARP, follow, lots_too_many, trade
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,6 @@ class Haggling:
     """How the prices are found. They count in the tardiness cost of an average demand."""
 
     grids: tuple[int, ...] = (512, 1024, 2048)  # points in time; the finest raises a bound by about 0.4%
-    sharp: float = 8  # with this many points in an average lot, the prices see its queue well
     cell: int = 4  # this many steps of the grid share a price, which keeps the prices smooth
     refinement: int = 16  # the cuts round all times down, so they use a grid that is this much finer
     tries: int = 400  # in each round; the prices have then settled, and more add little
@@ -74,7 +73,7 @@ class Prices:
     @property
     def are_sharp(self) -> bool:
         """Is the grid fine enough for the lots?"""
-        return bool(self.times.any() and self.times.mean() * self.points >= HAGGLING.sharp * self.length)
+        return bool(self.times.any() and self.times.mean() * self.points >= SHARP * self.length)
 
     def _market(self, points: int, least: np.ndarray) -> Market:
         step = self.length / points

@@ -31,7 +31,7 @@ ONLY_BRANCH = ("-cuts", "off", "-liftAndProjectCuts", "off", "-heuristicsOnOff",
 """On big-M models, cuts and heuristics take long and add little once there is a start."""
 
 TINY = 30
-"""A model with at most this many integers needs no start for that. Branching alone is three times as fast."""
+"""With at most this many integers, branching alone is about three times as fast, even without a start."""
 
 QUICK = ("-ratioGap", "1e-6")
 

@@ -13,6 +13,9 @@ from .kernel.pricing import Market
 POINT_SECONDS = 4e-9
 """About what `trade` takes, for each lot and each point."""
 
+SHARP = 8
+"""With this many points in a typical lot, the prices see its queue well."""
+
 MEMORY = 0.9
 """A step keeps this share of the one before, or the prices would zigzag."""
 

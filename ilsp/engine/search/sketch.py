@@ -16,7 +16,7 @@ from ...schedules.arrays import Arrays
 from ...schedules.schedule import Schedule, durations, finishes, tardiness_costs
 from . import kernel, state
 from .kernel.pricing import NEVER, Market, new_market
-from .market import POINT_SECONDS, follow, lots_too_many, trade
+from .market import POINT_SECONDS, SHARP, follow, lots_too_many, trade
 from .settings import Settings
 
 
@@ -31,7 +31,6 @@ class Sketching:
     # The effort.
     share: float = 0.12  # the most that the sketch may take of the search's time
     tries: tuple[int, int] = (60, 300)  # with fewer, the prices do not settle; more add little
-    sharp: float = 8  # points of the grid in a typical lot, so that the prices see its queue
     most_points: int = 2048  # a finer grid would take much memory, and a shop that needs one is nearly idle
     cell: int = 2  # this many steps of the grid share a price
     # The prices.
@@ -53,7 +52,7 @@ class Sketch:
 
     def __init__(self, arrays: Arrays, settings: Settings, seconds: float) -> None:
         k, self.arrays, self.settings = SKETCHING, arrays, settings
-        self.columns = math.ceil(k.sharp * arrays.lengths.max() / settings.lot_time / k.cell)
+        self.columns = math.ceil(SHARP * arrays.lengths.max() / settings.lot_time / k.cell)
         self.points = self.columns * k.cell
         self.ticks = arrays.lengths[:, None] / self.points
         one_try = POINT_SECONDS * self.points * (arrays.unit.size + arrays.capacity.size)
