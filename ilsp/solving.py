@@ -61,9 +61,9 @@ TABLE = {
     "dispatch": Method("", fields=EVERY_FIELD, rules="all", papers=False),
     "model1": Method("methods.whole:model1", scope="Model-I"),
     "model2": Method("methods.whole:model2"),
-    "rh1": Method("methods.rolling:rh1", ("subproblems",)),
-    "rh2": Method("methods.rolling:rh2", ("subproblems",)),
-    "rh1-lo": Method("methods.rolling:rh1_lo", ("subproblems", "start")),
+    "rh1": Method("methods.attempts:rh1", ("subproblems",)),
+    "rh2": Method("methods.attempts:rh2", ("subproblems",)),
+    "rh1-lo": Method("methods.attempts:rh1_lo", ("subproblems", "start")),
     "search": Method(
         "engine.proving:search_with_bound",
         ("start", "iterations", "threads", "rules", "prove"),

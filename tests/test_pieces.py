@@ -7,7 +7,7 @@ import pytest
 
 import ilsp
 from conftest import AMPLE, EXPECTED, case, near
-from ilsp.methods import choosing, fix_and_optimise, local_search, rolling
+from ilsp.methods import attempts, choosing, fix_and_optimise, local_search, rolling
 from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.pieces import Piece, Solution
@@ -17,6 +17,7 @@ from ilsp.models.elastic import make_elastic
 from ilsp.schedules.arrays import Arrays
 from ilsp.schedules.plans import from_plan
 from ilsp.schedules.schedule import overruns, score
+from ilsp.solvers.compiled import solve_part
 
 TIGHT = [(0, 1.3), (1, 1.2), (3, 1.5), (5, 1.2)]
 """Seeds, and factors on the unit times, at which Model-II still has a plan."""
@@ -52,7 +53,7 @@ def test_a_step_keeps_a_valid_plan_and_changes_only_what_it_may(kind):
     for delay in (0, 5, 500, 0, 5, 500):
         cost, lots, late = solution.cost, solution.table(solution.x), solution.table(solution.delays)
         piece = getattr(choosing, kind)(choosing.Draw.around_a_delay(solution, 12, rng))
-        assert 0 < len(piece.pairs) <= 12
+        assert piece.pairs and (piece.in_bundles or len(piece.pairs) <= 12)
         solution.solve(replace(piece, delay=delay), AMPLE, 1)
         fixed = ~np.isin(solution.run.arrays.job, list(piece.jobs))
         assert (solution.table(solution.x)[:, fixed] == lots[:, fixed]).all()
@@ -174,7 +175,33 @@ def test_the_first_pass_has_time_to_build_every_subproblem_of_a_long_horizon(siz
         return past, rolling.Iteration(now, "", 0, ())
 
     monkeypatch.setattr(rolling, "_iterate", iterate)
-    monkeypatch.setattr(rolling, "PAIRS_PER_ATTEMPT", 10**9)
+    monkeypatch.setattr(attempts, "PAIRS_PER_ATTEMPT", 10**9)
     monkeypatch.setattr(rolling, "completed", lambda arrays, schedule, *rest: schedule)
     ilsp.solve(instance, "rh1", time_limit=100_000, subproblems="fix-and-optimise")
     assert can_build == [True] * instance.periods
+
+
+def test_the_pairs_of_a_bundle_are_swapped_together_or_not_at_all():
+    _, solution = started(ilsp.generate("3:12:4:2", 5, due_rule="in-period"))
+    bundle, before = solution.bundles(), solution.values[solution.z]
+    everything = Piece(range(len(before)), jobs=range(3), deliveries=range(3), in_bundles=True)
+    part = solution.matrix.with_equal(*solution._ties(np.arange(len(before))))
+    values = solve_part(part, solution.values, solution._bounds(everything), "cbc", AMPLE, 1)
+    swapped = values[solution.z] != before
+    assert swapped.any() and bundle.max() + 1 < len(bundle)
+    assert all(len(set(swapped[bundle == number])) == 1 for number in set(bundle))
+
+
+def test_a_shop_without_a_plan_gets_a_new_pass_before_any_local_search(monkeypatch):
+    instance, calls = slower(ilsp.generate("5:25:4:3", 3, due_rule="in-period"), 3), []
+
+    def roll(run, settings, first, seconds):
+        calls.append(seconds)
+        return rolling.Pass([first], [])
+
+    monkeypatch.setattr(rolling, "roll", roll)
+    monkeypatch.setattr(local_search, "find_room", lambda *_: None)
+    monkeypatch.setattr(local_search, "improve", lambda *_, **__: pytest.fail("it searched"))
+    run = Run(arrays := Arrays.of(instance), Clock(AMPLE))
+    attempts.rh1_lo(run, [dispatch(arrays)], "fix-and-optimise")
+    assert len(calls) > 1 and run.plan is None

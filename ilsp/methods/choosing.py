@@ -140,6 +140,22 @@ def waits(draw: Draw) -> Piece:
     return Piece(pairs, jobs=range(len(arrays.last)))
 
 
+def overtake(draw: Draw) -> Piece:
+    """The release of one job in all periods. It passes another job on all their machines, or on none.
+
+    That needs so few decisions that the solver can move the job's work over the whole horizon.
+    """
+    solution = draw.solution
+    periods = solution.periods.tolist()
+    job = draw.rng.choice(draw.jobs(2, _holding_up(draw, draw.period_with_pairs())))
+    bundle = solution.bundles()
+    apart = np.bincount(bundle, solution.later - solution.earlier) / np.bincount(bundle)
+    distance = apart + NEAR_PLACES * draw.rng.random(len(apart))
+    near = draw.nearest([job], periods, distance[bundle])
+    pairs = np.flatnonzero(np.isin(bundle, bundle[near])).tolist()
+    return Piece(pairs, periods, [job], deliveries=[job], in_bundles=True)
+
+
 SHORT, LONG, ANY = (0.004, 0.035), (0.05, 0.4), (0.01, 0.3)
 """Ranges for `Piece.delay`, as shares of a period.
 
@@ -169,5 +185,9 @@ KINDS = (
     *_GIVING_WAY,
 )
 
-TIGHT_KINDS = (*_GIVING_WAY, Kind(waits, ANY, first_size=12, seconds=0.8))
+TIGHT_KINDS = (
+    *_GIVING_WAY,
+    Kind(waits, ANY, first_size=12, seconds=0.8),
+    Kind(overtake, ANY, first_size=120, seconds=0.35),
+)
 """For the local search in a tight shop. There a sequence can seldom change unless many lots change too."""

@@ -101,6 +101,10 @@ class _Rank(NamedTuple):
         return self < _Rank(share * other.overrun, share * other.cost)
 
 
+_FREE = _Rank(overrun=0, cost=0)
+"""No round can improve on a solution that fits and costs nothing."""
+
+
 class _Search:
     def __init__(
         self, solution: Solution, until: float, rng: np.random.Generator, kinds: Sequence[Kind]
@@ -255,7 +259,7 @@ def rounds(
     if briefly:
         patience = min(patience, TUNING.brief_rounds)
     idle = 0
-    while idle < patience and best_rank > _Rank(0, 0) and search.has_time_for_a_round:
+    while idle < patience and best_rank > _FREE and search.has_time_for_a_round:
         search.play_round(idle)
         yield
         rank = search.rank

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ from ..problem import limits
 from ..schedules.arrays import Arrays
 from ..schedules.schedule import Schedule, finishes, overruns, score, tardiness_costs
 from . import fix_and_optimise, proofs
-from .choosing import KINDS, TIGHT_KINDS, Kind
+from .choosing import KINDS, TIGHT_KINDS
 from .pieces import Piece, Solution
 from .run import Run
 
@@ -101,10 +102,11 @@ def _offer(solution: Solution) -> Schedule:
     return schedule
 
 
-def _rounds(solution: Solution, briefly: bool, kinds: Sequence[Kind] = KINDS) -> Iterator[None]:
+def _rounds(solution: Solution, briefly: bool, seconds: float = math.inf) -> Iterator[None]:
     run = solution.run
+    kinds = TIGHT_KINDS if len(solution.excess) else KINDS
     rng = np.random.default_rng([run.seed, len(run.clock.history)])
-    return fix_and_optimise.rounds(solution, 0, rng, briefly, kinds)
+    return fix_and_optimise.rounds(solution, max(run.clock.left - seconds, 0), rng, briefly, kinds)
 
 
 def _as_in_the_paper(solution: Solution, schedule: Schedule) -> None:
@@ -138,25 +140,26 @@ def improve(run: Run, schedule: Schedule, first: Schedule, subproblems: str, bri
     if not (solution := _holding(run, schedule, elastic=is_tight)):
         return False
     if piecewise:
-        for _ in _rounds(solution, briefly, TIGHT_KINDS if is_tight else KINDS):
+        for _ in _rounds(solution, briefly):
             _offer(solution)
     else:
         _as_in_the_paper(solution, schedule)
     return piecewise
 
 
-def find_room(run: Run, schedule: Schedule) -> None:
+def find_room(run: Run, schedule: Schedule, seconds: float = math.inf) -> None:
     """The quickest way out of a dead end. It offers the run a plan that fits, but that is seldom cheap.
 
     At first only the overruns count, and every demand waits for the last period. That leaves the lots free
     to go wherever there is room. Then the sequences stay, and the lots and the deliveries are chosen anew.
+    In pieces, the search for room ends after these `seconds`.
     """
     waiting = replace(schedule, when=np.full_like(schedule.when, run.arrays.periods - 1))
     if not (elastic := _holding(run, waiting, elastic=True)):
         return
     elastic.matrix.cost[~np.isin(range(len(elastic.values)), elastic.excess)] = 0
     if fix_and_optimise.is_needed(run, "auto", len(elastic.z)):
-        for _ in _rounds(elastic, briefly=True):
+        for _ in _rounds(elastic, briefly=True, seconds=seconds):
             if elastic.fits:
                 break
     else:

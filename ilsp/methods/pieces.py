@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ..models.common import Model
 from ..schedules.schedule import Schedule, order_by, starts
-from ..solvers.compiled import Compiled
+from ..solvers.compiled import Compiled, solve_part
 from .run import Run
 
 
@@ -25,6 +25,7 @@ class Piece:
     jobs: Collection[int] = ()  # their lots and times in all periods
     deliveries: Collection[int] = ()  # the rho of these jobs
     delay: float = math.inf  # each tardiness and each overrun of the other jobs may grow by at most this time
+    in_bundles: bool = False  # the pairs of one bundle are swapped all together, or not at all
 
 
 class Solution:
@@ -49,11 +50,12 @@ class Solution:
         self.x, self.s, self.f = (
             np.array([[at(v[j, h, t]) for j, h in keys] for t in m.PERIODS]) for v in (m.x, m.s, m.f)
         )
-        self.overrun = columns("overrun").reshape(-1, m.T)  # [job, period]
-        self.excess = np.concatenate([columns("overrun"), columns("overload")])
+        overrun = columns("overrun")
+        self.overrun = overrun.reshape(-1, m.T)  # [job, period]
+        self.excess = np.concatenate([overrun, columns("overload")])
         self.always_free = np.concatenate([self.excess, *map(columns, ("F", "Tr", "o", "fr"))])
         # A delay is the tardiness of a demand, or the overrun of a job in a period.
-        self.delays = np.concatenate([columns("Tr"), columns("overrun")])
+        self.delays = np.concatenate([columns("Tr"), overrun])
         places = [*((j, m.period[j, d]) for j, d in m.Tr), *getattr(m, "overrun", ())]
         self.delay_job, self.delay_period = np.array(places, np.intp).reshape(-1, 2).T - 1
         self.rho = columns("rho")
@@ -112,6 +114,19 @@ class Solution:
             rows[self.rows_of_z.row] = needed[self.rows_of_z.col]
         return rows
 
+    def bundles(self) -> np.ndarray:
+        """Pair -> the number of its bundle: all pairs of a period in which job A comes before job B."""
+        job = self.run.arrays.job
+        keys = np.column_stack([self.period, job[self.a], job[self.b], self.values[self.z]])
+        return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+
+    def _ties(self, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The z of these pairs, each beside the first z of its bundle."""
+        _, firsts, bundle = np.unique(self.bundles()[pairs], return_index=True, return_inverse=True)
+        leaders = pairs[firsts[bundle]]
+        follows = pairs != leaders
+        return self.z[pairs[follows]], self.z[leaders[follows]]
+
     def _bounds(self, piece: Piece) -> tuple[np.ndarray, np.ndarray]:
         """The bounds of all variables. Those outside the piece are held at their values."""
         arrays = self.run.arrays
@@ -134,9 +149,10 @@ class Solution:
         """Keep what the solver finds, unless the present values are valid and cheaper."""
         loose = np.zeros(len(self.z), bool)
         loose[list(piece.pairs)] = True
-        found = self.compiled.solve_part(
-            self.values, self._bounds(piece), self._rows(loose), self.run.solver, seconds, seed
-        )
+        part = self.matrix.rows(self._rows(loose))
+        if piece.in_bundles:
+            part = part.with_equal(*self._ties(np.flatnonzero(loose)))
+        found = solve_part(part, self.values, self._bounds(piece), self.run.solver, seconds, seed)
         if found is None or (is_valid and self.compiled.objective(found) > self.cost * (1 + 1e-9)):
             return False
         before = self.values
@@ -149,8 +165,11 @@ class Solution:
 
     def complete(self, seconds: float) -> bool:
         """Work out the costs of a start, whose lots and sequences stay as they are."""
-        times = Piece(periods=range(self.run.arrays.periods))
-        return self.solve(times, seconds, self.run.seed, is_valid=False)
+        return self.solve(self.all_times(), seconds, self.run.seed, is_valid=False)
+
+    def all_times(self) -> Piece:
+        """The lots and the sequences are fixed, so only the times and the costs may change."""
+        return Piece(periods=range(self.run.arrays.periods))
 
     def all_lots(self, deliveries: bool = False) -> Piece:
         """The sequences are fixed, and all lots are free. Without the `deliveries`, that is an LP."""
@@ -172,7 +191,7 @@ class Solution:
         cost[self.overrun] = np.where(credited, share * prices, prices)
         low[self.overrun] = -overrun.sum(axis=1, keepdims=True) * is_there.any(axis=1, keepdims=True)
         if is_there.any():  # this counts the time that is spare already
-            self.solve(Piece(periods=range(self.run.arrays.periods)), self.run.clock.left, self.run.seed)
+            self.solve(self.all_times(), self.run.clock.left, self.run.seed)
         yield
         cost[self.overrun] = prices
         low[self.overrun] = 0

@@ -33,7 +33,8 @@ ONLY_BRANCH = ("-cuts", "off", "-liftAndProjectCuts", "off", "-heuristicsOnOff",
 TINY = 30
 """With at most this many integers, branching alone is about three times as fast, even without a start."""
 
-QUICK = ("-ratioGap", "1e-6")
+QUICK = ("-ratioGap", "1e-6", "-strong", "2", "-trust", "1", "-passCuts", "1", "-scaling", "off")
+"""For a small piece of a model. Less care in each node makes CBC about a third faster there."""
 
 LEAN = ("-lpMethod", "dual", "-feasibilityJump", "off", "-cgraph", "off", "-clqstrengthen", "off")
 """For quick solves on cbcbox, whose extras take longer than they do. CBC 2.10 lacks these options."""

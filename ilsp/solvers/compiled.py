@@ -78,6 +78,28 @@ def solve_matrix(solver: str, request: Request) -> Answer:
     return Answer(status, bound, np.where(request.matrix.integer, values.round(), values), answer.log)
 
 
+def solve_part(
+    matrix: Matrix,
+    values: np.ndarray,
+    bounds: tuple[np.ndarray, np.ndarray],
+    solver: str,
+    seconds: float,
+    seed: int,
+) -> np.ndarray | None:
+    """Look briefly for the cheapest solution within narrower `bounds`, and start from `values`."""
+    miss, noise = matrix.misses(values)
+    nudge = np.where(abs(miss) <= noise, miss, 0)  # or rounding would rule out the solution that we have
+    part = replace(
+        matrix,
+        row_low=matrix.row_low + nudge,
+        row_high=matrix.row_high + nudge,
+        low=bounds[0],
+        high=bounds[1],
+    )
+    request = Request(part, time.monotonic() + seconds, values, seed % (2**31 - 2) + 1, quick=True)
+    return solve_matrix(choice.usable(solver), request).values
+
+
 class Compiled:
     """`variables` and `constraints` are the Pyomo objects behind the matrix's columns and rows."""
 
@@ -120,33 +142,6 @@ class Compiled:
     def objective(self, values: np.ndarray) -> float:
         assert self.matrix
         return float(self.matrix.cost @ values + self.matrix.constant)
-
-    def solve_part(
-        self,
-        values: np.ndarray,
-        bounds: tuple[np.ndarray, np.ndarray],
-        rows: np.ndarray,
-        solver: str,
-        seconds: float,
-        seed: int,
-    ) -> np.ndarray | None:
-        """Look briefly for the cheapest solution within narrower `bounds`, and start from `values`.
-
-        Only the `rows` are passed on; the caller vouches that they imply the others.
-        """
-        assert self.matrix
-        part = self.matrix.rows(rows)
-        miss, noise = part.misses(values)
-        nudge = np.where(abs(miss) <= noise, miss, 0)  # or rounding would rule out the solution that we have
-        part = replace(
-            part,
-            row_low=part.row_low + nudge,
-            row_high=part.row_high + nudge,
-            low=bounds[0],
-            high=bounds[1],
-        )
-        request = Request(part, time.monotonic() + seconds, values, seed % (2**31 - 2) + 1, quick=True)
-        return solve_matrix(choice.usable(solver), request).values
 
     def solve(self, solver: str, began: float, seconds: float, warm_start: bool, seed: int) -> Result:
         answer = Answer("infeasible")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import signal
 import subprocess
+import threading
 from pathlib import Path
 
 from ..errors import SolverError
@@ -29,17 +30,15 @@ def run_until(command: list[str], folder: Path, request: Request) -> tuple[str, 
             )
         except OSError as error:
             raise SolverError(f"{command[0]}: cannot be started: {error.strerror}") from None
-        late = False
+        # `process.wait` with a time limit polls, and so wakes up too late for a solve of 0.1 seconds.
+        waiting = threading.Thread(target=process.wait)
+        waiting.start()
         try:
-            try:
-                process.wait(request.left)
-            except subprocess.TimeoutExpired:
-                late = True
-                if os.name == "posix":
-                    process.send_signal(signal.SIGINT)
-                process.wait(GRACE)
-        except subprocess.TimeoutExpired:
-            pass
+            waiting.join(request.left)
+            late = waiting.is_alive()
+            if late and os.name == "posix":
+                process.send_signal(signal.SIGINT)
+            waiting.join(GRACE)
         finally:
             process.kill()
             process.wait()
