@@ -21,16 +21,17 @@ LEAD = 0.83
 """The factor of the rule "calibrated". `benchmarks/calibrate.py` fits it to the paper's cost level."""
 
 
-def parse_size(size: str) -> list[int]:
+def parse_size(size: str, place: str = "size") -> list[int]:
+    """An error begins with the `place`."""
     match = re.fullmatch(r"(?i)(?:tp\s*)?(\d{1,12}):(\d{1,12}):(\d{1,12}):(\d{1,12})", str(size).strip())
     if not match:
-        raise InputError(f"size: expected JOBS:OPERATIONS:MACHINES:PERIODS, such as 5:25:5:3, not {size!r}")
+        raise InputError(f"{place}: expected JOBS:OPERATIONS:MACHINES:PERIODS, such as 5:25:5:3, not {size!r}")
     jobs, operations, machines, periods = numbers = [int(part) for part in match.groups()]
-    require_number("size: jobs", jobs, 1, limits.OPERATIONS)
-    require_number("size: operations (at least one for each job)", operations, jobs, limits.OPERATIONS)
-    require_number("size: machines", machines, 1, limits.OPERATIONS)
-    require_number("size: periods", periods, 1, limits.PERIODS)
-    require_number("size: periods times operations", periods * max(operations, machines), 1, limits.LOTS)
+    require_number(f"{place}: jobs", jobs, 1, limits.OPERATIONS)
+    require_number(f"{place}: operations (at least one for each job)", operations, jobs, limits.OPERATIONS)
+    require_number(f"{place}: machines", machines, 1, limits.OPERATIONS)
+    require_number(f"{place}: periods", periods, 1, limits.PERIODS)
+    require_number(f"{place}: periods times operations", periods * max(operations, machines), 1, limits.LOTS)
     return numbers
 
 

@@ -17,10 +17,7 @@ def _size(name: str, value: Any) -> None:
             f"{name}: expected a size such as '2:8:2:3', not {value!r}. "
             "In YAML, put each size in quotes, or it is read as a number"
         )
-    try:
-        parse_size(value)
-    except InputError as error:
-        raise InputError(f"{name}: {str(error).removeprefix('size: ')}") from None
+    parse_size(value, name)
 
 
 def _sizes(name: str, value: Any) -> None:
@@ -67,10 +64,12 @@ _RULES: dict[str, Callable[[str, Any], None]] = {
 }
 
 
-def check_value(name: str, value: Any, place: str = "") -> None:
-    """Errors begin with the `place`, or else with the name. A user's own parameter may be anything."""
+def check_value(name: str, value: Any, default: Any, place: str) -> None:
+    """Errors begin with the `place`. A user's own parameter must be of the same kind as its `default`."""
     if name in _RULES:
-        _RULES[name](place or name, value)
+        _RULES[name](place, value)
+    elif type(value) is not type(default) and {type(value), type(default)} != {int, float}:
+        raise InputError(f"{place}: expected something like {default!r}, not {value!r}")
 
 
 def check_parameters(values: Mapping[str, Any], declared: Collection[str]) -> None:
@@ -80,7 +79,7 @@ def check_parameters(values: Mapping[str, Any], declared: Collection[str]) -> No
     """
     known = [name for name in declared if name in _RULES]
     for name in known:
-        check_value(name, values[name])
+        _RULES[name](name, values[name])
     if watched():  # a reader may run this cell again, when the lesson has made many names
         return
     for name, value in values.items():

@@ -100,7 +100,7 @@ def read(
                 raise InputError(
                     f"{profile}: [{section}] has no parameter {key!r}{suggestion(key, known[section])}"
                 )
-            check_value(key, value, f"{profile}: [{section}] {key}")
+            check_value(key, value, known[section][key], f"{profile}: [{section}] {key}")
 
     parameters = {}
     for name, values in defaults.items():
@@ -109,7 +109,7 @@ def read(
         for key in values:
             option = "time_limit" if key.endswith("time_limit") else key
             if overrides.get(option) is not None:
-                check_value(key, overrides[option], f"--{option.replace('_', '-')}")
+                check_value(key, overrides[option], values[key], f"--{option.replace('_', '-')}")
                 chosen[key] = overrides[option]
         parameters[name] = chosen
     if changed := [f"{key} {value}" for key, value in overrides.items() if value is not None]:

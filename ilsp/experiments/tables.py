@@ -7,7 +7,7 @@ import pandas as pd
 WIDEST, PART = 8, 6
 """A table with more than 8 columns of values is too wide for a page, so it is shown 6 columns at a time."""
 
-_FIGURE = r"([-+\de.,>∞]|\sof\s|\sto\s)*"
+_FIGURE = r"([-+\de.,>∞]|\sto\s)*"
 """A column whose cells all look like this is aligned on the right."""
 
 
