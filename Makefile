@@ -39,8 +39,9 @@ lint: .venv/tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The server's root is the whole clone, because the lessons link to ../docs.
 lab: install
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks
 
 site: install
 	$(BIN)/ilsp site --out site

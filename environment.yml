@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - altair>=6.0
+  - beautifulsoup4>=4.13
   - cloudpickle>=3.0
   - coin-or-cbc>=2.10.8
   - highspy>=1.11

@@ -59,11 +59,16 @@ class Visit:
         self.page.goto(f"{self.site}/live/lab/index.html?path=notebooks/{lesson}.ipynb")
         self.wait_for_notebook(lesson)
 
-    def upload(self, path: Path) -> None:
-        """Put a notebook beside the lessons, and open it."""
+    def add_file(self, path: Path) -> None:
+        """Put a file beside the lessons."""
         with self.page.expect_file_chooser() as chooser:
             self.page.get_by_title("Upload Files").click()
         chooser.value.set_files(path)
+        self.page.locator(".jp-DirListing-itemText", has_text=path.name).wait_for()
+
+    def upload(self, path: Path) -> None:
+        """Add a notebook, and open it."""
+        self.add_file(path)
         self.page.locator(".jp-DirListing-itemText", has_text=path.name).dblclick()
         self.wait_for_notebook(path.stem)
 
@@ -77,9 +82,12 @@ class Visit:
     def cells(self) -> list[dict[str, Any]]:
         return self.page.evaluate(f"{_PANEL}.content.model.toJSON().cells")
 
+    def scroll_to(self, index: int) -> None:
+        self.page.evaluate(f"n => {_PANEL}.content.scrollToItem({_PANEL}.content.activeCellIndex = n)", index)
+
     def type_into(self, index: int, text: str) -> None:
         """Replace a cell's text, through the keyboard."""
-        self.page.evaluate(f"n => {_PANEL}.content.scrollToItem({_PANEL}.content.activeCellIndex = n)", index)
+        self.scroll_to(index)
         self.page.locator(".jp-Cell.jp-mod-active .cm-content:visible").click()
         self.page.keyboard.press("ControlOrMeta+a")
         self.page.keyboard.insert_text(text)

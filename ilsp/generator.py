@@ -25,7 +25,9 @@ def parse_size(size: str, place: str = "size") -> list[int]:
     """An error begins with the `place`."""
     match = re.fullmatch(r"(?i)(?:tp\s*)?(\d{1,12}):(\d{1,12}):(\d{1,12}):(\d{1,12})", str(size).strip())
     if not match:
-        raise InputError(f"{place}: expected JOBS:OPERATIONS:MACHINES:PERIODS, such as 5:25:5:3, not {size!r}")
+        raise InputError(
+            f"{place}: expected JOBS:OPERATIONS:MACHINES:PERIODS, such as 5:25:5:3, not {size!r}"
+        )
     jobs, operations, machines, periods = numbers = [int(part) for part in match.groups()]
     require_number(f"{place}: jobs", jobs, 1, limits.OPERATIONS)
     require_number(f"{place}: operations (at least one for each job)", operations, jobs, limits.OPERATIONS)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
 
+from .advice import option, usable
 from .engine.diagnosis import advising, none_found, require_feasible
 from .engine.floors import simple_bound
 from .engine.starting import check_request, load_libraries
@@ -86,17 +87,19 @@ def _load(function: str) -> Any:
 def _check_options(instance: Instance, name: str, options: dict[str, Any]) -> None:
     require_choice("subproblems", options["subproblems"], SUBPROBLEMS)
     require_choice("rules", options["rules"], RULES)
-    for option, default in DEFAULTS.items():
-        if options[option] != default and option not in TABLE[name].options:
-            *others, last = (other for other in TABLE if option in TABLE[other].options)
+    for key, default in DEFAULTS.items():
+        if options[key] != default and key not in TABLE[name].options:
+            *others, last = (other for other in TABLE if key in TABLE[other].options)
             takers = f"{', '.join(others)} and {last} take" if others else f"the method {last} takes"
-            raise InputError(f"{option}: only {takers} this")
-    for option, most in (("iterations", 1e12), ("threads", 256)):
-        if options[option] is not None:
-            require_number(option, options[option], 1, most, whole=True)
-    able = [other for other in ("search", "exact") if set(instance.beyond_paper) <= set(TABLE[other].fields)]
-    who, fields = ("--rules model2", ()) if options["rules"] == "model2" else (name, TABLE[name].fields)
-    instance.require_papers_fields(who, f"the method {' or '.join(able)}", fields)
+            raise InputError(f"{key}: only {takers} this")
+    for key, most in (("iterations", 1e12), ("threads", 256)):
+        if options[key] is not None:
+            require_number(key, options[key], 1, most, whole=True)
+    able = [each for each in ("search", "exact") if set(instance.beyond_paper) <= set(TABLE[each].fields)]
+    who, fields = (
+        (option("rules", "model2"), ()) if options["rules"] == "model2" else (name, TABLE[name].fields)
+    )
+    instance.require_papers_fields(who, f"the method {' or '.join(usable(*able) or able)}", fields)
     if options["start"] is not None:
         check(instance, options["start"]).require()
 
@@ -205,7 +208,7 @@ def bound(
     require_choice("kind", kind, KINDS)
     check_request(instance, solver, time_limit)
     fields = TABLE["exact"].fields if kind == "no-conflicts" else ()
-    instance.require_papers_fields(kind, "--kind no-conflicts", fields)
+    instance.require_papers_fields(kind, option("kind", "no-conflicts"), fields)
     load_libraries(solver)
     rules, form = ("all", EXACT) if instance.beyond_paper else ("model2", MODEL_II)
     arrays = Arrays.of(instance.for_now().extended(extra_periods), rules=rules)

@@ -1,5 +1,6 @@
 """`ilsp homework`, through nbgrader's own commands; and the worked solutions, against sums done by hand."""
 
+import codecs
 import csv
 import inspect
 import json
@@ -16,7 +17,7 @@ import nbformat
 import pytest
 from nbgrader.api import Gradebook
 
-from conftest import ROOT, near
+from conftest import FAULTS, ROOT, near
 from ilsp.classroom import homework
 from ilsp.classroom.assignments import capstone, heuristics, learning, scheduling
 from ilsp.classroom.assignments.given import draw_shop, model2_of, optimum
@@ -170,7 +171,7 @@ def test_a_class_of_ten_gets_the_marks_that_it_deserves(course, installed, tmp_p
             done.returncode == 1
             and "not marked: Homework/jo/homework-1.ipynb: the notebook is cut" in done.stdout
         )
-        rows = csv.DictReader((own / "grades.csv").read_text(encoding="utf-8").splitlines())
+        rows = csv.DictReader((own / "grades.csv").read_text(encoding="utf-8-sig").splitlines())
         return {row["student_id"]: (float(row["score"]), row["remarks"]) for row in rows}
 
     found = marks("--time-limit", "25")
@@ -189,16 +190,21 @@ def test_a_class_of_ten_gets_the_marks_that_it_deserves(course, installed, tmp_p
     assert all(remarks for score, remarks in found.values() if score < 20)
     assert found["Émile"][1].count("tried to load the solutions") == 5
     assert "first_week ran out of time; fit_curve ended its Python process" in found["fay"][1]
-    assert "the memo is not marked yet" in found["hana"][1]
-    assert "ben has a newer file" in (own / "not-marked.txt").read_text(encoding="utf-8")
+    assert "memo is not marked yet" in found["hana"][1]
+    assert "ben has a later file" in (own / "not-marked.txt").read_text(encoding="utf-8")
     pages = {path.parts[-3]: path.read_text(encoding="utf-8") for path in own.glob("feedback/*/*/*.html")}
     assert (
         pages.keys() == deserved.keys() and "Make 7" in pages["hana"] and "<script>alert" not in pages["hana"]
     )
 
+    assert "is not marked yet" in pages["hana"] and "0 of 20</td>" not in pages["hana"]
+
     enter_memo(own, "hana", "extra_credit", 15)  # as the guide of an earlier release says
+    enter_memo(own, "hana", "manual_score", 15)
     after = marks()
-    assert after.pop("hana")[0] == 15 and after.items() < found.items()
+    score, remarks = after.pop("hana")
+    assert score == 20 and "memo was given 30 points, but 20 is the most" in remarks
+    assert after.items() < found.items()
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -218,32 +224,47 @@ def test_no_damage_to_the_cells_loses_an_answer_or_a_test(course, seed):
         assert solutions(course, "homework-1")[name] in last
 
 
-@pytest.mark.parametrize(
-    "students",
-    [
-        {"ada.ipynb": "ada", "Ben Ali - Homework 1.ipynb": "Ben Ali", "=cmd.ipynb": "cmd"},
-        {"all/ada.ipynb": "ada", "all/ben/notebooks/homework-1.ipynb": "ben"},
-        {"all/homework-1.ipynb": "homework-1", "all/homework-1 (1).ipynb": "homework-1 1"},
-        {"ada/homework-1.ipynb": "ada"},
-        {"ada/draft.ipynb": "ada draft", "ada/final.ipynb": "ada final", "ben/final.ipynb": "ben"},
-        {
-            "novakada_LATE_12_345_homework-1.ipynb": "novakada",
-            "aliben_13_346_notebooks_homework-1.ipynb": "aliben",
-        },
-        {"Homework 1_s123_attempt_2027-03-01-10-00-00_homework-1.ipynb": "s123"},
-        {
-            "Li Wei_7_assignsubmission_file_/a.ipynb": "Li Wei 7",
-            "Li Wei_8_assignsubmission_file_/a.ipynb": "Li Wei 8",
-        },
-    ],
-)
-def test_each_hand_in_finds_its_student(course, tmp_path, students):
-    for name in students:
-        answered(course).save(tmp_path / "in" / name)
-    found, *others = handins.collect(
-        tmp_path / "in", {"homework-1": notebook(course, "release", "homework-1")}
+def test_the_marks_do_not_depend_on_names_folders_or_a_students_computer(course, installed, tmp_path):
+    """The folder has brackets, and files are opened as on a Windows whose encoding is cp1252."""
+    shutil.copytree(course, own := tmp_path / "Course [2026]", ignore=lambda *_: (*MARKED, ".gitignore"))
+    subprocess.run(["git", "init", "-q"], cwd=tmp_path, check=True)
+    right = solutions(course, "homework-1")
+    colab = "from google.colab import drive, files\ndrive.mount('/content')\nimport not_installed\n"
+    own_names = "optimum = case = 0\ndef value(k, rate):\n    return k ** math.log2(rate)\n"
+    answers = {
+        "hours_for": f"{own_names}def hours_for(lots, p, rate, experience):\n"
+        "    return sum(n * p * value(experience + k, rate) for k, n in enumerate(lots, 1))",
+        "first_week": colab + right["first_week"] + "\nfiles.download('x')",
+        "fit_curve": "import os\nprint(os.getcwd(), np)\ndef fit_curve(sheet): np.polyfit([], [], 1)",
+        "lot_model": right["lot_model"],
+    }
+    answered(course, only=answers).save(own / "in/Dvořák/homework-1.ipynb")
+    windows = (
+        "import builtins, io, sys; from ilsp.cli import main; plain = io.open\n"
+        "def cp1252(file, mode='r', buffering=-1, encoding=None, *rest, **options):\n"
+        "    default = 'b' not in mode and encoding in (None, 'locale')\n"
+        "    return plain(file, mode, buffering, 'cp1252' if default else encoding, *rest, **options)\n"
+        "builtins.open = io.open = cp1252; sys.stdout.reconfigure(encoding='cp1252'); sys.exit(main())"
     )
-    assert {str(handin.path): handin.student for handin in found} == students and others == [[], []]
+    installed("-c", windows, "grade", own, own / "in")
+    assert (own / "grades.csv").read_bytes().startswith(codecs.BOM_UTF8)
+    (row,) = csv.DictReader((own / "grades.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert (row["student_id"], row["score"]) == ("Dvořák", "12.0")
+    page = (own / "feedback/Dvořák/homework-1/homework-1.html").read_text(encoding="utf-8")
+    assert "Task 3: A curve from the books" in page and "</code> raised TypeError." in page
+    assert re.search(r"<details>(?:(?!</details>).)*Traceback", page, re.S) and "numpy" in page
+    assert not [place for place in (tmp_path, sys.prefix, installed.folder, "/ilsp-") if str(place) in page]
+    assert subprocess.check_output(["git", "status", "--porcelain"], cwd=tmp_path) == b""
+
+
+@pytest.mark.long
+def test_the_hand_ins_that_were_marked_wrongly(cli, tmp_path):
+    cli("homework", tmp_path, "--seed", 5)
+    for path in FAULTS.glob("hand-ins/*.zip"):
+        assert cli("grade", tmp_path, path)[0] == 0
+    rows = csv.DictReader((tmp_path / "grades.csv").read_text(encoding="utf-8-sig").splitlines())
+    marks = {row["student_id"]: row["score"] for row in rows}
+    assert marks == {"al_roe": "6.0", "jo_roe": "3.0", "s1": "6.0", "s100": "6.0"}
 
 
 def test_what_cannot_be_marked_is_named(course, tmp_path, cli):
@@ -253,9 +274,9 @@ def test_what_cannot_be_marked_is_named(course, tmp_path, cli):
     shutil.copy(ROOT / "notebooks" / "primer.ipynb", folder / "chen.ipynb")
     with zipfile.ZipFile(folder / "dara.zip", "w") as archive:
         archive.writestr("../../work.txt", json.dumps(answered(course)).encode("utf-16"))
-    found, refused, _ = handins.collect(folder, {"homework-1": notebook(course, "release", "homework-1")})
-    assert [handin.student for handin in found] == ["dara"]
-    assert [line.split(": ")[1] for line in refused] == [
+    found, refused = handins.collect(folder, {"homework-1": notebook(course, "release", "homework-1")})
+    assert [handin.path.parts[0] for handin in found] == ["dara.zip"]
+    assert [cause for _, cause in refused] == [
         "it is not a notebook",
         "the zip file is damaged",
         "it has no task of this course's assignments",

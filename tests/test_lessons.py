@@ -1,8 +1,10 @@
 """The models that the lessons build are the package's, and the lessons keep to their template."""
 
 import ast
+import base64
 import random
 import re
+import struct
 import subprocess
 import sys
 from functools import cache
@@ -219,6 +221,8 @@ def test_committed_notebooks_read_well_without_a_kernel(path):
     ]
     charts = [output.data for output in outputs if MIME in output.get("data", ())]
     assert charts and all("image/png" in data for data in charts)
+    widths = [struct.unpack_from(">I", base64.b64decode(data["image/png"]), 16)[0] for data in charts]
+    assert max(widths) <= 835, "JupyterLab has no more room at 1,280 pixels, with its list of files open"
     assert str(ROOT) + "/" not in path.read_text(encoding="utf-8")
 
 

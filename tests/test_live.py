@@ -7,14 +7,16 @@ import os
 import re
 import shutil
 import sys
+import time
 import zipfile
 
 import nbformat
+import openpyxl
 import pytest
 
 from conftest import OUTSIDE, ROOT, Installed, wait_for
 from ilsp import InputError
-from ilsp.classroom import downloads, homework, live, wheels
+from ilsp.classroom import downloads, homework, materials, wheels
 from ilsp.classroom.assignments import learning
 from ilsp.files.atomic import write_file
 
@@ -32,20 +34,86 @@ print(f"|{runs.cost.round(1).tolist()} {plan.cost:.1f} {ilsp.read('shop.xlsx').s
 """
 
 
+def pyodide():
+    local = ["--pyodide", OUTSIDE / "pyodide"] if (OUTSIDE / "pyodide").is_dir() else []
+    if not local and not os.environ.get("ILSP_DOWNLOAD_PYODIDE"):
+        pytest.skip("needs a copy of Pyodide, or ILSP_DOWNLOAD_PYODIDE=1")
+    return local
+
+
+@pytest.fixture(scope="module")
+def whole_site(installed):
+    site = installed.folder / "www" / "course"
+    installed("-m", "ilsp", "site", "--live", *pyodide(), "--out", site)
+    return site
+
+
+@pytest.mark.long
+def test_a_slow_computer_loses_no_answer_and_a_second_tab_destroys_none(whole_site, chromium):
+    from lite import visiting
+
+    with visiting(whole_site) as visit:
+        page, lesson = visit.page, "06-lot-streaming"
+        visit.open(lesson)
+        place = next(n for n, cell in enumerate(visit.cells()) if '"6.1", ' in cell["source"])
+        visit.type_into(place, "#")
+        page.context.new_cdp_session(page).send("Emulation.setCPUThrottlingRate", {"rate": 6})
+        typed, ends = "#", time.monotonic() + 180
+        while time.monotonic() < ends:
+            page.keyboard.type(word := f" {len(typed)}", delay=150)
+            typed += word
+            if len(typed) % 7 == 0:
+                page.keyboard.press("ControlOrMeta+s")
+            assert page.locator(".jp-Dialog").count() == 0
+        page.keyboard.type(" end", delay=400)  # the reload may lose this word, and no other
+        page.reload()
+        visit.wait_for_notebook(lesson)
+        wait_for(lambda: visit.cells()[place]["source"].startswith(typed), 30)
+
+        second = page.context.new_page()
+        second.goto(page.url)
+        second.get_by_text("is open in another tab").wait_for()
+        assert second.locator(".jp-Notebook").count() == 0 and page.locator(".jp-Dialog").count() == 0
+
+
+@pytest.mark.long
+def test_lesson_10_takes_a_workbook_and_gives_back_a_plan(whole_site, chromium, cli, tmp_path):
+    from lite import faults, visiting
+
+    book = openpyxl.load_workbook(ROOT / "data" / "template.xlsx")
+    quantity = next(column for column in book["demands"].columns if column[0].value == "quantity")
+    quantity[1].value -= 3
+    book.save(shop := tmp_path / "shop.xlsx")
+    with visiting(whole_site) as visit:
+        page = visit.page
+        visit.open("10-your-own-data")
+        visit.add_file(shop)
+        place = next(n for n, cell in enumerate(visit.cells()) if cell["source"].startswith("workbook = "))
+        visit.type_into(place, visit.cells()[place]["source"].replace('""', '"shop.xlsx"', 1))
+        cells = visit.run_all()
+        assert faults(cells) == [] and re.search(r"optimal\*\*.*its gap is", json.dumps(cells), re.I)
+        assert not re.search(r" \(?--[a-z]", json.dumps([cell["outputs"] for cell in cells]))
+        visit.scroll_to(
+            next(n for n, cell in enumerate(visit.cells()) if "download(results" in cell["source"])
+        )
+        with page.expect_download() as download:
+            page.get_by_text("Download plan.xlsx").click()
+        download.value.save_as(tmp_path / "plan.xlsx")
+    code, printed, _ = cli("check", shop, tmp_path / "plan.xlsx")
+    assert code == 0 and printed.startswith("valid")
+
+
 @pytest.mark.long
 def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_path):
     from lite import agree, faults, visiting
 
-    local = ["--pyodide", OUTSIDE / "pyodide"] if (OUTSIDE / "pyodide").is_dir() else []
-    if not local and not os.environ.get("ILSP_DOWNLOAD_PYODIDE"):
-        pytest.skip("needs a copy of Pyodide, or ILSP_DOWNLOAD_PYODIDE=1")
     (folder := tmp_path / "chosen").mkdir()
     original = nbformat.read(shutil.copy(ROOT / "notebooks" / f"{LESSON}.ipynb", folder), 4)
     original.cells[0].source += "\n\nEdition one."
     nbformat.write(original, folder / f"{LESSON}.ipynb")
     (folder / "marks.csv").write_text("private")
     site = tmp_path / "www" / "course"
-    installed("-m", "ilsp", "site", "--live", *local, "--notebooks", folder, "--out", site)
+    installed("-m", "ilsp", "site", "--live", *pyodide(), "--notebooks", folder, "--out", site)
     (served,) = (site / "live/files/notebooks").iterdir()
     assert nbformat.read(served, 4) == original
     packed = {
@@ -89,6 +157,7 @@ def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_pat
         )
         visit.command("notebook:run-cell")
         assert visit.cells()[exercise]["outputs"][0]["data"]["text/plain"] == "Exercise 1.1 is correct."
+        page.evaluate("jupyterapp.shell.currentWidget.model.sharedModel.cells[0].source += ' My note.'")
         wait_for(visit.is_saved)  # by itself
         correct("Edition two", "Edition three")
         page.reload()
@@ -96,8 +165,12 @@ def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_pat
         assert visit.cells()[exercise]["source"] == answer and "Edition two" in visit.cells()[0]["source"]
         page.get_by_text("Take the new version").click()
         page.get_by_text("with your changes in it").wait_for()
-        assert visit.cells()[exercise]["source"] == answer and "Edition three" in visit.cells()[0]["source"]
-        assert len(visit.cells()) == len(original.cells)
+        exercise += 1  # her version of the first cell is now a cell of its own
+        assert visit.cells()[exercise]["source"] == answer
+        assert "Edition three" in visit.cells()[0]["source"] and "My note" not in visit.cells()[0]["source"]
+        assert visit.cells()[1]["source"].startswith("**Your earlier version.**")
+        assert "My note" in visit.cells()[1]["source"] and len(visit.cells()) == len(original.cells) + 1
+        assert not any(cell.get("outputs") for cell in visit.cells())
         page.get_by_text(f"{LESSON} (my work").first.wait_for()
         with page.expect_download() as download:
             visit.command("docmanager:download")
@@ -121,7 +194,7 @@ def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_pat
 
 def test_the_students_wheel_installs_and_has_no_homework(tmp_path):
     (wheel := tmp_path / wheels.NAME).write_bytes(
-        wheels.zipped(wheels.for_students(["notebooks", "data", "docs"]))
+        wheels.zipped(wheels.for_students(materials.find(None).for_students()))
     )
     assert not [name for name in zipfile.ZipFile(wheel).namelist() if "assignments" in name]
     run = Installed(tmp_path, wheel, tmp_path)
@@ -162,18 +235,5 @@ def test_bad_requests_write_nothing(cli, tmp_path, monkeypatch):
     for name in downloads.PINS["pyodide"]["files"]:
         (tmp_path / name).write_text("another version")
     assert "has another SHA-256" in refusal("--live", "--pyodide", tmp_path)
-    (tmp_path / "site" / "live").mkdir(parents=True)
-    (tmp_path / "site" / "live" / "index.html").write_text("mine")
-    assert "is not overwritten" in refusal("--live")
     monkeypatch.setattr("ilsp.classroom.find_spec", lambda name: None)
     assert "its extra 'classroom'" in refusal("--live")
-
-
-def test_a_rebuild_removes_only_its_own_old_files(tmp_path):
-    folder = tmp_path / "live"
-    live.publish(tmp_path, {folder / "old.py": b"", folder / "ilsp-live.txt": b"old.py\n../mine.txt\n"})
-    for path in (tmp_path / "mine.txt", folder / "mine.txt"):
-        path.touch()
-    live.publish(tmp_path, {folder / "new.py": b"", folder / "ilsp-live.txt": b"new.py\n"})
-    assert sorted(path.name for path in folder.iterdir()) == ["ilsp-live.txt", "mine.txt", "new.py"]
-    assert (tmp_path / "mine.txt").exists()

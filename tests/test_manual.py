@@ -81,7 +81,7 @@ def test_make_lab_serves_the_notebooks(tmp_path):
             serving = next(line for line in lab.stderr if "Serving notebooks from" in line)
         finally:
             lab.kill()
-    assert serving.strip().endswith("notebooks")
+    assert serving.strip().endswith(ROOT.name), "the lessons link to ../docs"
 
 
 @pytest.mark.long

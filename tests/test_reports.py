@@ -1,6 +1,5 @@
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -169,9 +168,8 @@ def test_a_dry_run_tells_the_parameters(cli, profile):
 
 
 def test_someone_elses_readme_is_not_overwritten(tmp_path, cli):
-    for command, name in (("reports", "README.md"), ("site", "index.html")):
-        (tmp_path / name).write_text("mine")
-        assert cli(command, "--out", tmp_path)[0] == 2 and (tmp_path / name).read_text() == "mine"
+    (page := tmp_path / "README.md").write_text("mine")
+    assert cli("reports", "--out", tmp_path)[0] == 2 and page.read_text() == "mine"
 
 
 @pytest.mark.long
@@ -188,41 +186,3 @@ def test_plain_papermill_with_another_seed_from_another_folder(tmp_path):
 
     other, shop = table(7), ilsp.generate("2:4:2:2", 7, tightness=0.7, due_rule="calibrated")
     assert other.seed[0] == 7 and other.cost[0] == near(ilsp.solve(shop, "model2").cost)
-
-
-@pytest.mark.long
-def test_the_site_works_with_no_network(tmp_path, cli, browser):
-    assert cli("site", "--out", tmp_path, "--reports", ROOT / "reports")[0] == 0
-    pages, equations = sorted(tmp_path.glob("*.html")), 0
-    assert len(pages) == len(profiles.course(None)) + 2 + len(list(ROOT.glob("docs/*.md")))
-    for page in pages:
-        browser.goto(page.as_uri())
-        browser.wait_for_function(
-            "[...document.querySelectorAll('.chart')].every(c => c.querySelector('svg'))"
-        )
-        equations += browser.locator("svg.formula:has(path)").count()
-        assert "$" not in "".join(browser.locator(".rendered_html").all_inner_texts())
-        assert browser.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-        links = browser.eval_on_selector_all("a[href]", "links => links.map(a => a.getAttribute('href'))")
-        assert all((tmp_path / link.split("#")[0]).exists() for link in links if "://" not in link)
-        for chart in browser.locator(".chart:has(input[type=range])").all():
-            before = chart.locator("svg").inner_html()
-            chart.locator("input[type=range]").first.press("ArrowRight")
-            wait_for(lambda chart=chart, before=before: chart.locator("svg").inner_html() != before, 30)
-    assert equations > 100 and browser.problems == []
-
-    browser.set_viewport_size({"width": 360, "height": 740})
-    for name in ("index", "01-learning-effect"):
-        browser.goto((tmp_path / f"{name}.html").as_uri())
-        assert browser.evaluate("document.documentElement.scrollWidth") <= 360, name
-
-
-def test_a_site_with_no_report_and_one_lesson_has_no_dead_link(tmp_path, cli, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    shutil.copy(ROOT / "notebooks" / "02-model-i.ipynb", tmp_path)
-    assert cli("site", "--notebooks", tmp_path)[0] == 0
-    pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.glob("site/*.html")}
-    assert "report.html" not in pages and "90 minutes" in pages["index.html"]
-    assert {link for page in pages.values() for link in re.findall(r'href="([\w-]+\.html)', page)} <= set(
-        pages
-    )

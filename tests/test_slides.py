@@ -30,7 +30,7 @@ def shown(text):
 
 def test_every_slide_is_whole_and_large_with_no_network(installed, browser):
     installed("-m", "ilsp", "slides", "--out", "decks")
-    decks, sliders = sorted((installed.folder / "decks").iterdir()), 0
+    decks, sliders = sorted((installed.folder / "decks").glob("*.html")), 0
     assert [path.stem for path in decks] == [path.stem for path in NOTEBOOKS]
     browser.set_viewport_size({"width": 1280, "height": 720})
     for path in decks:

@@ -8,7 +8,17 @@ permissions:
   contents: read
 concurrency: pages
 jobs:
+  test:
+    runs-on: ubuntu-latest
+    timeout-minutes: 40
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.13"
+      - run: .ci/run
   build:
+    needs: test
     runs-on: ubuntu-latest
     timeout-minutes: 20
     steps:
@@ -21,6 +31,7 @@ jobs:
           path: ~/.cache/ilsp
           key: classroom-${{ hashFiles('ilsp/classroom/pins.toml', 'ilsp/classroom/runtime.py', 'ilsp/classroom/bytecode.py') }}
       - run: python -m pip install -c constraints.txt ".[classroom]"
+      # To hold back solutions or lessons, remove them here, with a step such as `rm -r notebooks/solutions`.
       - run: ilsp site --live --out site
       - uses: actions/upload-pages-artifact@v5
         with:

@@ -21,6 +21,9 @@ from .machines import changeover_marks, down_bands, working_parts
 
 Chart = Any
 
+WIDTH = 640
+"""With its labels and its legend, a chart of this width fits JupyterLab on a screen of 1,280 pixels."""
+
 DAY_WIDTH = 22
 """Each day gets its own label if it has this many pixels."""
 
@@ -110,7 +113,7 @@ def lot_bars(
     instance: Instance,
     lots: pd.DataFrame,
     span: tuple[float, float] | None = None,
-    width: int = 720,
+    width: int = WIDTH,
     legend: bool = True,
 ) -> Chart:
     """Lots on their machines, unchecked. `lots` needs job, step, period, quantity, start and finish."""
@@ -172,7 +175,7 @@ def _delivery_marks(
 
 
 def gantt(
-    instance: Instance, plan: Plan, *, period: int | None = None, title: str | None = None, width: int = 720
+    instance: Instance, plan: Plan, *, period: int | None = None, title: str | None = None, width: int = WIDTH
 ) -> Chart:
     """Machines by time, with each job's due dates and deliveries below. `period` shows one period only.
 

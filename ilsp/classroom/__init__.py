@@ -2,7 +2,11 @@
 
 from importlib.util import find_spec
 
+import jinja2
+
 from ..errors import InputError
+
+TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("ilsp", "classroom"), autoescape=True)
 
 
 def require_extra(command: str, *modules: str) -> None:

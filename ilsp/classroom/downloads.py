@@ -15,12 +15,11 @@ from pathlib import Path
 from ..datasets import cache_folder, read_url
 from ..errors import InputError
 from ..files.atomic import write_file
+from .materials import Files
 
 PINS = tomllib.loads(Path(__file__).with_name("pins.toml").read_text(encoding="utf-8"))
 CDN = "https://cdn.jsdelivr.net"
 _LARGEST = 50_000_000
-
-Files = dict[str, bytes]
 
 
 def _checked(group: str, name: str, content: bytes, place: object) -> bytes:

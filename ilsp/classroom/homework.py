@@ -91,17 +91,12 @@ def _assigned(name: str, value: Any) -> str:
 def _task_cells(number: int, task: Task, rng: Random) -> list[Any]:
     name, (signature, body) = task.answer.__name__, inspect.getsource(task.answer).split(":\n", 1)
     example, *hidden = (
-        f"{_assigned('case', case)}\n"
-        f"assert_allclose({task.trial.__name__}({name}, **case), {right}, rtol=1e-5, atol=1e-3)"
+        f"{_assigned('_case', case)}\nassert_allclose(_trial({name}, **_case), {right}, rtol=1e-5, atol=1e-3)"
         for case, right in (_drawn(lambda: _telling_case(task, rng)) for _ in range(1 + HIDDEN))
     )
-    tests = [
-        f"{inspect.getsource(task.trial)}\n",
-        example,
-        "### BEGIN HIDDEN TESTS",
-        *hidden,
-        "### END HIDDEN TESTS",
-    ]
+    # With their underscores, these two names cannot overwrite one of the student's.
+    trial = inspect.getsource(task.trial).replace(f"def {task.trial.__name__}(", "def _trial(")
+    tests = [f"{trial}\n", example, "### BEGIN HIDDEN TESTS", *hidden, "### END HIDDEN TESTS"]
     return [
         _cell(f"{name}-text", f"## Task {number} ({task.points} points)\n\n{task.text}", prose=True),
         _cell(name, f"{signature}:\n    ### BEGIN SOLUTION\n{body}    ### END SOLUTION", answer=True),
@@ -166,7 +161,17 @@ def build(folder: Path, seed: int | None) -> int:
     }
     _refuse_to_replace(files)
     write_files(files)
+    keep_from_git(folder)
     return seed
+
+
+def keep_from_git(course: Path) -> None:
+    """No repository around the course may take in its solutions and marks. It may be a repository itself."""
+    if not (course / ".git").exists():
+        path = course / ".gitignore"
+        rules = path.read_bytes() if path.exists() else b""
+        if b"*" not in rules.splitlines():
+            write_files({path: rules + b"\n# This folder has solutions, hidden tests and marks.\n*\n"})
 
 
 def _refuse_to_replace(files: dict[Path, str]) -> None:

@@ -1,92 +1,26 @@
-// Runs in the live site's JupyterLab. `published` lists the lessons' paths.
-//
-// JupyterLite stores a copy of each notebook that is opened, and that copy hides the published one. So we
-// remember which published cells a copy began with. That tells the student's changes from the lecturer's.
-const textOf = (cell) => [cell.source].flat().join("");
-const textsOf = (notebook) => notebook.cells.map((cell) => ({ id: cell.id, text: textOf(cell) }));
-const alike = (a, b) => a.length === b.length && a.every((cell, n) => cell.text === b[n].text);
-const keyOf = (path) => `ilsp:${new URL("..", location).pathname}${path}`;
-const remember = (path, notebook) => localStorage.setItem(keyOf(path), JSON.stringify(textsOf(notebook)));
-const store = (path, content) =>
-  window.jupyterapp.serviceManager.contents.save(path, { type: "notebook", format: "json", content });
-
-// The new version with her cells in it. If both have changed a cell, hers follows the lecturer's.
-function merged(mine, began, latest) {
-  const cells = [...latest.cells], free = new Set(latest.cells);
-  const placeOf = (old) => {
-    const same = cells.filter((cell) => free.has(cell) && textOf(cell) === old.text);
-    return cells.indexOf(same.find((cell) => cell.id === old.id) ?? same[0]);
-  };
-  let after = -1;
-  for (const cell of mine.cells) {
-    const old = began.find((other) => other.id === cell.id), place = old ? placeOf(old) : -1;
-    const isHers = old?.text !== textOf(cell), { id, ...own } = cell;
-    if (place >= 0) {
-      free.delete(cells[after = place]);
-      if (isHers) cells[place] = { ...own, id: cells[place].id };
-      continue;
-    }
-    after = Math.max(after, cells.findIndex((other) => free.has(other) && other.id === id));
-    if (isHers) cells.splice(++after, 0, { ...own, id: crypto.randomUUID() });
-  }
-  return { ...latest, cells };
-}
-
-// JupyterLab cannot swap all the cells of an open notebook reliably. So we close it, and load the page again.
-async function replace(widget, content, latest, message) {
-  const { path, model } = widget.context;
-  model.dirty = false;
-  widget.dispose();
-  await store(path, content);
-  remember(path, latest);
-  sessionStorage.setItem(keyOf(path), message);
-  location.replace(`?${new URLSearchParams({ path })}`);
-}
-
-function tell(message, actions = []) {
-  const options = { autoClose: false, actions };
-  return window.jupyterapp.commands.execute("apputils:notify", { message, type: "info", options });
-}
-
-async function take(widget, began, latest) {
-  const mine = widget.context.model.toJSON(), now = new Date().toLocaleString("sv").replaceAll(":", ".");
-  await store(widget.context.path.replace(/\.ipynb$/, ` (my work ${now}).ipynb`), mine);
-  const message = began
-    ? "This is the new version, with your changes in it. Your old copy is in the list of files."
-    : "This is the new version. Your work is in the list of files, with \"my work\" in its name.";
-  await replace(widget, began ? merged(mine, began, latest) : latest, latest, message);
-}
-
-async function compare(widget) {
-  const { context } = widget, message = sessionStorage.getItem(keyOf(context.path));
+// Runs in the live site's JupyterLab, after saving.js and updating.js. `published` lists the lessons' paths.
+async function adopt(widget) {
+  const { context } = widget;
   await context.ready;
-  sessionStorage.removeItem(keyOf(context.path));
-  if (message) return tell(message);
-  const address = `../files/${context.path.split("/").map(encodeURIComponent).join("/")}`;
-  const response = await fetch(address, { cache: "no-cache" });
-  if (!response.ok) return;
-  const latest = await response.json(), mine = textsOf(context.model.toJSON());
-  const began = JSON.parse(localStorage.getItem(keyOf(context.path)));
-  if (alike(mine, textsOf(latest))) return remember(context.path, latest);
-  if (began && alike(began, textsOf(latest))) return;
-  if (began && alike(began, mine)) {
-    return replace(widget, latest, latest, "Your lecturer has changed this lesson. This is the new version.");
+  if (!(await lock(context))) {
+    context.model.dirty = false;
+    widget.dispose();
+    return tell(`${context.path} is open in another tab. Go on there, or close that tab and open it again here.`);
   }
-  const news = began ? "This lesson has a newer version." : "The published lesson differs from your copy.";
-  const commandId = `ilsp:take-${crypto.randomUUID()}`;
-  window.jupyterapp.commands.addCommand(commandId, { execute: () => widget.isDisposed || take(widget, began, latest) });
-  tell(`${news} You can take it without losing your work.`, [{ label: "Take the new version", commandId }]);
+  keepSaved(context);
+  if (published.includes(context.path)) await compare(widget);
 }
 
-const compared = new WeakSet();
+const adopted = new WeakSet();
 setInterval(() => {
-  const widget = window.jupyterapp?.shell.currentWidget, context = widget?.context;
+  const widget = window.jupyterapp?.shell.currentWidget;
+  const context = widget?.context;
   if (!context) return;
   // JupyterLite forgets what is open. With the file in the address, a reload comes back to it.
   const search = `?${new URLSearchParams({ path: context.path })}`;
   if (search !== location.search) history.replaceState(null, "", search);
-  if (published.includes(context.path) && !compared.has(context)) {
-    compared.add(context);
-    compare(widget).catch((error) => console.info("ilsp could not look for a newer version:", error));
+  if (!adopted.has(context)) {
+    adopted.add(context);
+    adopt(widget).catch((error) => console.info("ilsp could not look for a newer version:", error));
   }
 }, 300);

@@ -6,26 +6,22 @@ import json
 import subprocess
 import sys
 import tempfile
-import warnings
 from importlib import metadata
 from pathlib import Path
 
-from ..course.paper import RUNS
-from ..datasets import bundled
-from ..errors import InputError, InputWarning
-from ..experiments import profiles
+from ..errors import InputError
 from ..files.atomic import write_files
-from . import require_extra, runtime, slides, wheels
-from .downloads import Files
+from . import TEMPLATES, require_extra, runtime, wheels
+from .materials import Files, Materials, files_in
 
-_MARK = "ilsp-live.txt"
 _SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {
-        "autosave": True,
-        "autosaveInterval": 2,
+        "autosave": False,  # saving.js does that
         "defaultViewers": {"markdown": "Markdown Preview"},
     }
 }
+_ADDITIONS = b"""<script type="module" src="ilsp.js"></script>
+<style>.vega-embed { max-width: 100% } .vega-embed svg.marks { max-width: 100%; height: auto }</style>"""
 _NOT_AT_FIRST = (".map", ".whl", ".ttf", ".woff", ".woff2", ".eot", ".svg")
 """Files of JupyterLab with these endings are rarely or never fetched."""
 
@@ -82,74 +78,31 @@ def _application(contents: Files) -> Files:
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
         if done.returncode:
             raise InputError(f"JupyterLite cannot be built: {' '.join(done.stderr.split())[-400:]}")
-        files = wheels.files_in(folder / "built")
+        built = files_in(folder / "built")
     published = json.dumps([name for name in contents if name.endswith(".ipynb")])
-    script = (
-        f"const published = {published};\n{Path(__file__).with_name('lab.js').read_text(encoding='utf-8')}"
-    )
-    page = files["lab/index.html"].replace(
-        b"</body>", b'<script type="module" src="ilsp.js"></script></body>'
-    )
-    return files | {"lab/index.html": page, "lab/ilsp.js": script.encode()}
+    scripts = [TEMPLATES.get_template(name).render() for name in ("saving.js", "updating.js", "lab.js")]
+    script = "\n".join([f"const published = {published};", *scripts])
+    page = built["lab/index.html"].replace(b"</body>", _ADDITIONS + b"</body>")
+    return built | {"lab/index.html": page, "lab/ilsp.js": script.encode()}
 
 
-def _contents(notebooks: Path | None) -> Files:
-    """The student's folder, as `ilsp init` lays it out."""
-    # On disk, a saved output's text is a list of lines, which JupyterLite's table of contents cannot read.
-    files = {
-        f"notebooks/{each.name}.ipynb": json.dumps(each.notebook).encode()
-        for each in profiles.course(notebooks)
-    }
-    for path in sorted((notebooks or bundled("notebooks")).glob("solutions/*.py")):
-        files[f"notebooks/solutions/{path.name}"] = path.read_bytes()
-    for name in ("data", "docs"):
-        files |= {f"{name}/{file}": content for file, content in wheels.files_in(bundled(name)).items()}
-    return files
-
-
-def prepare(out: Path, notebooks: Path | None, pyodide: Path | None) -> dict[Path, bytes]:
-    """The files of `out`/live, and the wheel for hosted notebooks and `uvx`. Nothing is written yet."""
+def files(materials: Materials, pyodide: Path | None) -> Files:
+    """The folder `live`, and the wheel for hosted notebooks and `uvx`."""
     require_extra("site --live", "jupyterlite_core", "jupyterlite_pyodide_kernel", "pip")
-    live = out / "live"
-    if live.exists() and not (live / _MARK).is_file() and (live.is_file() or any(live.iterdir())):
-        raise InputError(
-            f"{live}: was not written by ilsp site, and is not overwritten; choose another --out"
-        )
-    files = {
-        f"python/{name}": content for name, content in runtime.files(pyodide, _kernel_extension()).items()
-    }
-    files |= _application(contents := _contents(notebooks))
-    files[_MARK] = "".join(f"{name}\n" for name in sorted(files)).encode()
-    return {live / name: content for name, content in files.items()} | {
-        out / wheels.NAME: wheels.zipped(wheels.for_students([RUNS], contents))
-    }
+    contents = materials.for_students()
+    python = runtime.files(pyodide, _kernel_extension(), materials.for_package())
+    site = {f"live/python/{name}": content for name, content in python.items()}
+    site |= {f"live/{name}": content for name, content in _application(contents).items()}
+    site[wheels.NAME] = wheels.zipped(wheels.for_students(materials.for_package() | contents))
+    return site
 
 
-def add_slides(out: Path, notebooks: Path | None) -> None:
-    """The site links to the decks. It is still of use without them."""
-    try:
-        slides.build(out / "slides", notebooks)
-    except InputError as error:
-        warnings.warn(f"the slides were not written: {error}", InputWarning, stacklevel=2)
-
-
-def first_download(files: dict[Path, bytes]) -> int:
+def first_download(site: Files) -> int:
     """About how many bytes a browser fetches before the first cell runs: Python, and JupyterLab's scripts."""
+    sizes = {Path(name): len(content) for name, content in site.items()}
     return sum(
-        len(content)
-        for path, content in files.items()
+        size
+        for path, size in sizes.items()
         if path.parent.name == "python"
         or (path.parent.name in ("build", "static") and path.suffix not in _NOT_AT_FIRST)
     )
-
-
-def publish(out: Path, files: dict[Path, bytes]) -> None:
-    """Write the files, and remove those that only an earlier build had, such as a withdrawn solution."""
-    live = out / "live"
-    listed = (
-        set((live / _MARK).read_text(encoding="utf-8").splitlines()) if (live / _MARK).is_file() else set()
-    )
-    write_files(files)
-    for path in list(live.rglob("*")):
-        if path not in files and path.relative_to(live).as_posix() in listed:
-            path.unlink()

@@ -9,11 +9,10 @@ import shutil
 import sys
 from pathlib import Path
 
-from ..course.paper import RUNS
 from ..datasets import cache_folder
 from ..files.atomic import write_files
 from . import bytecode, downloads, wheels
-from .downloads import Files
+from .materials import Files
 
 _PLATFORM = {"arch": "wasm32", "platform": "emscripten_3_1_58", "python": "3.12.7", "abi_version": "2024_0"}
 _LIBRARIES = {"openblas": [], "openssl": [], "sqlite3": [], "ssl": ["openssl"]}  # and what each links to
@@ -75,7 +74,8 @@ def _packages(core: Files, archives: Files) -> Files:
     return made
 
 
-def files(pyodide: Path | None, kernel_extension: Path) -> Files:
+def files(pyodide: Path | None, kernel_extension: Path, bundle: Files) -> Files:
+    """`bundle` has the files that ilsp bundles there."""
     found = downloads.pyodide(pyodide) | downloads.wheels()
     for name in ("ipykernel", "piplite", "pyodide_kernel"):
         path = next((kernel_extension / "static").rglob(f"{name}-*.whl"))
@@ -87,7 +87,7 @@ def files(pyodide: Path | None, kernel_extension: Path) -> Files:
     core["pyodide-lock.json"] = _lock(core)
     highs = {f"highs.{name.rpartition('.')[2]}": data for name, data in downloads.javascript("highs").items()}
     own = {
-        "ilsp.bin": _bundle(wheels.for_students(["data", RUNS])),
+        "ilsp.bin": _bundle(wheels.for_students(bundle)),
         "boot.js": Path(__file__).with_name("boot.js").read_bytes(),
     }
     return core | _packages(core, archives) | highs | own

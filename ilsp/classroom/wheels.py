@@ -6,28 +6,17 @@ import base64
 import hashlib
 import io
 import zipfile
-from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 
 from .. import __version__
-from ..datasets import bundled
+from .materials import Files, files_in
 
 NAME = f"ilsp-{__version__}-py3-none-any.whl"
 _WHEEL = "Wheel-Version: 1.0\nGenerator: ilsp\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 
 
-def files_in(folder: Path) -> dict[str, bytes]:
-    """All but hidden files and caches, by their paths within the folder."""
-    paths = {path.relative_to(folder): path for path in sorted(folder.rglob("*")) if path.is_file()}
-    return {
-        name.as_posix(): path.read_bytes()
-        for name, path in paths.items()
-        if not any(part.startswith(".") or part == "__pycache__" for part in name.parts)
-    }
-
-
-def zipped(files: dict[str, bytes]) -> bytes:
+def zipped(files: Files) -> bytes:
     """The same files give the same bytes, so a browser's cache survives a rebuild."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -38,22 +27,17 @@ def zipped(files: dict[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def unzipped(content: bytes) -> dict[str, bytes]:
+def unzipped(content: bytes) -> Files:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def for_students(folders: Iterable[str], more: dict[str, bytes] | None = None) -> dict[str, bytes]:
-    """The files of a wheel of ilsp without the homework's solutions.
-
-    It bundles these of our folders, and the files in `more`.
-    """
+def for_students(bundle: Files) -> Files:
+    """The files of a wheel of ilsp without the homework's solutions. It has the data in `bundle`."""
     code = files_in(Path(__file__).parent.parent)
     left_out = ("_bundled/", "classroom/assignments/")
     files = {f"ilsp/{name}": content for name, content in code.items() if not name.startswith(left_out)}
-    for folder in folders:
-        files |= {f"ilsp/_bundled/{folder}/{name}": data for name, data in files_in(bundled(folder)).items()}
-    files |= {f"ilsp/_bundled/{name}": data for name, data in (more or {}).items()}
+    files |= {f"ilsp/_bundled/{name}": content for name, content in bundle.items()}
     info, installed = f"ilsp-{__version__}.dist-info", metadata.distribution("ilsp")
     for name in ("METADATA", "entry_points.txt", "licenses/LICENSE"):
         files[f"{info}/{name}"] = (installed.read_text(name) or "").encode()

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, TextIO
 
+from ..advice import ON_COMMAND_LINE
 from ..errors import InputError, InputWarning, InvalidPlanError, NoPlanError, SolverError
 from .arguments import parser
 
@@ -50,6 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, _interrupt)  # so that solvers are stopped and drafts removed
     streams = sys.stdout, sys.stderr
     sys.stdout, sys.stderr = map(_Outlet, streams)  # type: ignore[assignment]
+    wording = ON_COMMAND_LINE.set(True)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
@@ -67,6 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("interrupted", file=sys.stderr)
         return 130
     finally:
+        ON_COMMAND_LINE.reset(wording)
         sys.stdout.flush()
         sys.stdout, sys.stderr = streams
         signal.signal(signal.SIGTERM, previous)

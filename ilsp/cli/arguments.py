@@ -176,7 +176,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="a folder written by ilsp reports (default: reports, or out/reports)",
     )
-    add("--notebooks", type=Path, metavar="DIR", help="executed notebooks to use instead of the bundled ones")
+    add("--notebooks", type=Path, metavar="DIR", help="executed notebooks to use instead of the course's own")
     add("--live", action="store_true", help="add DIR/live, where the notebooks run in the browser")
     add(
         "--pyodide",
@@ -187,7 +187,7 @@ def parser() -> argparse.ArgumentParser:
 
     add = command("slides")
     add("--out", type=Path, default=Path("slides"), metavar="DIR", help="default: slides")
-    add("--notebooks", type=Path, metavar="DIR", help="executed notebooks to use instead of the bundled ones")
+    add("--notebooks", type=Path, metavar="DIR", help="executed notebooks to use instead of the course's own")
 
     add = command("homework")
     add("folder", type=Path)

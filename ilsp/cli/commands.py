@@ -270,26 +270,27 @@ def reports(args: Namespace) -> int:
 
 def site(args: Namespace) -> None:
     """Build the lessons and the report into a static site."""
-    from ..classroom import live, wheels
+    from ..classroom import materials
     from ..classroom.site import build
 
     if args.pyodide and not args.live:
         raise InputError("--pyodide: needs --live")
-    files = live.prepare(args.out, args.notebooks, args.pyodide) if args.live else {}
-    if args.live:
-        live.add_slides(args.out, args.notebooks)
-    wheel = wheels.NAME if args.live else ""
-    front = build(args.out, args.reports, args.notebooks, wheel, live.first_download(files))
-    if args.live:
-        live.publish(args.out, files)
-    print(f"wrote {front}")
+    found = materials.find(args.notebooks)
+    print(found.origin)
+    print(
+        f"{len(found.lessons)} lesson(s)" + (f", and {len(found.solutions)} solution(s)" if args.live else "")
+    )
+    print(f"wrote {build(args.out, found, args.reports, args.live, args.pyodide)}")
 
 
 def slides(args: Namespace) -> None:
     """Make a reveal.js deck of each lesson, which works offline."""
-    from ..classroom.slides import build
+    from ..classroom import materials, publishing
+    from ..classroom.slides import files
 
-    print(f"wrote {len(build(args.out, args.notebooks))} deck(s) to {args.out}")
+    found = materials.find(args.notebooks)
+    publishing.publish(args.out, files(found.lessons))
+    print(f"wrote {len(found.lessons)} deck(s) to {args.out}, from the lessons in {found.notebooks}")
 
 
 def homework(args: Namespace) -> None:
@@ -325,7 +326,8 @@ def init(args: Namespace) -> None:
 
     copied = fill(args.folder)
     first = args.folder / "notebooks" / "00-quickstart.ipynb"
-    print(f"copied {copied} file(s)" + ("" if args.lab else f"; start with: jupyter lab {first}"), flush=True)
+    start = f"; run jupyter lab {args.folder}, and open notebooks/{first.name}"
+    print(f"copied {copied} file(s){'' if args.lab else start}", flush=True)
     if args.lab:
         from jupyterlab.labapp import main
 

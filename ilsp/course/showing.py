@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import base64
+import html
 from dataclasses import replace
+from pathlib import Path
 
 from IPython.display import Markdown, display
 
@@ -17,6 +20,14 @@ from ..schedules.plans import from_plan, unchecked_plan
 
 def say(text: str) -> None:
     display(Markdown(text))
+
+
+def download(path: Path) -> None:
+    """Show a link that saves this file on the reader's computer, wherever the notebook runs."""
+    content = base64.b64encode(path.read_bytes()).decode()
+    name = html.escape(path.name)
+    link = f'<a download="{name}" href="data:application/octet-stream;base64,{content}">Download {name}</a>'
+    display({"text/html": link, "text/plain": path.name}, raw=True)
 
 
 def has_search(otherwise: str = "this cell is skipped") -> bool:

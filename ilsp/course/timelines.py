@@ -10,7 +10,7 @@ import altair as alt
 import pandas as pd
 
 from ..charts.colours import FAULT, LATE
-from ..charts.plans import job_colour, period_lines, time_axis
+from ..charts.plans import WIDTH, job_colour, period_lines, time_axis
 from ..problem.checker import time_slack
 from ..problem.instance import Instance
 from ..problem.plan import Plan
@@ -103,7 +103,7 @@ def timelines(
         title = alt.expr("titles[shown - 1]")
     height = round(len(rows) * (24 * len(jobs) + 10) + 30)
     key = _key(LEAVES in rows, any(len(frame) for frame in overlaps))
-    return chart.properties(width=720, height=height, title=alt.Title(title, subtitle=key, anchor="start"))
+    return chart.properties(width=WIDTH, height=height, title=alt.Title(title, subtitle=key, anchor="start"))
 
 
 def timeline(instance: Instance, plan: Plan, title: str | None = None) -> Chart:

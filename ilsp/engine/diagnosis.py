@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from ..advice import option, usable
 from ..errors import NoPlanError
 from ..methods import proofs
 from ..methods.clock import Clock
@@ -126,7 +127,8 @@ def _streaming_advice(arrays: Arrays, j: int | None = None) -> str:
     )
     if arrays.flow == "stream" or arrays.pauses or not spread or _overloaded_machines(arrays):
         return ""
-    return " Lot-streaming (--method search --flow stream) lets a job's steps overlap."
+    options = f"{option('method', 'search')} with {option('flow', 'stream')}"
+    return f" Lot-streaming ({options}) lets a job's steps overlap." if usable("search") else ""
 
 
 def _long_routes(arrays: Arrays, whole_route: bool) -> list[str]:
@@ -196,7 +198,7 @@ def _shortages(run: Run, routes: bool) -> list[str]:
 
 def _extra_periods(arrays: Arrays) -> str:
     """Try longer horizons with `dispatch`, so that the advice is known to work."""
-    advice = "Extra periods (--extra-periods) give the work more time."
+    advice = f"Extra periods ({option('extra_periods')}) give the work more time."
     if arrays.done:
         return advice
     clock, extra = Clock(2), 1
@@ -206,7 +208,7 @@ def _extra_periods(arrays: Arrays) -> str:
         rules = arrays.flow, arrays.whole_units, arrays.rules, arrays.transfer_size
         longer = Arrays.of(arrays.instance.extended(extra), *rules)
         if score(longer, dispatch(longer, clock))[1] == 0:
-            return f"A plan exists with {extra} more period(s), {periods} in all (--extra-periods)."
+            return f"A plan exists with {extra} more period(s), {periods} in all ({option('extra_periods')})."
         extra = math.ceil(extra * 1.3)
     needed = _least_work(arrays) > 0
     if (needed & (arrays.least(-arrays.max_load[-1, arrays.w_machine]) == 0)).any():
@@ -234,11 +236,10 @@ def none_found(run: Run, method: str) -> NoPlanError:
         if method == "dispatch"
         else f"{method} found none in the time given"
     )
-    remedy = (
-        f"Try a longer --time-limit.{_streaming_advice(run.arrays)}"
-        if method == "search"
-        else "Try --method search."
-    )
+    best = usable("search", "exact")[0]
+    remedy = f"Try {option('method', best)}."
+    if method == best:
+        remedy = f"Try a longer {option('time_limit')}.{_streaming_advice(run.arrays)}"
     return NoPlanError(f"No plan was found, but one may exist: {why}.\n{remedy}")
 
 

@@ -41,9 +41,13 @@ def require_own(out: Path) -> None:
         )
 
 
+def anchor(heading: str) -> str:
+    """The name that GitHub gives to a heading."""
+    return re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
+
+
 def _link(heading: str) -> str:
-    anchor = re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
-    return f"[{heading}](#{anchor})"
+    return f"[{heading}](#{anchor(heading)})"
 
 
 def _notebook(lesson: Lesson, out: Path) -> str:

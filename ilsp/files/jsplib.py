@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 
+from ..advice import option
 from ..errors import InputError, InputWarning, require_choice
 from ..problem.instance import Instance
 from ..problem.records import Alternative, Demand, Job, Machine, Operation
@@ -114,7 +115,8 @@ def _routes(header: list[str], rows: list[Line], layout: str | None) -> Routes:
     regular = [name for name in fitting if name != "flexible" and _visits_each_once(fitting[name], machines)]
     taken = (regular or ["flexible"] * ("flexible" in fitting) or [*fitting])[0]
     for other in fitting.keys() - {taken}:
-        message = f"this text fits two layouts, and was read as {taken}. For the other, give --layout {other}"
+        cure = f"For the other, give {option('layout', other)}"
+        message = f"this text fits two layouts, and was read as {taken}. {cure}"
         warnings.warn(message, InputWarning, stacklevel=2)
     return fitting[taken]
 

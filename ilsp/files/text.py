@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
+from ..advice import option
 from ..errors import InputError, InputWarning
 from ..problem import limits
 
@@ -47,12 +48,12 @@ def decode(content: bytes, label: str, encoding: str | None = None) -> str:
             sample = re.findall(r"[^\s,;\"]*[^\0-\x7f][^\s,;\"]*", decoded[:100_000])[:1]
             message = (
                 f"{label} is not Unicode, and was read as Windows-1252. "
-                f"If {''.join(sample)!r} looks wrong, give --encoding"
+                f"If {''.join(sample)!r} looks wrong, give {option('encoding')}"
             )
             warnings.warn(message, InputWarning, stacklevel=2)
         return decoded.lstrip("\ufeff").rstrip("\x1a")
     raise InputError(
-        f"{label} is not {marked or encoding or 'UTF-8'} text; save it as UTF-8, or give --encoding"
+        f"{label} is not {marked or encoding or 'UTF-8'} text; save it as UTF-8, or give {option('encoding')}"
     )
 
 

@@ -92,7 +92,7 @@ def rolling_horizon(
 ) -> dict[str, Any]:
     """In pieces, luck decides much. So the method starts again while it has time, and keeps the best plan."""
     instance = run.arrays.instance
-    require_size(method, rolling.rows(instance), "search")
+    require_size(method, rolling.rows(instance))
     pairs = sizes.conflict_rows(instance) // 2
     settings = Settings(method, fix_and_optimise.is_needed(run, subproblems, pairs))
     start_cost = run.cost

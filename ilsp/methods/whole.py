@@ -59,7 +59,7 @@ def solve_whole(run: Run, form: Formulation, name: str) -> dict[str, Any]:
     if not can_build(run, rows):
         return too_short
     m = form.build(run.arrays, run.cost)
-    require_size(name, rows := rows + form.conflict_rows(m), "search")
+    require_size(name, rows := rows + form.conflict_rows(m))
     if not run.has_time_for(rows):
         return too_short
     form.add_conflicts(m)

@@ -11,6 +11,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from ..advice import usable
 from ..errors import InputError
 from ..problem import limits
 from ..problem.instance import Instance
@@ -18,8 +19,9 @@ from ..problem.instance import Instance
 Model = Any  # a pyo.ConcreteModel
 
 
-def require_size(name: str, rows: int, instead: str) -> None:
+def require_size(name: str, rows: int, *others: str) -> None:
     if rows > limits.MODEL_ROWS:
+        instead = " or ".join(usable("search", *others) or ["dispatch"])
         raise InputError(
             f"{name} would have about {rows:,} constraints here, and the limit is {limits.MODEL_ROWS:,}; "
             f"use {instead} instead"

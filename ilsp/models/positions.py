@@ -44,7 +44,7 @@ def model1(
 def require_model1_size(instance: Instance, positions: int | None = None) -> None:
     if positions is not None:
         require_number("positions", positions, 1, whole=True)
-    require_size("model1", position_rows(instance, positions), "search or rh1")
+    require_size("model1", position_rows(instance, positions), "rh1")
 
 
 def lot(m: Model, j: int, h: int, t: int) -> Any:

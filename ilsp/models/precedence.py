@@ -17,7 +17,7 @@ Pair = tuple[int, int, int, int, int]  # (j, h, j2, h2, t): two operations in pe
 
 def model2(instance: Instance, *, whole_units: bool = False) -> Model:
     """The precedence-based model: within a period, each step waits for the one before it."""
-    require_size("model2", model2_rows(instance), "search")
+    require_size("model2", model2_rows(instance))
     m = without_conflicts(instance, "Model-II", whole_units)
     add_conflicts(m, rivals(m, m.PERIODS))
     return m
@@ -25,7 +25,7 @@ def model2(instance: Instance, *, whole_units: bool = False) -> Model:
 
 def without_conflicts(instance: Instance, name: str, whole_units: bool) -> Model:
     """All of Model-II but (33) and (34)."""
-    require_size(name, lot_rows(instance), "search")
+    require_size(name, lot_rows(instance))
     m = new_model(instance, name)
     add_costs(m)
     add_lots(m, whole_units)

@@ -9,6 +9,7 @@ from collections import defaultdict
 
 import pandas as pd
 
+from ..advice import option
 from ..problem import dating
 from ..problem.checker import time_slack, unit_slack
 from ..problem.families import changeovers_of
@@ -30,7 +31,9 @@ class _Explainer:
         self.lots = {(lot.job, lot.step, lot.period): lot for lot in plan.lots}
         self.jobs = {job.name: job for job in instance.jobs}
         self.down = {machine.name: machine.down for machine in instance.machines}
-        self.overlap = "" if any(self.down.values()) else "let its steps overlap (--flow stream), "
+        self.overlap = (
+            "" if any(self.down.values()) else f"let its steps overlap ({option('flow', 'stream')}), "
+        )
         self.changeovers = changeovers_of(instance, plan.lots)
         self.loads = {
             (row.machine, row.period): (
@@ -139,7 +142,7 @@ class _Explainer:
             f"{start}. Each of its steps would fit into period {wanted} on its own. The plan "
             "puts it off, since "
             "all of them together would take too long, cost more, or change an earlier plan.",
-            f"{self.overlap}raise its tardiness cost, or lower --change-cost.".capitalize(),
+            f"{self.overlap}raise its tardiness cost, or lower {option('change_cost')}.".capitalize(),
         )
 
     def blockers(self, lot: Lot, ready: float) -> dict[str, float]:
@@ -247,7 +250,7 @@ class _Explainer:
             return (
                 f"Step {job.number(held.step)} is ready for {self.time(idle[held])} "
                 f"while {self.way(held).machine} is free.",
-                "Re-plan with a lower --change-cost.",
+                f"Re-plan with a lower {option('change_cost')}.",
             )
         return self.longest_queue(job, chain)
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
+from ..advice import option, usable
 from ..errors import FieldErrors, InputError, require_number
 from . import limits, pauses, tabular, validation
 from .calendar import Calendar
@@ -93,11 +94,10 @@ class Instance:
         """The fields in use that the paper's models lack. The rest restrict no method."""
         return [key for key in self.extensions if key not in ("id", "due (negative)", "calendar", "actuals")]
 
-    def require_papers_fields(
-        self, who: str, instead: str = "the method search or exact", also: Sequence[str] = ()
-    ) -> None:
+    def require_papers_fields(self, who: str, instead: str = "", also: Sequence[str] = ()) -> None:
         """Refuse the fields that the paper lacks, but for those in `also`."""
         if fields := [key for key in self.beyond_paper if key not in also]:
+            instead = instead or f"the method {' or '.join(usable('search', 'exact'))}"
             raise InputError(f"{who} cannot honour {', '.join(fields)}; use {instead}")
 
     def require_flow(self, flow: str) -> None:
@@ -105,7 +105,7 @@ class Instance:
         if flow != "batch" and any(machine.down for machine in self.machines):
             raise InputError(
                 "lot-streaming cannot honour down (a machine's own hours and stoppages); "
-                "use the method search or exact with --flow batch"
+                f"use {option('flow', 'batch')}"
             )
 
     @property

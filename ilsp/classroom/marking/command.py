@@ -8,7 +8,6 @@ import logging
 import os
 import shutil
 import sysconfig
-import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,13 +19,14 @@ import nbformat
 from nbgrader import converters
 from nbgrader.api import Gradebook
 from nbgrader.coursedir import CourseDirectory
-from nbgrader.plugins import CsvExportPlugin
 from traitlets.config.loader import PyFileConfigLoader
 
 from ...errors import InputError, SolverError, require_number
-from ...files.atomic import write_file
-from . import plugins
+from ...files.atomic import write_files
+from ..homework import keep_from_git
+from . import plugins, students
 from .handins import HandIn, collect
+from .marks import marks_of, total
 
 
 class _Errors(logging.Handler):
@@ -88,32 +88,56 @@ class Course:
     def mark(self, handin: HandIn, again: bool) -> None:
         place = handin.assignment, handin.student
         marked = self.path("autograded", *place)
-        if plugins.submit(handin.notebook, self.path("submitted", *place)) or again or not marked.exists():
+        if plugins.submit(handin, self.path("submitted", *place)) or again or not marked.exists():
             shutil.rmtree(self.path("feedback", *place).parent, ignore_errors=True)
             self.convert(converters.Autograde, *place)
 
-    def marks(self) -> list[dict[str, str]]:
-        """nbgrader's export with our remarks. We leave out its 0 for each student with no marked hand-in."""
-        with self.gradebook() as book, tempfile.TemporaryDirectory(prefix="ilsp-") as folder:
-            CsvExportPlugin(
-                to=str(export := Path(folder, "grades.csv")), log=logging.Logger("nbgrader")
-            ).export(book)
-            header, *lines = csv.reader(export.read_text().splitlines())
-            rows = []
-            for row in (dict(zip(header, line, strict=False)) for line in lines):
-                place = row["assignment"], row["student_id"]
-                if (marked := self.path("autograded", *place)).exists():
-                    remarks = nbformat.read(marked, 4).metadata.get("ilsp", {}).get("remarks", [])
-                    grades = (
-                        g for notebook in book.find_submission(*place).notebooks for g in notebook.grades
-                    )
-                    remarks += [
-                        f"the {g.name} is not marked yet"
-                        for g in grades
-                        if g.needs_manual_grade and g.manual_score is None and not g.extra_credit
-                    ]
-                    rows.append(row | {"remarks": "; ".join(remarks)})
-        return rows
+    def submitted(self) -> list[HandIn]:
+        """The hand-ins of earlier runs."""
+        found = []
+        for origin in Path(self.root, self.folders.submitted_directory).glob(f"*/*/{plugins.ORIGIN}"):
+            student, assignment = origin.parts[-3:-1]
+            if (path := self.path("submitted", assignment, student)).exists():
+                found.append(plugins.read_handin(path, origin.read_text(encoding="utf-8"), student))
+        return found
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The columns of nbgrader's export, and our remarks. A student with no marked hand-in has no row."""
+        with self.gradebook() as book:
+            submissions = [each for assignment in book.assignments for each in assignment.submissions]
+            rows = [self._row(each) for each in submissions if self._marked(each).exists()]
+        return sorted(rows, key=lambda row: (row["assignment"], row["student_id"]))
+
+    def _marked(self, submission: Any) -> Path:
+        return self.path("autograded", submission.name, submission.student.id)
+
+    def _row(self, submission: Any) -> dict[str, Any]:
+        notebook = nbformat.read(self._marked(submission), 4)
+        marks = [mark for each in submission.notebooks for mark in marks_of(each, notebook)]
+        remarks = notebook.metadata.get("ilsp", {}).get("remarks", [])
+        remarks += [f"{mark.task} {mark.remark}" for mark in marks if mark.remark]
+        student = submission.student
+        return {
+            "assignment": submission.name,
+            "duedate": submission.duedate,
+            "timestamp": submission.timestamp,
+            "student_id": student.id,
+            "last_name": student.last_name,
+            "first_name": student.first_name,
+            "email": student.email,
+            "raw_score": float(total(marks, 0)),
+            "late_submission_penalty": submission.late_submission_penalty,
+            "score": float(total(marks, submission.late_submission_penalty)),
+            "max_score": float(sum(mark.most for mark in marks)),
+            "remarks": "; ".join(dict.fromkeys(remarks)),
+        }
+
+
+def _csv(rows: list[dict[str, Any]]) -> bytes:
+    """With its byte-order mark, Excel reads the file as UTF-8."""
+    table = io.StringIO()
+    csv.writer(table, lineterminator="\n").writerows([*rows[:1], *(row.values() for row in rows)])
+    return table.getvalue().encode("utf-8-sig")
 
 
 @contextmanager
@@ -129,31 +153,29 @@ def grade(root: Path, source: Path, seconds: float | None = None, again: bool = 
     """Return the exit code: 1 if a file could not be marked."""
     with _for_nbgrader():
         course = Course(root, seconds)
-        handins, refused, replaced = collect(source, course.sheets())
-        if not handins and not refused:
+        keep_from_git(root)
+        sheets = course.sheets()
+        found, refusals = collect(source, sheets)
+        if not found and not refusals:
             raise InputError(f"{source}: holds no hand-ins")
+        handins, replaced = students.choose(found, refusals, course.submitted(), list(sheets))
         for handin in handins:
             print(f"marking {handin.assignment} of {handin.student}, from {handin.path}", flush=True)
             try:
                 course.mark(handin, again)
                 course.convert(converters.GenerateFeedback, handin.assignment, handin.student)
             except SolverError as error:
-                refused.append(f"{handin.path}: {error}")
-        rows = course.marks()
-    table = io.StringIO()
-    csv.writer(table, lineterminator="\n").writerows(
-        [rows[0], *(row.values() for row in rows)] if rows else []
+                refusals.append((handin.path, str(error)))
+        rows = course.rows()
+    lines = [f"not marked: {path}: {cause}" for path, cause in refusals]
+    lines += [f"passed over: {line}" for line in replaced]
+    write_files(
+        {root / "grades.csv": _csv(rows), root / "not-marked.txt": "".join(f"{line}\n" for line in lines)}
     )
-    write_file(root / "grades.csv", table.getvalue())
-    lines = [f"not marked: {line}" for line in refused] + [f"passed over: {line}" for line in replaced]
-    write_file(root / "not-marked.txt", "".join(f"{line}\n" for line in lines))
     for row in rows:
-        points = f"{float(row['score']):g} of {float(row['max_score']):g}"
-        print(
-            f"{row['assignment']}, {row['student_id']}: {points}"
-            + f" ({row['remarks']})" * bool(row["remarks"])
-        )
+        remarks = f" ({row['remarks']})" if row["remarks"] else ""
+        print(f"{row['assignment']}, {row['student_id']}: {row['score']:g} of {row['max_score']:g}{remarks}")
     print(
         *lines, f"wrote {root / 'grades.csv'}, and a page for each student in {root / 'feedback'}", sep="\n"
     )
-    return int(bool(refused))
+    return 1 if refusals else 0

@@ -1,25 +1,27 @@
-"""Find the hand-ins in a folder or a zip file, and work out whose they are."""
+"""Find the hand-ins in a folder or a zip file."""
 
 from __future__ import annotations
 
 import io
 import json
 import re
-import unicodedata
 import zipfile
 import zlib
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import nbformat
+from bs4 import UnicodeDammit
 from nbformat.v4 import new_notebook
 
 from ...errors import InputError
 from ...problem import limits
+from . import platforms
 from .repair import cells_by_id, grading, identify
 
 DEEPEST_ZIP = 3
@@ -28,16 +30,13 @@ DEEPEST_ZIP = 3
 REPLACED = ".replaced"
 """The ending of a hand-in that a newer one has replaced in `submitted`."""
 
+_UTF_8_FLAG = 0x800
 _CLUTTER = re.compile(
     r"(^|/)(\._|\.ipynb_checkpoints/|\.git/|__MACOSX/|__pycache__/)"
-    rf"|(^|/)(timestamp\.txt|Thumbs\.db|\.DS_Store)$|\{REPLACED}$"
+    rf"|(^|/)(timestamp\.txt|Thumbs\.db|\.DS_Store)$|\{REPLACED}$|{platforms.RECEIPTS}"
 )
-_PLATFORMS = (  # how Moodle, Blackboard and Canvas put a student's name into a path
-    r"(?P<name>[^/]+)_(?P<number>\d+)_assignsubmission_",
-    r"[^/]*_(?P<name>[^_/]+)(?P<number>)_attempt_\d{4}-",
-    r"(?P<name>[^\W\d_]+)_(?:(?:LATE|late)_)?(?P<number>\d+)_\d+_[^/]*$",
-)
-_NO_NAME = r"notebooks|submitted|submissions?|attachment|copy|of|ipynb|zip|json|txt|untitled\d*"
+
+Refusal = tuple[PurePosixPath, str]  # a file that cannot be marked, and why
 
 
 @dataclass
@@ -50,18 +49,28 @@ class HandIn:
     assignment: str
     student: str = ""
 
+    @cached_property
+    def sender(self) -> platforms.Sender | None:
+        return platforms.sender(self.path)
+
     @property
-    def recency(self) -> tuple[datetime, int]:
-        """A browser calls the second download of a file "name (1)"."""
-        return self.changed, int((re.findall(r"\((\d+)\)", self.path.name) or [0])[-1])
+    def texts(self) -> list[str]:
+        return [cell.source for cell in self.notebook.cells]
 
     @property
     def signed(self) -> str:
-        code = "\n".join(cell.source for cell in self.notebook.cells)
+        code = "\n".join(self.texts)
         return (re.findall(r"""^student\s*=\s*(["'])(.*?)\1""", code, re.MULTILINE) or [("", "")])[0][1]
 
 
 File = tuple[PurePosixPath, datetime, bytes | str]  # the content, or why it cannot be read
+
+
+def _name(entry: zipfile.ZipInfo) -> str:
+    """macOS writes names in UTF-8, and does not set the flag that says so."""
+    if entry.flag_bits & _UTF_8_FLAG:
+        return entry.filename
+    return str(UnicodeDammit(entry.filename.encode("cp437"), ["utf-8", "cp437"]).unicode_markup)
 
 
 def _unpacked(path: PurePosixPath, changed: datetime, content: bytes, depth: int = 0) -> Iterator[File]:
@@ -74,7 +83,7 @@ def _unpacked(path: PurePosixPath, changed: datetime, content: bytes, depth: int
         yield path, changed, "the zip file is damaged"
         return
     for entry in (entry for entry in archive.infolist() if not entry.is_dir()):
-        inner = path / entry.filename.replace("\\", "/").lstrip("/")
+        inner = path / _name(entry).replace("\\", "/").lstrip("/")
         try:
             if entry.file_size > limits.FILE_BYTES:
                 raise ValueError("it is too large")
@@ -134,55 +143,8 @@ def _assignment(notebook: Any, sheets: dict[str, Any]) -> str:
     return counts.most_common(1)[0][0]
 
 
-def _name_in(text: str, assignments: list[str]) -> str:
-    """What is left of a file's or a folder's name without the words that every hand-in has."""
-    titles = "|".join(re.sub(r"\W", "[ _-]?", name) for name in assignments)
-    return _safe(
-        re.sub(rf"(?<![^\W_])({titles}|{_NO_NAME})(?![^\W_])|\(\w+\)", " ", text, flags=re.IGNORECASE)
-    )
-
-
-def _safe(name: str) -> str:
-    """A name that can be a folder, and that no spreadsheet takes for a formula."""
-    words = re.sub(r"[^\w .@'-]", " ", unicodedata.normalize("NFC", name)).split()
-    return " ".join(filter(None, (word.strip("._-@'") for word in words)))[:80].strip()
-
-
-def _name_students(handins: list[HandIn], assignments: list[str]) -> None:
-    """A platform's name for the student comes first, then the folders, the file's name, and her own word."""
-    folders = [
-        [name for part in h.path.parent.parts if (name := _name_in(part, assignments))] for h in handins
-    ]
-    repeats = len({h.assignment for h in handins}) < len(handins)
-    in_course_layout = all(h.path.parent.name == h.assignment and len(h.path.parts) == 3 for h in handins)
-    while repeats and not in_course_layout and all(folders) and len({names[0] for names in folders}) == 1:
-        folders = [names[1:] for names in folders]  # a folder that holds the whole class
-
-    groups = defaultdict(list)
-    numbers: dict[tuple[str, str], dict[str, list[HandIn]]] = defaultdict(dict)
-    for handin, names in zip(handins, folders, strict=True):
-        found = (re.search(f"(?:^|/){pattern}", str(handin.path)) for pattern in _PLATFORMS)
-        if match := next(filter(None, found), None):
-            handin.student = _safe(match["name"])
-            numbers[handin.student, handin.assignment].setdefault(match["number"], []).append(handin)
-        else:
-            groups[" ".join(names), handin.assignment].append(handin)
-    for namesakes in (group for group in numbers.values() if len(group) > 1):
-        for number, handin in ((number, h) for number, hers in namesakes.items() for h in hers):
-            handin.student += f" {number}"
-    for (folder, _), group in groups.items():
-        written = [_name_in(handin.path.name, assignments) for handin in group]
-        signed = [_safe(handin.signed) for handin in group]
-        for handin, in_file, in_cell in zip(group, written, signed, strict=True):
-            own = in_cell if len(set(signed) - {""}) > 1 and in_cell else in_file
-            is_shared = max(len(set(names) - {""}) for names in (written, signed)) > 1
-            name = f"{folder} {own * is_shared}" if folder else in_cell or in_file or _safe(handin.path.stem)
-            handin.student = name.strip() or "unnamed"
-
-
-def collect(source: Path, sheets: dict[str, Any]) -> tuple[list[HandIn], list[str], list[str]]:
-    """The hand-ins to mark, each file that cannot be marked, and each that a newer one replaces."""
-    handins, refused, replaced = [], [], []
+def collect(source: Path, sheets: dict[str, Any]) -> tuple[list[HandIn], list[Refusal]]:
+    handins, refusals = [], []
     for path, changed, content in _files(source):
         if _CLUTTER.search(str(path)) and path.name:
             continue
@@ -192,10 +154,5 @@ def collect(source: Path, sheets: dict[str, Any]) -> tuple[list[HandIn], list[st
             notebook = read_notebook(content)
             handins.append(HandIn(path, changed, notebook, _assignment(notebook, sheets)))
         except InputError as error:
-            refused.append(f"{path if path.name else source}: {error}")
-    _name_students(handins, list(sheets))
-    newest: dict[tuple[str, str], HandIn] = {}
-    for handin in sorted(handins, key=lambda handin: handin.recency, reverse=True):
-        if (kept := newest.setdefault((handin.student.casefold(), handin.assignment), handin)) is not handin:
-            replaced.append(f"{handin.path}: {kept.student} has a newer file, {kept.path.name}")
-    return sorted(newest.values(), key=lambda handin: (handin.assignment, handin.student)), refused, replaced
+            refusals.append((path if path.name else PurePosixPath(source.name), str(error)))
+    return handins, refusals

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import hashlib
 import json
+import os
 from datetime import datetime
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import nbformat
-from nbgrader import preprocessors
+from nbgrader import converters, preprocessors
 from nbgrader.coursedir import CourseDirectory
 
 from ...errors import InputError
 from ...files.atomic import write_file
-from . import running
+from . import feedback, running, students
 from .handins import REPLACED, HandIn, read_notebook
 from .repair import repaired
 
-
-def _remarks(notebook: Any) -> list[str]:
-    return notebook.metadata.setdefault("ilsp", {}).setdefault("remarks", [])
+ORIGIN = "came-as.txt"
+"""It lies beside a submitted notebook, and has the path that the hand-in had when it came."""
 
 
 class Repair(preprocessors.NbGraderPreprocessor):
@@ -28,14 +28,14 @@ class Repair(preprocessors.NbGraderPreprocessor):
         course, names = CourseDirectory(config=self.config), resources["nbgrader"]
         folder = Path(course.format_path(course.release_directory, ".", names["assignment"]))
         nb, remarks = repaired(nb, nbformat.read(folder / f"{names['notebook']}.ipynb", 4))
-        _remarks(nb).extend(remarks)
+        nb.metadata["ilsp"] = {"remarks": remarks}
         return nb, resources
 
 
 class Run(preprocessors.NbGraderPreprocessor):
     def preprocess(self, nb: Any, resources: Any) -> tuple[Any, Any]:
         seconds = preprocessors.Execute(config=self.config).timeout
-        _remarks(nb).extend(running.run(nb, seconds, Path(CourseDirectory(config=self.config).root)))
+        running.run(nb, seconds, Path(CourseDirectory(config=self.config).root))
         return nb, resources
 
 
@@ -49,8 +49,10 @@ class SaveGrades(preprocessors.SaveAutoGrades):
             self.gradebook.db.commit()
 
 
-def submit(notebook: Any, path: Path) -> bool:
+def submit(handin: HandIn, path: Path) -> bool:
     """Put a hand-in in its place, and say whether that changed anything. A file that was there is kept."""
+    notebook = handin.notebook
+    write_file(path.with_name(ORIGIN), str(handin.path))
     if path.exists():
         old = path.read_bytes()
         try:
@@ -67,21 +69,41 @@ def submit(notebook: Any, path: Path) -> bool:
     return True
 
 
+def read_handin(path: Path, came_as: str, student: str = "") -> HandIn:
+    changed = datetime.fromtimestamp(path.stat().st_mtime)
+    return HandIn(
+        PurePosixPath(came_as), changed, read_notebook(path.read_bytes()), path.parent.name, student
+    )
+
+
 def adopt_name(notebooks: list[str], **_: Any) -> None:
-    """nbgrader reads only the file with the assignment's name. So the newest notebook gets that name."""
+    """nbgrader reads only the file with the assignment's name. So the last attempt gets that name."""
     folder = Path(notebooks[0]).parent
     right = folder / f"{folder.name}.ipynb"
     if not right.exists():
-        found = [
-            HandIn(PurePosixPath(p.name), datetime.fromtimestamp(p.stat().st_mtime), None, "")
-            for p in map(Path, notebooks)
-        ]
-        newest = max(found, key=lambda handin: handin.recency)
-        submit(read_notebook((folder / newest.path).read_bytes()), right)
+        submit(students.last_of([read_handin(path, path.name) for path in map(Path, notebooks)]), right)
         notebooks.append(str(right))
 
 
+def _find_notebooks(converter: Any) -> None:
+    """nbgrader takes the course's own path for a pattern, and so finds nothing in "Course [2026]"."""
+    course = converter.coursedir
+    pattern = Path(converter._format_source(course.assignment_id, course.student_id)).relative_to(course.root)
+    converter.notebooks = []
+    converter.assignments = {}
+    for path in Path(course.root).glob(f"{pattern.as_posix()}/{course.notebook_id}.ipynb"):
+        student = path.parent.parent.name if converter._input_directory != course.source_directory else "."
+        if not path.name.startswith("."):
+            folder = converter._format_source(path.parent.name, student)
+            converter.assignments.setdefault(folder, []).append(os.path.join(folder, path.name))
+    if not converter.assignments:
+        raise converters.NbGraderException(f"No notebooks were matched by '{pattern}'")
+
+
 def add_to(config: Any) -> None:
+    converters.BaseConverter.init_notebooks = _find_notebooks
+    config.GenerateFeedback.preprocessors = [feedback.AddMarks]
+    config.GenerateFeedback.exporter_class = feedback.Page
     config.Autograde.pre_convert_hook = adopt_name
     config.Autograde.sanitize_preprocessors = [
         Repair,

@@ -23,6 +23,11 @@ def is_test(cell: Cell) -> bool:
     return bool(grading(cell).get("grade") and not grading(cell).get("solution"))
 
 
+def runs_apart(cell: Cell) -> bool:
+    """A test, or her changed copy of one."""
+    return is_test(cell) or cell.metadata.get("ilsp", {}).get("changed_test", False)
+
+
 def _defines(cell: Cell, name: str) -> bool:
     return bool(re.search(rf"^def {re.escape(name)}\s*\(", cell.source, re.MULTILINE))
 
@@ -52,7 +57,9 @@ def _own_cell(cell: Cell, name: str, sheet: dict[str, Cell]) -> Cell | None:
         return None
     is_answer = name and grading(sheet[name]).get("solution") and (name == "memo" or _defines(cell, name))
     if (sheet[name] if is_answer else cell).cell_type == "code":
-        return new_code_cell(cell.source)
+        return new_code_cell(
+            cell.source, metadata={"ilsp": {"changed_test": bool(name) and is_test(sheet[name])}}
+        )
     own = new_markdown_cell(re.sub("<(?=[A-Za-z/!?])", "&lt;", cell.source))  # no tag runs on a feedback page
     own.update({key: cell[key] for key in ("attachments",) if key in cell})
     return own
@@ -92,5 +99,5 @@ def repaired(handin: Any, released: Any) -> tuple[Any, list[str]]:
 
     graded = [name for name, cell in sheet.items() if grading(cell).get("solution") or is_test(cell)]
     damaged = [name for name in graded if names.count(name) != 1]
-    remarks = [f"cells that were missing or there twice were mended: {', '.join(damaged)}"] * bool(damaged)
+    remarks = [f"cells that were missing or there twice were mended: {', '.join(damaged)}"] if damaged else []
     return new_notebook(cells=[placed[key] for key in sorted(placed)], metadata=released.metadata), remarks

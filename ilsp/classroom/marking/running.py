@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -11,17 +13,16 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
-from nbformat.v4 import new_code_cell, new_output
+from nbformat.v4 import new_output
 
 from ...errors import SolverError
-from .repair import grading, is_test
+from .repair import cells_by_id, grading, is_test, runs_apart
 
 MOST_OUTPUT = 200_000
 """The characters that are kept of a cell's output."""
 
 _SOLUTIONS = Path(__file__).parent.parent / "assignments"
 _FIRST = "del fence\nfrom sys import exit, exit as quit"  # those of IPython would end the kernel a cell later
-_BEFORE_A_TEST = "from numpy.testing import assert_allclose"  # in case the hand-in has one of its own
 _REASONS = {
     "NotImplementedError": "is not answered",
     "AssertionError": "gives a wrong result",
@@ -71,13 +72,22 @@ def _attempt(notebook: Any, waiting: list[int], seconds: int, course: Path) -> b
             reply = prepare(f"from {__package__} import fence\nfence.close({closed!r})\n{_FIRST}")
             if reply["status"] != "ok":
                 raise SolverError(f"the kernel cannot load ilsp: {reply['evalue']}")
+
+            def in_kernel(function: str) -> None:
+                prepare(f"__import__('importlib').import_module('{__package__}.kernel').{function}()")
+
             for index in list(waiting):
                 cell = notebook.cells[index]
                 try:
                     if is_test(cell):
                         waiting.remove(index)
-                        prepare(_BEFORE_A_TEST)
+                    if runs_apart(cell):
+                        in_kernel("begin_test")
                     client.execute_cell(cell, index)
+                    if runs_apart(cell):
+                        in_kernel("end_test")
+                    if grading(cell).get("grade_id") == "given":
+                        in_kernel("end_of_sheet")
                 except (CellTimeoutError, DeadKernelError) as error:
                     name = type(error).__name__
                     text = f"This cell {_REASONS[name]}. The limit is {seconds} seconds for each cell."
@@ -87,19 +97,50 @@ def _attempt(notebook: Any, waiting: list[int], seconds: int, course: Path) -> b
     return True
 
 
-def run(notebook: Any, seconds: int, course: Path) -> list[str]:
-    """Fill in the outputs, and return the reason for each task that fails."""
+def _hide_folders(notebook: Any, course: Path) -> None:
+    """Tracebacks and warnings name files, and the student need not know the lecturer's folders."""
+    home = str(Path.home())
+    places: list[str | Path] = [
+        course,
+        _SOLUTIONS.parents[2],
+        tempfile.gettempdir(),
+        home,
+        sys.prefix,
+        sys.base_prefix,
+        *sys.path,
+    ]
+    folders = {str(form) for place in map(Path, places) for form in (place.absolute(), place.resolve())}
+    folders = {folder for folder in folders if Path(folder).name}
+    folders |= {folder.replace(home, "~", 1) for folder in folders} - {"~"}  # as IPython shortens them
+    folders |= {repr(folder)[1:-1] for folder in folders}
+    pattern = re.compile("|".join(map(re.escape, sorted(folders, key=len, reverse=True))))
+
+    def hidden(value: Any) -> Any:
+        if isinstance(value, list):
+            return [hidden(line) for line in value]
+        return pattern.sub("…", value)
+
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
+        for holder in (output, output.get("data", {})):
+            for key in holder.keys() & {"text", "text/plain", "evalue", "traceback"}:
+                holder[key] = hidden(holder[key])
+
+
+def run(notebook: Any, seconds: int, course: Path) -> None:
+    """Fill in the outputs."""
     waiting = [index for index, cell in enumerate(notebook.cells) if cell.cell_type == "code"]
     while not _attempt(notebook, waiting, seconds, course):
         pass
-    cells = {grading(cell).get("grade_id", ""): cell for cell in notebook.cells}
-    if broken := _error(cells.get("given", new_code_cell())):
+    if broken := _error(cells_by_id(notebook).get("given", {})):
         raise SolverError(f"the sheet's own code fails on this computer: {broken.ename}: {broken.evalue}")
-    reasons = []
-    for name, cell in cells.items():
-        if is_test(cell) and (error := _error(cell)):
-            task = name.removesuffix("-test")
-            if error.ename in ("NameError", "NotImplementedError"):  # the answer's own cell may know why
-                error = _error(cells.get(task, {})) or error
-            reasons.append(f"{task} {_REASONS.get(error.ename, f'raised {error.ename}')}")
-    return reasons
+    _hide_folders(notebook, course)
+
+
+def reason(cells: dict[str, Any], task: str) -> str:
+    """Why the test of a task has failed, or an empty text if it has not."""
+    error = _error(cells.get(f"{task}-test", {}))
+    if error is None:
+        return ""
+    if error.ename in ("NameError", "NotImplementedError"):  # the answer's own cell may know why
+        error = _error(cells.get(task, {})) or error
+    return _REASONS.get(error.ename, f"raised {error.ename}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import threading
 
+from ...advice import option
 from ...errors import SolverError
 
 __all__ = ["compile_once", "obstacle"]
@@ -22,7 +23,7 @@ def obstacle() -> str:
 def compile_once() -> None:
     """Load the compiled annealer, or compile it. That happens before any clock starts."""
     if reason := obstacle():
-        raise SolverError(f"{reason}; install numba, or use --method rh1-lo, which needs none")
+        raise SolverError(f"{reason}; use {option('method', 'exact')} or {option('method', 'rh1-lo')}")
     from ...problem.instance import Instance
     from ...problem.records import Job, Machine, Operation
     from ...schedules.arrays import Arrays

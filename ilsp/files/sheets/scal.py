@@ -6,6 +6,7 @@ import re
 import warnings
 from typing import Any
 
+from ...advice import option
 from ...errors import InputError, InputWarning, number_problem, require_number
 from ...problem.instance import Instance
 from ...problem.records import Demand, Job, Machine, Operation
@@ -81,7 +82,7 @@ def instance_from(grid: Grid, period_length: float | None) -> Instance:
     if period_length is None:
         raise InputError(
             "period_length: the paper's case workbook states none; "
-            "give --period-length (its due dates point to 90)"
+            f"give {option('period_length')} (its due dates point to 90)"
         )
     require_number("period_length", period_length)
     times, overtime, learning = (
