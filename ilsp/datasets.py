@@ -14,6 +14,7 @@ from pathlib import Path
 from .errors import InputError, InputWarning, require_choice
 from .files import read
 from .files.atomic import write_file
+from .files.written import cache_folder
 from .problem import limits
 from .problem.instance import Instance
 
@@ -39,10 +40,6 @@ def example(name: str) -> Instance:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # the paper's rule for due dates trips one on purpose
         return read(paths[name])
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ilsp"
 
 
 def read_url(url: str, timeout: float, most_bytes: int, advice: str = "") -> bytes:

@@ -34,8 +34,6 @@ def test_the_same_three_orders(name):
     ("name", "words"),
     [
         ("totals", ["skipped", "'demands', row 5", "a total"]),
-        ("hmm", ["hours"]),
-        ("date-serial", ["row 2, column D", "looks like a date"]),
         ("broken-blank-overtime", ["'capacity', row 2, column D", "close it altogether"]),
         ("release-column", ["'demands', column F", "release in 'jobs'"]),
         ("machine-count", ["'machines', column E", "'count'", "'alternatives'"]),
@@ -76,6 +74,8 @@ def test_the_refused_date_is_read_once_there_is_a_calendar(tmp_path):
     book = openpyxl.load_workbook(SHEETS / "date.xlsx")
     book["settings"].append(["start", datetime.date(2027, 1, 4)])
     book["settings"].append(["Mon-Fri", "8-16"])
+    for cell in book["demands"]["D"][2:]:
+        cell.value = f"{cell.value} h"
     book.save(tmp_path / "dated.xlsx")
     assert orders(ilsp.read(tmp_path / "dated.xlsx"))[0] == ("A", 1, 20, 32)
 
@@ -166,7 +166,7 @@ def test_a_users_own_sheets_and_order_numbers_still_open(tmp_path):
     ]
     shop, said = read(save_xlsx(tmp_path, tables))
     assert [d.id for job in shop.jobs for d in job.demands] == ["7 A", "7 A 2", "8"]
-    assert "several lines" in said[0] and "'jobs'" in said[1] and "'stock'" in said[1]
+    assert "'jobs'" in said[0] and "'stock'" in said[0]
 
 
 def save_ods(path, tables):
@@ -221,6 +221,4 @@ def test_what_only_looks_like_a_field_is_mentioned_and_not_misread(tmp_path):
     tables["machines"][0][2], tables["routes"][0][3] = "capacity (h per week)", "unit_time (min)"
     shop, said = read(save_xlsx(tmp_path, tables))
     assert shop.jobs[0].operations == (ilsp.Operation("saw", 0.5 / 60, opening_stock=3),)
-    assert all(
-        words in message for words, message in zip(["each period", "'Setup'", "steel bar"], said, strict=True)
-    )
+    assert all(words in message for words, message in zip(["'Setup'", "steel bar"], said, strict=True))

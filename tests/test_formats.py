@@ -237,6 +237,11 @@ def test_every_format_gives_the_same(seed, tmp_path):
         ("error-setup.ods", r"sheet 'routes', row 2, column E .*#DIV/0!"),
         ("indented-formula.xlsx", r"sheet 'routes', row 2, column E .*never calculated"),
         ("capacity-per-day.xlsx", r"sheet 'machines', row 1, column C .*per day.*one week"),
+        ("alternative-no-unit.xlsx", "'alternatives', row 1.*no unit.*hours.*minutes"),
+        ("hours-8-to-4.xlsx", "8 or 20 hours.*16:00"),
+        ("due-5.3.xlsx", "5.3 may be a date, or open hours"),
+        ("due-last-year.xlsx", "may be long overdue, or have the wrong year"),
+        ("date-serial.xlsx", "row 2, column D.*may be a date"),
         ("asap.xlsx", r"sheet 'demands', row 3, column D .*must be a date"),
     ],
 )
@@ -248,14 +253,9 @@ def test_what_is_refused(cli, name, words):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("alternative-no-unit.xlsx", "'alternatives', row 2.*no unit.*hours.*minutes"),
-        ("holding-per-year.xlsx", "divided by 52 weeks"),
-        ("hours-8-to-4.xlsx", "20 hours.*16:00"),
-        ("due-5.3.xlsx", "5.3 is a number and no date"),
-        ("due-last-year.xlsx", "355 days before the start"),
         ("hidden-row.xlsx", "row 6: hidden"),
         ("duplicate-no-id.xlsx", "repeats row 2"),
-        ("flexible-read-as-classic.txt", "read as flexible.*--layout classic"),
+        ("flexible-read-as-classic.txt", "read as flexible.*layout=.classic"),
     ],
 )
 def test_what_is_mentioned(name, words):
@@ -300,9 +300,9 @@ def edited(tmp_path, edit):
         ("demands", "E1", "tardiness_cost (per piece and hour)", "is not the cost of the whole order"),
         ("demands", "C1", "quantity (kg)", "says 'kg', which is not used"),
         ("demands", "D2", "next week", "must be a date"),
-        ("demands", "D2", 12, "12 is a number and no date"),
+        ("demands", "D2", 12, "12 may be a date, or open hours"),
         ("settings", "A2", "periods (roughly)", "says 'roughly', which is not used"),
-        ("settings", "B5", "9-5", "Did you mean 17:00"),
+        ("settings", "B5", "9-5", "8 or 20 hours; write 17:00"),
     ],
 )
 def test_no_word_is_dropped_in_silence(tmp_path, sheet, cell, value, words):

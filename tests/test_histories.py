@@ -144,7 +144,7 @@ def test_steps_keep_the_shops_own_numbers(cli, tmp_path):
     code, _, err = cli("roll", folder / "gap.xlsx", folder / "gap-plan.xlsx", *options)
     assert code == 0 and "step 4, period 1 (0 for 40)" in err and "counted the steps as 1, 2, 3" in err
     routes = weeks.sheets_of(out)["routes"]
-    assert [(row["step"], row["opening_stock"]) for row in routes[:3]] == [(1, 40), (3, 0), (4, 0)]
+    assert [(row["step"], row["opening_stock"]) for row in routes[:3]] == [(1, 40), (3, None), (4, None)]
     lathe = weeks.sheets_of(tmp_path / "plan.xlsx")["Work list for Lathe"]
     assert {(row["step"], row["set-up"], row["next"]) for row in lathe} == {
         (3, 1.5, "Saw"),

@@ -30,7 +30,7 @@ STUB = (
     inspect.getsource(learning.hours_for).splitlines()[0]
     + "\n    # YOUR CODE HERE\n    raise NotImplementedError()"
 )
-MARKED = ("submitted", "autograded", "gradebook.db")
+MARKED = ("submitted", "autograded", "gradebook.db", "grades.csv")
 
 
 @pytest.fixture(scope="module")
@@ -244,7 +244,7 @@ def test_the_marks_do_not_depend_on_names_folders_or_a_students_computer(course,
         "def cp1252(file, mode='r', buffering=-1, encoding=None, *rest, **options):\n"
         "    default = 'b' not in mode and encoding in (None, 'locale')\n"
         "    return plain(file, mode, buffering, 'cp1252' if default else encoding, *rest, **options)\n"
-        "builtins.open = io.open = cp1252; sys.stdout.reconfigure(encoding='cp1252'); sys.exit(main())"
+        "builtins.open = io.open = cp1252; sys.stdout = cp1252('printed.txt', 'w'); sys.exit(main())"
     )
     installed("-c", windows, "grade", own, own / "in")
     assert (own / "grades.csv").read_bytes().startswith(codecs.BOM_UTF8)
@@ -282,7 +282,7 @@ def test_what_cannot_be_marked_is_named(course, tmp_path, cli):
         "it has no task of this course's assignments",
     ]
     assert "is not a course" in cli("grade", folder, folder)[2]
-    assert "no such folder" in cli("grade", course, tmp_path / "absent")[2]
+    assert "no such folder" in cli("grade", course, tmp_path / "absent", "--force")[2]
 
 
 @pytest.mark.parametrize("assignment", ASSIGNMENTS, ids=lambda each: each.name)

@@ -85,10 +85,11 @@ def test_a_workbook_that_is_open_in_excel(cli, tmp_path, monkeypatch, two):
         replace(source, target)
 
     monkeypatch.setattr(os, "replace", locked)
-    code, _, err = cli("solve", TWO, "--method", "dispatch", "--out", book, "--out", tmp_path / "plan.json")
+    code, _, err = cli(
+        "solve", TWO, "--method", "dispatch", "--force", "--out", book, "--out", tmp_path / "plan.json"
+    )
     assert code == 2 and str(tmp_path / "plan-2.xlsx") in err and book.read_text() == "open"
-    with pytest.warns(ilsp.InputWarning):
-        assert ilsp.read(tmp_path / "plan-2.xlsx") == ilsp.read(tmp_path / "plan.json")
+    assert ilsp.read(tmp_path / "plan-2.xlsx") == ilsp.read(tmp_path / "plan.json")
 
 
 @pytest.mark.long

@@ -22,6 +22,9 @@ STORED = [
     *product(
         "2", ["shop.json", "shop.xlsx", "shop-csv"], ["plan.json", "plan.xlsx", "replan.json", "replan.xlsx"]
     ),
+    *product(
+        "3", ["shop.json", "shop.xlsx", "shop-csv"], ["plan.json", "plan.xlsx", "replan.json", "replan.xlsx"]
+    ),
     *product("2", ["rolled.json", "rolled.xlsx"], ["rolled-plan.xlsx"]),
 ]
 

@@ -89,18 +89,18 @@ def test_a_two_hour_order_gets_one_new_lot():
     assert len(lot_changes(shop, old, replan(shop, old, 2, change_cost=0))) > 10
 
 
-def test_a_breakdown_in_a_finished_week_is_history():
+def test_a_breakdown_in_a_finished_week_cuts_only_what_cannot_have_run():
     shop, old = fault("shop-breakdown-in-done-week.xlsx"), fault("shop-plan.json")
-    with pytest.warns(ilsp.InputWarning, match="'Lathe 1', period 2.*'Shaft 20' step 2.*'actuals'"):
+    with pytest.warns(ilsp.InputWarning) as said:
         new = replan(shop, old, 2)
-    assert past(new, 2) == past(old, 2) and new.done == 2
-    assert ilsp.check(shop, new) and not ilsp.check(shop, replace(new, done=0))
+    assert "'Shaft 20', step 2, period 2 (0 of 51 count as made)" in str(said[0].message)
+    assert [lot for lot in new.lots if lot.period == 1] == [lot for lot in old.lots if lot.period == 1]
+    assert new.done == 2 and ilsp.check(shop, new)
 
 
 def test_a_new_route_holds_from_now_on():
     shop, old = fault("reroute-after.xlsx"), fault("reroute-plan.json")
-    with pytest.warns(ilsp.InputWarning, match="no longer fit"):
-        new = replan(shop, old, 1)
+    new = replan(shop, old, 1)
     assert past(new, 1) == past(old, 1) and new.cost == 0
     assert list(ilsp.tables(shop, new)["work"].query("period == 2").machine) == ["lathe 2"] * 2
 

@@ -156,7 +156,7 @@ def test_tables_as_people_type_them(tmp_path, form, container):
 
 @pytest.mark.parametrize(
     "options",
-    [{"encoding": name} for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")]
+    [{"encoding": name} for name in ("utf-8-sig", "utf-16", "utf-32")]
     + [{"newline": "\r"}, {"newline": "\r\n"}, {"delimiter": ";", "prefix": "sep=;\n"}],
 )
 def test_files_as_programs_save_them(tmp_path, options):

@@ -36,7 +36,9 @@ def load_chart(instance: Instance, views: Views) -> Chart:
         tooltip=["machine:N", "period:O", "load:Q", "capacity:Q", "overtime:Q", "cost:Q"],
     )
     layers = [
-        base.mark_bar(color=NEUTRAL).encode(y=alt.Y("regular:Q", title="time")),
+        base.mark_bar(color=NEUTRAL).encode(
+            y=alt.Y("regular:Q", title="hours" if instance.calendar else "time")
+        ),
         base.mark_bar(color=SERIES[2]).encode(y="regular:Q", y2="load:Q"),
         base.mark_tick(color="black", thickness=2).encode(y="capacity:Q"),
         base.mark_tick(color="black", thickness=0.6).encode(y="limit:Q"),

@@ -15,7 +15,7 @@ from ..problem.calendar import Calendar
 from ..problem.instance import Instance
 from ..problem.plan import Plan
 from ..problem.views import Views, tables
-from .colours import JOBS, LATE
+from .colours import LATE, job_colours
 from .key import key
 from .machines import changeover_marks, down_bands, working_parts
 
@@ -24,6 +24,11 @@ Chart = Any
 WIDTH = 640
 """With its labels and its legend, a chart of this width fits JupyterLab on a screen of 1,280 pixels."""
 
+NAME_SIZE, LETTER = 9, 5.3
+"""The height of a job's name on its lot, and the width of one letter of it, in pixels."""
+
+TALLEST_ROW = 80
+
 DAY_WIDTH = 22
 """Each day gets its own label if it has this many pixels."""
 
@@ -31,7 +36,7 @@ DAY_WIDTH = 22
 def job_colour(instance: Instance, legend: bool = False, width: int = 0) -> Any:
     """With a `width`, the legend lies below the chart, in as many columns as fit."""
     names = [job.name for job in instance.jobs]
-    scale = alt.Scale(domain=names, range=list(JOBS))
+    scale = alt.Scale(domain=names, range=job_colours(len(names)))
     columns = max(width // (35 + 7 * min(max(map(len, names)), 22)), 1)
     place = (
         {"orient": "top", "columns": columns, "title": None, "symbolLimit": 0, "symbolType": "square"}
@@ -115,8 +120,12 @@ def lot_bars(
     span: tuple[float, float] | None = None,
     width: int = WIDTH,
     legend: bool = True,
+    row: int | None = None,
 ) -> Chart:
-    """Lots on their machines, unchecked. `lots` needs job, step, period, quantity, start and finish."""
+    """Lots on their machines, unchecked. `lots` needs job, step, period, quantity, start and finish.
+
+    `row` is the height of a machine's row, in pixels.
+    """
     span = span or (0, instance.borders[-1])
     routes, machines = (
         {job.name: job.operations for job in instance.jobs},
@@ -128,7 +137,7 @@ def lot_bars(
         for j, h, k in zip(lots.job, lots.step, named, strict=True)
     ]
     lots, ticks = _plain(working_parts(instance, lots.assign(machine=on))), width // DAY_WIDTH
-    row = 26 if len(machines) <= 12 else 18
+    row = row or (26 if len(machines) <= 12 else 18)
     outline = 0.6 if len(lots) < 800 else 0
     bars = (
         alt.Chart(lots)
@@ -151,13 +160,13 @@ def lot_bars(
 
 
 def _delivery_marks(
-    instance: Instance, deliveries: pd.DataFrame, span: tuple[float, float], ticks: int
+    instance: Instance, deliveries: pd.DataFrame, jobs: list[str], span: tuple[float, float], ticks: int
 ) -> list[Chart]:
-    """Each job has a row. Within it, its demands take separate lanes so that their lines do not merge."""
+    """Each of the `jobs` has a row. Its demands take separate lanes, so that their lines do not merge."""
     frame = _plain(deliveries)
     frame = frame.assign(lane=frame.groupby("job").cumcount() % 4 if len(instance.jobs) <= 12 else 0)
     base = alt.Chart(frame).encode(
-        y=alt.Y("job:N", title=None, scale=alt.Scale(domain=[job.name for job in instance.jobs])),
+        y=alt.Y("job:N", title=None, scale=alt.Scale(domain=jobs)),
         yOffset=alt.YOffset("lane:O", scale=alt.Scale(domain=sorted(set(frame.lane.tolist())))),
         tooltip=_tips(frame, "job demand id quantity due leaves lateness cost"),
     )
@@ -174,6 +183,19 @@ def _delivery_marks(
     ]
 
 
+def _names(parts: Chart, x: Any, scale: float, row: int | None) -> list[Chart]:
+    """Many colours look alike, and all print grey. So a lot also bears its job's name wherever that fits."""
+    room = f"(datum.ends - datum.ready) * {scale}"
+    fits = f"{room} > {LETTER} * length(datum.job) + 3"
+    style = {"fontSize": NAME_SIZE, "color": "black", "clip": True}
+    labels = parts.encode(x=x, text="job:N")
+    names = [labels.mark_text(align="left", dx=2, **style).transform_filter(fits)]
+    if row:
+        upright = labels.mark_text(angle=270, baseline="top", dy=1, limit=row - 6, **style)
+        names.append(upright.transform_filter(f"!({fits}) && {room} > {NAME_SIZE - 2}"))
+    return names
+
+
 def gantt(
     instance: Instance, plan: Plan, *, period: int | None = None, title: str | None = None, width: int = WIDTH
 ) -> Chart:
@@ -185,8 +207,15 @@ def gantt(
 
 
 def gantt_chart(
-    instance: Instance, plan: Plan, views: Views, period: int | None, title: str | None, width: int
+    instance: Instance,
+    plan: Plan,
+    views: Views,
+    period: int | None,
+    title: str | None,
+    width: int,
+    tall: bool = False,
 ) -> Chart:
+    """In a `tall` chart, a row is high enough for a narrow lot to bear its name upright."""
     instance = instance.extended(plan.extra_periods)
     work, deliveries, span = views["work"], views["deliveries"], (0.0, float(instance.borders[-1]))
     if period is not None:
@@ -199,33 +228,29 @@ def gantt_chart(
 
     follow = alt.selection_point(name="follow", fields=["job"])
     zoom = alt.selection_interval(name="zoom", bind="scales", encodings=["x"], zoom="wheel![event.shiftKey]")
-    upper = lot_bars(instance, work, span, width, legend=False)
+    longest = max(len(job.name) for job in instance.jobs)
+    row = min(max(round(LETTER * longest) + 12, 26), TALLEST_ROW) if tall else None
+    upper = lot_bars(instance, work, span, width, legend=False, row=row)
     lots = upper.layer[0]
     bars = lots.add_params(follow, zoom).encode(
         color=job_colour(instance, True, width), opacity=alt.condition(follow, alt.value(1), alt.value(0.15))
     )
     ticks, x, y = width // DAY_WIDTH, lots.encoding.x, lots.encoding.y
     parts = alt.Chart(lots.data).encode(x=x, y=y)
-    # Colours repeat from 20 jobs on and print grey, so a lot also bears its job's name wherever that fits.
-    names = (
-        parts.mark_text(align="left", dx=2, fontSize=9, color="black", clip=True)
-        .transform_filter(
-            f"(datum.ends - datum.ready) * {width / (span[1] - span[0])} > 5.3 * length(datum.job) + 3"
-        )
-        .encode(x=time_axis("ready", span, instance, ticks), text="job:N")
-    )
+    names = _names(parts, time_axis("ready", span, instance, ticks), width / (span[1] - span[0]), row)
     below, above = down_bands(instance, span, x, y), changeover_marks(parts) if "changeover" in work else []
     if below:
         line = parts.mark_rule(strokeWidth=2, clip=True).transform_filter("datum.pause > 0 && datum.is_first")
         start = time_axis("start", span, instance, ticks)
         below.append(line.encode(x=start, x2="finish:Q", color=job_colour(instance, True, width)))
-    upper = alt.layer(*below, bars, *above, names, *upper.layer[1:]).properties(
+    upper = alt.layer(*below, bars, *above, *names, *upper.layer[1:]).properties(
         width=width, height=upper.height
     )
-    marks = reversed(_delivery_marks(instance, deliveries, span, ticks))
+    leaving = [job.name for job in instance.jobs if period is None or job.name in set(deliveries.job)]
+    marks = reversed(_delivery_marks(instance, deliveries, leaving, span, ticks))
     lower = alt.layer(period_lines(instance, span, ticks=ticks), *marks).properties(
         width=width,
-        height=(28 if len(instance.jobs) <= 12 else 13) * len(instance.jobs),
+        height=(28 if len(instance.jobs) <= 12 else 13) * max(len(leaving), 1),
         title=alt.Title("Deliveries", anchor="start", fontSize=11),
     )
     if title is None:

@@ -12,9 +12,10 @@ import tomllib
 from collections.abc import Callable
 from pathlib import Path
 
-from ..datasets import cache_folder, read_url
+from ..datasets import read_url
 from ..errors import InputError
 from ..files.atomic import write_file
+from ..files.written import cache_folder
 from .materials import Files
 
 PINS = tomllib.loads(Path(__file__).with_name("pins.toml").read_text(encoding="utf-8"))

@@ -25,15 +25,15 @@ def read_record(path: Path) -> dict[str, str]:
         return {}
 
 
-def publish(folder: Path, files: Mapping[str, bytes]) -> None:
+def publish(folder: Path, files: Mapping[str, bytes], force: bool = False) -> None:
     """Write the files, and remove those that only the last build had. The user's own files stay."""
     earlier = read_record(folder / RECORD)
     record = {name: fingerprint(content) for name, content in files.items()}
     present = {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
-    for name in sorted(present & {*earlier, *record}):
+    for name in [] if force else sorted(present & {*earlier, *record}):
         if fingerprint((folder / name).read_bytes()) not in (earlier.get(name), record.get(name)):
             cause = "has been changed" if name in earlier else "is not from the last build of ilsp"
-            raise InputError(f"{folder / name}: {cause}, and is not overwritten; choose an empty folder")
+            raise InputError(f"{folder / name}: {cause}, and is kept. Choose an empty folder, or use --force")
     for name in present & earlier.keys() - record.keys():
         (folder / name).unlink()
         for place in Path(name).parents[:-1]:

@@ -9,8 +9,8 @@ import shutil
 import sys
 from pathlib import Path
 
-from ..datasets import cache_folder
 from ..files.atomic import write_files
+from ..files.written import cache_folder
 from . import bytecode, downloads, wheels
 from .materials import Files
 

@@ -5,22 +5,26 @@
 // in localStorage has the text of all cells.
 const PAUSE_BETWEEN_SAVES = 2000; // milliseconds; it leaves a slow computer time for typing
 const DRAFT_DELAY = 300; // a burst of keys makes one draft
-const LOCK_PATIENCE = 3000; // after a reload, the old page needs a moment to give up its lock
+const LOCK_ATTEMPTS = 8; // after a reload, the old page needs a moment to give up its lock
+const LOCK_PAUSE = 300;
 
 const keyOf = (path, what = "") => `ilsp${what}:${new URL("..", location).pathname}${path}`;
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 // Only one tab may have a file open. This says whether it is this one.
-function lock(context) {
+async function lock(context) {
   const closed = new Promise((resolve) => context.disposed.connect(resolve));
-  const options = { signal: AbortSignal.timeout(LOCK_PATIENCE) };
-  return new Promise((resolve) => {
-    const hold = () => {
-      resolve(true);
-      return closed;
-    };
-    navigator.locks.request(keyOf(context.path), options, hold).catch(() => resolve(false));
+  const attempt = () => new Promise((resolve) => {
+    navigator.locks.request(keyOf(context.path), { ifAvailable: true }, (held) => {
+      resolve(Boolean(held));
+      return held && closed;
+    });
   });
+  for (let n = 0; n < LOCK_ATTEMPTS; n++) {
+    if (await attempt()) return true;
+    await pause(LOCK_PAUSE);
+  }
+  return false;
 }
 
 function writeDraft(context) {

@@ -31,7 +31,9 @@ def _decks(materials: Materials) -> Files:
         return {}
 
 
-def build(out: Path, materials: Materials, reports: Path | None, is_live: bool, pyodide: Path | None) -> Path:
+def build(
+    out: Path, materials: Materials, reports: Path | None, is_live: bool, pyodide: Path | None, force: bool
+) -> Path:
     """Write the site, and return its front page. Decks that `ilsp slides` has put into it are made again."""
     report = _report(reports, materials)
     files = live.files(materials, pyodide) if is_live else {}
@@ -44,7 +46,7 @@ def build(out: Path, materials: Materials, reports: Path | None, is_live: bool, 
         wheel=wheels.NAME if is_live else "",
         megabytes=round(live.first_download(files) / 1e6),
     )
-    publishing.publish(out, files)
+    publishing.publish(out, files, force)
     if has_slides:
-        publishing.publish(out / "slides", decks)
+        publishing.publish(out / "slides", decks, force)
     return out / "index.html"

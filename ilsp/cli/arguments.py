@@ -53,6 +53,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "COLUMN",
         "help": "your own columns to print on the work lists (default: the first three with text)",
     },
+    "--force": {
+        "action": "store_true",
+        "help": "also replace a file that is yours, or that you have changed",
+    },
     "--encoding": {
         "metavar": "NAME",
         "help": "the code page of CSV files that are not Unicode, such as cp1250",
@@ -74,8 +78,13 @@ def parser() -> argparse.ArgumentParser:
         action = getattr(commands, name)
         sub = choices.add_parser(name, help=action.__doc__, description=action.__doc__)
         sub.set_defaults(action=action)
-        reading = ("--period-length", "--encoding", "--layout") if "instance" in options else ()
-        for option in (*options, *reading, *["--show"] * (name in ("solve", "stream", "replan", "roll"))):
+        if "instance" in options:
+            options += ("--period-length", "--encoding", "--layout")
+        if name in ("solve", "stream", "replan", "roll"):
+            options += ("--show",)
+        if name not in ("check", "bound", "doctor", "init", "homework"):  # those replace nothing
+            options += ("--force",)
+        for option in options:
             sub.add_argument(option, **_OPTIONS[option])
         return sub.add_argument
 
@@ -135,7 +144,7 @@ def parser() -> argparse.ArgumentParser:
         type=Path,
         required=True,
         metavar="INSTANCE",
-        help="the new instance: .xlsx, .json or a folder",
+        help="the new instance: a copy of your workbook or folder, or a .json file",
     )
     add("--plan-out", **_OPTIONS["--out"])
 

@@ -14,25 +14,33 @@ from typing import Any
 import ilsp
 
 from ..errors import InputError
-from ..files import check_target
-from ..files.atomic import write_file
-from ..files.sheets.layout import COLUMNS
+from ..files import PURPOSES, check_place, check_target, written
 from ..planner.shipments import order_text
 from ..planner.translation import Translation, in_todays_terms
 from ..problem.instance import Instance
 from ..problem.plan import Plan
 
+CHANGES, ROLLED = "a list of changes", "a shop that was rolled on"
 
-def _guard(inputs: Iterable[Path | None], outputs: Iterable[Path], kind: type) -> None:
-    sources = [path for path in inputs if path and path.exists()]
-    for target in outputs:
-        written = [target, *(target / f"{name}.csv" for name in COLUMNS)]
-        for source in sources:
-            if any(path.exists() and path.samefile(source) for path in written):
-                raise InputError(
-                    f"{target}: is this command's input, and is not overwritten; choose another name"
-                )
+
+def _guard(args: Namespace, target: Path, purpose: str) -> None:
+    """No command overwrites its own input. It replaces a user's file only with --force."""
+    inputs = [getattr(args, name, None) for name in ("instance", "plan", "start")]
+    files = sorted(target.glob("*.[cCtT][sS][vV]"))
+    for source in (path for path in inputs if path and path.exists()):
+        if any(path.exists() and path.samefile(source) for path in (target, *files)):
+            raise InputError(
+                f"{target}: is this command's input, and is not overwritten; choose another name"
+            )
+    check_place(target)
+    if not args.force:
+        written.require_replaceable([target, *files], purpose)
+
+
+def _guard_all(args: Namespace, targets: Iterable[Path], kind: type) -> None:
+    for target in targets:
         check_target(kind, target)
+        _guard(args, target, PURPOSES[kind])
 
 
 def _inputs(
@@ -50,7 +58,7 @@ def _inputs(
                 raise InputError(
                     f"{path}: format: expected {'an instance' if expected is Instance else 'a plan'}"
                 )
-    _guard([args.instance, plan], outputs, kind)
+    _guard_all(args, outputs, kind)
     if show := getattr(args, "show", None):
         from ..planner.listing import own_columns
 
@@ -85,7 +93,7 @@ def _tell_lateness(instance: Instance, plan: Plan, most: int = 3) -> None:
         )
 
 
-def _deliver(instance: Instance, plan: Plan, outputs: list[Path], show: list[str] | None) -> None:
+def _deliver(args: Namespace, instance: Instance, plan: Plan, outputs: list[Path]) -> None:
     print(plan)
     if instance.floor > 0 and plan.cost:
         line = (
@@ -98,7 +106,8 @@ def _deliver(instance: Instance, plan: Plan, outputs: list[Path], show: list[str
     failures = []
     for path in sorted(outputs, key=lambda path: path.suffix.lower() == ".html"):  # a page can crash
         try:
-            ilsp.write(plan, path, instance, show=show)
+            _guard(args, path, PURPOSES[Plan])  # she may have changed it while the method ran
+            ilsp.write(plan, path, instance, show=args.show)
             print(f"wrote {path}")
         except InputError as error:
             failures.append(str(error))
@@ -125,6 +134,7 @@ def solve(args: Namespace) -> None:
         )
     }
     _deliver(
+        args,
         instance,
         ilsp.solve(
             instance,
@@ -134,7 +144,6 @@ def solve(args: Namespace) -> None:
             **options,
         ),
         args.out,
-        args.show,
     )
 
 
@@ -142,6 +151,7 @@ def stream(args: Namespace) -> None:
     """Add lot-streaming to a plan."""
     instance, plan = _inputs(args, args.plan, args.out)
     _deliver(
+        args,
         instance,
         ilsp.stream(
             instance,
@@ -151,7 +161,6 @@ def stream(args: Namespace) -> None:
             time_limit=args.time_limit,
         ),
         args.out,
-        args.show,
     )
 
 
@@ -200,7 +209,9 @@ def replan(args: Namespace) -> None:
     """Keep a plan's finished periods, and plan the rest of a changed instance."""
     if args.changes and (args.changes.suffix.lower() != ".xlsx" or args.changes in args.out):
         raise InputError(f"{args.changes}: --changes needs a name of its own that ends in .xlsx")
-    instance, old = _inputs(args, args.plan, [*args.out, *filter(None, [args.changes])])
+    if args.changes:
+        _guard(args, args.changes, CHANGES)
+    instance, old = _inputs(args, args.plan, args.out)
     options = {
         key: getattr(args, key)
         for key in ("time_limit", "seed", "extra_periods", "iterations", "change_cost")
@@ -211,34 +222,56 @@ def replan(args: Namespace) -> None:
     if len(moved):
         shown = moved.drop(columns=["old_time", "new_time"] * bool(instance.calendar))
         print(shown.to_string(index=False, na_rep="-", float_format="{:.2f}".format, max_rows=200))
-    _deliver(instance, new, args.out, args.show)
+    _deliver(args, instance, new, args.out)
     if args.changes:
         from ..files.sheets.writing import Book
         from ..planner.listing import rows_of
 
         book = Book()
         book.add_table("changes", rows_of(moved), "What moved", "#,##0.00")
-        write_file(args.changes, book.to_bytes())
+        _guard(args, args.changes, CHANGES)
+        written.write({args.changes: book.to_bytes()}, CHANGES)
         print(f"wrote {args.changes}")
 
 
 def roll(args: Namespace) -> int:
     """Move the horizon on: finished work becomes opening stock, and open orders stay."""
+    from ..files.editing import Original, is_spreadsheet
+    from ..planner import rolling_on
+    from ..planner.rolled_cells import rolled_copy
+
     instance, old = _inputs(args, args.plan, args.plan_out)
-    _guard([args.instance, args.plan], [args.out], Instance)
     if args.out.resolve() in [path.resolve() for path in args.plan_out]:
         raise InputError(f"{args.out}: --out and --plan-out need different names")
+    is_hers = is_spreadsheet(args.instance) and args.period_length is None  # the paper's workbook needs that
+    original = (
+        Original(args.instance, args.encoding) if is_hers and args.out.suffix.lower() != ".json" else None
+    )
+    if original:
+        original.require_copy_as(args.out)
+        _guard(args, args.out, ROLLED)
+    else:
+        _guard_all(args, [args.out], Instance)
+    past, rest = rolling_on.finished(instance, old, args.done)
+    later = rolling_on.next_instance(instance, past)
+    if original:
+        files, later = rolled_copy(original, later, past)
     options = {key: getattr(args, key) for key in ("time_limit", "seed", "iterations", "change_cost")}
-    later, plan = ilsp.roll(instance, old, args.done, **options)
-    ilsp.write(later, args.out)
+    plan = rolling_on.plan_on(instance, past, rest, later, **options)
+    _guard(args, args.out, ROLLED if original else PURPOSES[Instance])
+    if original:
+        original.write_copy(files, args.out, ROLLED, args.force)
+    else:
+        ilsp.write(later, args.out)
     print(f"wrote {args.out}, with {sum(len(job.demands) for job in later.jobs)} open order(s)")
     if plan is not None:
-        _deliver(later, plan, args.plan_out, args.show)
+        _deliver(args, later, plan, args.plan_out)
     return 3 if plan is None else 0
 
 
 def generate(args: Namespace) -> None:
     """Draw a random instance after the paper's Table 3."""
+    _guard_all(args, [args.out], Instance)
     ilsp.write(
         ilsp.generate(args.size, args.seed, tightness=args.tightness, due_rule=args.due_rule), args.out
     )
@@ -265,6 +298,7 @@ def reports(args: Namespace) -> int:
         args.scheduler,
         args.notebooks,
         args.dry_run,
+        args.force,
     )
 
 
@@ -280,7 +314,7 @@ def site(args: Namespace) -> None:
     print(
         f"{len(found.lessons)} lesson(s)" + (f", and {len(found.solutions)} solution(s)" if args.live else "")
     )
-    print(f"wrote {build(args.out, found, args.reports, args.live, args.pyodide)}")
+    print(f"wrote {build(args.out, found, args.reports, args.live, args.pyodide, args.force)}")
 
 
 def slides(args: Namespace) -> None:
@@ -289,7 +323,7 @@ def slides(args: Namespace) -> None:
     from ..classroom.slides import files
 
     found = materials.find(args.notebooks)
-    publishing.publish(args.out, files(found.lessons))
+    publishing.publish(args.out, files(found.lessons), args.force)
     print(f"wrote {len(found.lessons)} deck(s) to {args.out}, from the lessons in {found.notebooks}")
 
 
@@ -310,7 +344,7 @@ def grade(args: Namespace) -> int:
     require_extra("grade", "nbgrader")
     from ..classroom.marking import command
 
-    return command.grade(args.course, args.handins, args.time_limit, args.again)
+    return command.grade(args.course, args.handins, args.time_limit, args.again, args.force)
 
 
 def doctor(args: Namespace) -> int:

@@ -15,13 +15,14 @@ import pandas as pd
 from tqdm import tqdm
 
 from ..errors import SolverError
-from ..files import jsonfile
-from ..files.atomic import write_files
+from ..files import jsonfile, written
 from ..methods.clock import THREADS, watched
 from ..problem.checker import check
 from . import store
 from .tables import in_parts, markdown
 from .tasks import Json, Task, execute
+
+PURPOSE = "a part of a report"
 
 NUMBERS = ["cost", "bound", "gap %", "start", "seconds", "limit", "floor"]
 COLUMNS = ["method", "status", *NUMBERS, "proven", "note", "plan"]
@@ -110,7 +111,7 @@ class Batch:
 
     def _write(self, files: Mapping[str, str]) -> None:
         if self.out:
-            write_files({self.out / name: text for name, text in files.items()})
+            written.write({self.out / name: text for name, text in files.items()}, PURPOSE)
 
     def keep(self, name: str, runs: pd.DataFrame) -> None:
         """Write runs/NAME.csv. Then stop if a solve has failed, since a table without it would mislead."""

@@ -7,10 +7,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..files.atomic import write_file
+from ..files import written
 from . import records
-from .batch import title_of
+from .batch import PURPOSE, title_of
 from .profiles import Lesson
 
 MARK = "<!-- Written by `ilsp reports`. Edits are lost on the next run. -->"
@@ -31,14 +30,6 @@ its Tables 4 to 11 can be reproduced. A size such as 4:8:2:3 means 4 jobs, 8 ope
 and each caption states its time limit.
 """
 _PARTS = {"finding": "Findings", "table": "Tables", "figure": "Figures"}
-
-
-def require_own(out: Path) -> None:
-    page = out / "README.md"
-    if page.exists() and not page.read_bytes().startswith(MARK.encode()):
-        raise InputError(
-            f"{page}: was not written by ilsp reports, and is not overwritten; choose another --out"
-        )
 
 
 def anchor(heading: str) -> str:
@@ -106,4 +97,4 @@ def write(out: Path, lessons: list[Lesson]) -> None:
         contents.append(f"- {_link(heading)}")
         body += [f"## {heading}", *parts]
     parts = [_OPENING, "## Contents", "\n".join(contents), *body]
-    write_file(out / "README.md", "\n\n".join(part.strip() for part in parts) + "\n")
+    written.write({out / "README.md": "\n\n".join(part.strip() for part in parts) + "\n"}, PURPOSE)

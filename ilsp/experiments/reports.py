@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, require_number, suggestion
+from ..files import written
 from . import profiles, readme, records, runners
+from .batch import PURPOSE
 from .executing import Executor
 from .profiles import Lesson
 
@@ -42,6 +44,7 @@ def run(
     scheduler: str | None,
     notebooks: Path | None,
     dry_run: bool,
+    force: bool = False,
 ) -> int:
     """Return the exit code: 1 if a solve or a notebook failed."""
     lessons = [lesson for lesson in profiles.lessons(notebooks) if lesson.writes]
@@ -58,7 +61,9 @@ def run(
         runners.connect(scheduler).close()
 
     out = out.resolve()
-    readme.require_own(out)
+    if not force:
+        parts = [path for kind in ("tables", "figures", "findings", "runs") for path in out.glob(f"{kind}/*")]
+        written.require_replaceable([out / "README.md", *parts], PURPOSE)
     (out / "executed").mkdir(parents=True, exist_ok=True)
     where = "Dask workers" if scheduler else f"{workers} local worker(s)"
     problems = []

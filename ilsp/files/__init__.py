@@ -11,12 +11,13 @@ from typing import Any
 from ..errors import InputError, InputWarning
 from ..problem.instance import Instance
 from ..problem.plan import Plan
-from . import cells, jsonfile, jsplib, text
-from .atomic import write_file, write_files
+from . import cells, jsonfile, jsplib, text, written
 from .sheets import sources, tidy
 from .slips import likely_slips
 
 __all__ = ["check_target", "read", "write"]
+
+PURPOSES: dict[type, str] = {Instance: "an instance", Plan: "a plan"}
 
 Source = str | os.PathLike[str]
 
@@ -25,12 +26,13 @@ def _read_path(
     path: Path, period_length: float | None, encoding: str | None, layout: str | None
 ) -> Instance | Plan:
     if path.is_dir():
-        return tidy.instance_from(sources.from_folder(path, encoding), path.resolve().name)
+        grids = sources.from_files(os.listdir(path), lambda name: text.read_bytes(path / name), encoding)
+        return tidy.instance_from(grids, path.resolve().name)
     suffix = path.suffix.lower()
     if suffix == ".numbers":
         raise InputError(".numbers files cannot be read; export the workbook as .xlsx")
     content = text.read_bytes(path)
-    if suffix in cells.SUFFIXES or content.startswith((cells.ZIP, cells.OLD_EXCEL)):
+    if cells.recognises(path, content):
         from .sheets import scal, stored_plan
 
         sheets = cells.read_sheets(content)
@@ -85,6 +87,11 @@ def check_target(kind: type, path: Path) -> None:
             else ".json, .xlsx or .html"
         )
         raise InputError(f"{path}: the name must end in {forms}")
+    check_place(path)
+
+
+def check_place(path: Path) -> None:
+    """A name with no suffix is a folder."""
     if path.exists() and path.is_dir() != (not path.suffix):
         raise InputError(f"{path}: is a {'folder' if path.is_dir() else 'file'} already")
     parent = next(folder for folder in path.resolve().parents if folder.exists())
@@ -98,13 +105,14 @@ def write(record: Instance | Plan, path: Source) -> None:
     check_target(type(record), path)
     suffix = path.suffix.lower()
     if suffix == ".json":
-        write_file(path, jsonfile.dumps(record))
+        written.write({path: jsonfile.dumps(record)}, PURPOSES[type(record)])
     elif isinstance(record, Plan):
         raise InputError(f"{path}: a plan needs its instance for this: ilsp.write(plan, path, instance)")
     else:
         from .sheets import instance_tables
 
-        if suffix:
-            write_file(path, instance_tables.workbook(record))
-        else:
-            write_files(instance_tables.csv_files(record, path))
+        files: Mapping[Path, str | bytes]
+        files = (
+            {path: instance_tables.workbook(record)} if suffix else instance_tables.csv_files(record, path)
+        )
+        written.write(files, PURPOSES[Instance])

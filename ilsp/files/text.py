@@ -10,51 +10,42 @@ import warnings
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from ..advice import option
 from ..errors import InputError, InputWarning
 from ..problem import limits
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 
 
 def read_bytes(path: Path) -> bytes:
     with path.open("rb") as stream:
         content = stream.read(limits.FILE_BYTES + 1)
     if len(content) > limits.FILE_BYTES:
-        raise InputError(f"the file is larger than the limit of {limits.FILE_BYTES / 1e6:.0f} MB")
+        raise InputError(f"{path.name} is larger than the limit of {limits.FILE_BYTES / 1e6:.0f} MB")
     return content
 
 
+def sniffed(content: bytes, encoding: str | None) -> Any:
+    """Text that is not Unicode is read in `encoding`, or else as Windows-1252."""
+    from bs4 import UnicodeDammit
+
+    try:
+        codecs.lookup(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"encoding: {encoding!r} is not known; try cp1250, cp1251 or cp1252") from None
+    return UnicodeDammit(content, user_encodings=["utf-8", encoding or "windows-1252"])
+
+
 def decode(content: bytes, label: str, encoding: str | None = None) -> str:
-    """Trust a byte-order mark, then UTF-8, then `encoding`. Failing those, assume Windows-1252 and warn."""
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if not marked and b"\0" in content[:200]:
-        marked = "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
-    for name in [marked] if marked else ["utf-8", encoding or "cp1252"]:
-        try:
-            decoded = content.decode(name)
-        except UnicodeDecodeError:
-            continue
-        except LookupError:
-            raise InputError(f"encoding: {name!r} is not known; try cp1250, cp1251 or cp1252") from None
-        if name == "cp1252" and not encoding:
-            sample = re.findall(r"[^\s,;\"]*[^\0-\x7f][^\s,;\"]*", decoded[:100_000])[:1]
-            message = (
-                f"{label} is not Unicode, and was read as Windows-1252. "
-                f"If {''.join(sample)!r} looks wrong, give {option('encoding')}"
-            )
-            warnings.warn(message, InputWarning, stacklevel=2)
-        return decoded.lstrip("\ufeff").rstrip("\x1a")
-    raise InputError(
-        f"{label} is not {marked or encoding or 'UTF-8'} text; save it as UTF-8, or give {option('encoding')}"
-    )
+    found = sniffed(content, encoding)
+    if "\0" in (found.unicode_markup or ""):
+        raise InputError(f"{label} is no text, or UTF-16 without its mark; save it as UTF-8")
+    if found.original_encoding == "windows-1252" and not encoding:
+        cure = f"If its names look wrong, give {option('encoding')}"
+        warnings.warn(
+            f"{label} is not Unicode, and was read as Windows-1252. {cure}", InputWarning, stacklevel=2
+        )
+    return found.unicode_markup or ""
 
 
 def trim(value: str) -> str:
@@ -73,9 +64,7 @@ def heading(value: object) -> str:
 
 
 def _needs_quotes(name: str) -> bool:
-    """Would trimming, XML or Excel's own escapes change this name, or does it look quoted, or like an
-    error?
-    """
+    """Would trimming, XML or Excel's escapes change this name? Does it look quoted, or like an error?"""
     return (
         name != trim(name)
         or not name.isprintable()
@@ -106,10 +95,6 @@ def _bare(cell: str) -> str:
     return re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", cell)
 
 
-def _two_readings(bare: str) -> bool:
-    return re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", bare) is not None
-
-
 def _reading(bare: str, mark: str) -> float | None:
     point, group = re.escape(mark), re.escape("," if mark == "." else ".")
     whole = rf"(\d+|[1-9]\d{{0,2}}({group}\d{{3}})+)"
@@ -127,15 +112,12 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
     return marks
 
 
-def number(cell: str, marks: set[str], where: str = "") -> float:
+def number(cell: str, marks: set[str]) -> float:
     """Read a number stored as text. `marks` settles 1.234 and 1,234; raises ValueError with the cause."""
     bare = _bare(cell)
-    if _two_readings(bare):
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", bare) and len(marks) != 1:
         decimal, thousands = bare.replace(",", "."), re.sub("[.,]", "", bare)
-        if len(marks) != 1:
-            raise ValueError(f"{cell!r} may mean {decimal} or {thousands}; write {bare}0 or {thousands}")
-        if bare[-4] not in marks:
-            warnings.warn(f"{where}: {cell!r} was read as {thousands}", InputWarning, stacklevel=2)
+        raise ValueError(f"{cell!r} may mean {decimal} or {thousands}; write {bare}0 or {thousands}")
     for mark in (*marks, ".", ","):
         if (value := _reading(bare, mark)) is not None:
             return int(value) if value.is_integer() and abs(value) < 1e15 else value

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ from typing import Any
 
 from .. import files
 from ..errors import InputError
-from ..files.atomic import write_file
+from ..files import jsonfile, written
 from ..problem.instance import Instance
 from ..problem.origin import origin_of
 from ..problem.plan import Plan
@@ -23,26 +24,40 @@ def recorded(instance: Instance, plan: Plan) -> Plan:
 
 def workbook(instance: Instance, plan: Plan, show: Sequence[str] | None = None) -> bytes:
     from ..files.sheets import stored_plan
-    from ..files.sheets.writing import Book
-    from ..problem.views import tables
+    from ..files.sheets.writing import SHORT_DATES, Book
+    from ..problem.views import period_dates, tables
     from .lateness import explain
-    from .listing import for_people, rows_of, work_lists
+    from .listing import order_list, rows_of, time_units, work_lists
 
-    book, views = Book(), tables(instance, plan)
+    book, views, units = Book(SHORT_DATES), tables(instance, plan), time_units(instance)
 
-    def add(name: str, frame: Any, title: str) -> None:
-        book.add_table(name, rows_of(frame), title, "#,##0.00", widest=55)
+    def add(name: str, frame: Any, title: str) -> Any:
+        formats = {c: f'#,##0.00 "{units[column]}"' for c, column in enumerate(frame) if column in units}
+        return book.add_table(name, rows_of(frame), title, "#,##0.00", formats)
 
     add("summary", views["summary"], f"Plan for {instance.name}")
-    add("deliveries", for_people(views["deliveries"], instance), "Deliveries")
+    add("deliveries", order_list(views["deliveries"], instance, show), "Deliveries")
     add("overtime", views["load"], "Load and overtime")
+    longer = instance.extended(plan.extra_periods)
+    dates = period_dates(longer, min(plan.done + 1, longer.periods), longer.periods)
     for number, (machine, lots) in enumerate(work_lists(instance, plan, views["work"], show).items(), 1):
-        add(re.sub(r"[^\w .-]|_", " ", f"{number} {machine}")[:31].strip(), lots, f"Work list for {machine}")
+        name = re.sub(r"[^\w .-]|_", " ", f"{number} {machine}")[:31].strip()
+        sheet = add(name, lots, f"Work list for {machine}")
+        sheet.set_header(f"&R{dates}")
+        above = len(book.written[name]) - len(lots)
+        changes = lots.period.diff().fillna(0).to_numpy().nonzero()[0]
+        sheet.set_h_pagebreaks((above + changes).tolist())  # so each period prints by itself
     if len(late := explain(instance, plan, views)):
-        add("late orders", for_people(late, instance).drop(columns="period"), "Late orders, dearest first")
+        add(
+            "late orders",
+            order_list(late, instance, show).drop(columns="period"),
+            "Late orders, dearest first",
+        )
     if "later" in views:
-        add("left for later", for_people(views["later"], instance), "Orders that are left for later")
-    book.add_hidden(stored_plan.STORE, stored_plan.packed(recorded(instance, plan)))
+        add("left for later", order_list(views["later"], instance, show), "Orders that are left for later")
+    cells = {name: [[*map(stored_plan.spelt, row)] for row in rows] for name, rows in book.written.items()}
+    book.add_hidden(stored_plan.PLAN, stored_plan.packed(jsonfile.dumps(recorded(instance, plan))))
+    book.add_hidden(stored_plan.CELLS, stored_plan.packed(json.dumps(cells)))
     return book.to_bytes()
 
 
@@ -65,8 +80,9 @@ def write(
         return files.write(record, path)
     files.check_target(Plan, Path(path))
     if suffix == ".xlsx":
-        write_file(path, workbook(instance, record, show))
+        content: str | bytes = workbook(instance, record, show)
     else:
         from .page import page
 
-        write_file(path, page(instance, record, show))
+        content = page(instance, record, show)
+    written.write({Path(path): content}, files.PURPOSES[Plan])

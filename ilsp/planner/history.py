@@ -9,18 +9,19 @@ from typing import Any
 
 from ..errors import InputError
 from ..problem import dating
-from ..problem.checker import check, unit_slack
+from ..problem.checker import unit_slack
 from ..problem.instance import Instance
 from ..problem.leaving import placed_in
 from ..problem.plan import Delivery, Lot, Plan
 from ..problem.records import Actual, Job
 from ..problem.validation import MOST_PROBLEMS
+from .feasible_past import Planned, as_far_as_possible
 from .matching import old_lines
 from .notices import warn
 from .shipments import Shipments, order_text, place_of
 from .translation import Translation
 
-_HOW = "If less was made, add a row with job, step, period and made to the sheet 'actuals'."
+_HOW = "If more or less was made, add a row with job, step, period and made to the sheet 'actuals'."
 
 
 def _by_job(records: Iterable[Any]) -> dict[str, list[Any]]:
@@ -100,40 +101,23 @@ def _made(
     return kept, errors, capped
 
 
-def _misfits(instance: Instance, past: Plan) -> list[str]:
-    """Finished lots that today's instance would not allow, unless the actuals vouch for them."""
-    told, jobs = (
-        {(row.job, row.step, row.period) for row in instance.actuals},
-        {job.name: job for job in instance.jobs},
-    )
-    lots = [
-        lot for lot in past.lots if (lot.job, lot.step, lot.period) not in told and lot.finish > lot.start
-    ]
-    lots, cases = [replace(lot, scrap=0) for lot in lots if lot.period > past.done], []
-    # A lot's changeover depends on the lots before it, and some of those are left out here.
-    every = replace(
-        past, lots=[replace(lot, scrap=0) for lot in past.lots], parts=[], done=0, extra_periods=0
-    )
-    wrong = {(v.job, v.step, v.period) for v in check(instance, every).violations if v.rule == "duration"}
-    for v in check(
-        instance, replace(past, lots=lots, deliveries=[], parts=[], done=0, extra_periods=0)
-    ).violations:
-        if v.rule == "capacity":
-            there = [
-                f"{lot.job!r} step {jobs[lot.job].number(lot.step)}"
-                for lot in lots
-                if lot.period == v.period
-                and (lot.machine or jobs[lot.job].operations[lot.step - 1].machine) == v.machine
-            ]
-            cases.append(
-                f"machine {v.machine!r}, period {v.period}: {v.detail} (lots: {', '.join(there[:12])})"
-            )
-        elif v.rule not in ("flow", "delivery") and (
-            v.rule != "duration" or (v.job, v.step, v.period) in wrong
-        ):
-            # With a calendar, the checker's open hours would mean nothing to the reader.
-            cases.append(str(v).removesuffix(f": {v.detail}") if instance.calendar else str(v))
-    return cases
+def _impossible(translation: Translation, lots: list[Lot], done: int) -> dict[Lot, Lot]:
+    """The finished lots that cannot have run in full, and for which the actuals do not vouch."""
+    instance = translation.instance
+    told = {(row.job, row.step, row.period) for row in instance.actuals}
+    planned = defaultdict[tuple[str, int, int], Planned](Planned)
+    for old in translation.plan.lots:
+        if lot := translation.lot(old):
+            route = translation.routes.get(old.job, [])
+            machine = old.machine or (route[old.step - 1][1] if old.step <= len(route) else None)
+            time = planned[lot.job, lot.step, lot.period].time + old.finish - old.start
+            planned[lot.job, lot.step, lot.period] = Planned(time, machine)
+    times = {
+        lot: planned[key]
+        for lot in lots
+        if lot.period <= done and (key := (lot.job, lot.step, lot.period)) not in told
+    }
+    return as_far_as_possible(instance, times, translation.plan.whole_units)
 
 
 def _lost_orders(translation: Translation, done: int) -> tuple[list[str], list[str]]:
@@ -183,9 +167,9 @@ def history(translation: Translation, done: int) -> tuple[Plan, Plan]:
     )
     for row in (row for row in instance.actuals if row.period > done):
         errors.append(f"{place_of(row, jobs[row.job])}: this period is not over, since done is {done}")
-    lots, rows = (
-        _by_job(r for r in records if r.period <= done) for records in (plan.lots, instance.actuals)
-    )
+    impossible = _impossible(translation, list(plan.lots), done)
+    lots = _by_job(impossible.get(lot, lot) for lot in plan.lots if lot.period <= done)
+    rows = _by_job(row for row in instance.actuals if row.period <= done)
     deliveries, parts = _by_job(plan.deliveries), _by_job(plan.parts)
     shipments, made, capped = Shipments(instance, done), list[Lot](), list[str]()
     for job in instance.jobs:
@@ -218,8 +202,12 @@ def history(translation: Translation, done: int) -> tuple[Plan, Plan]:
     }
     warn("jobs that are gone from the instance leave the history", [*map(repr, vanished), *of_lost_jobs])
     warn(
-        "these finished lots no longer fit the instance, and are kept as planned",
-        _misfits(instance, past),
+        "these lots cannot have been finished in the time that their machines had",
+        [
+            f"job {lot.job!r}, step {jobs[lot.job].number(lot.step)}, period {lot.period} "
+            f"({rest.quantity:g} of {lot.quantity:g} count as made)"
+            for lot, rest in impossible.items()
+        ],
         _HOW,
     )
     warn(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -18,8 +19,36 @@ MOST_SHOWN = 3
 
 RESERVED = (
     *("machine", "period", "start", "finish", "job", "step", "quantity", "scrap", "orders", "made"),
-    *("family", "changeover", "pause"),
+    *("family", "changeover", "pause", "set-up", "next"),
+    *(
+        "order",
+        "demand",
+        "due",
+        "leaves",
+        "lateness",
+        "days late",
+        "cost",
+        "late",
+        "part",
+        "reason",
+        "advice",
+    ),
 )
+"""The headings of our lists. One of the user's own columns that has such a name gets "own" before it."""
+
+
+def time_units(instance: Instance) -> dict[str, str]:
+    """The unit of each column that holds a length of time. Only a calendar says what that unit is."""
+    columns = ("lateness", "set-up", "pause", "load", "capacity", "overtime", "max_overtime")
+    return dict.fromkeys(columns, "h") if instance.calendar else {}
+
+
+def own_name(heading: str) -> str:
+    return f"own {heading}" if heading in RESERVED else heading
+
+
+def _cell_text(cell: Any) -> str:
+    return dating.spoken(cell) if isinstance(cell, date) else str(cell)
 
 
 def for_people(frame: pd.DataFrame, instance: Instance) -> pd.DataFrame:
@@ -59,6 +88,21 @@ def own_columns(instance: Instance, show: Sequence[str] | None) -> list[str]:
     return list(texts)[:MOST_SHOWN] if show is None else list(show)
 
 
+def order_list(frame: pd.DataFrame, instance: Instance, show: Sequence[str] | None) -> pd.DataFrame:
+    """A frame of orders for people, with the user's own cells, such as the customer, after each order."""
+    demands = {job.name: job.demands for job in instance.jobs}
+    cells = [dict(demands[job][n - 1].columns) for job, n in zip(frame.job, frame.demand, strict=True)]
+    if "leaves_date" in frame:
+        days = (frame.leaves_date.dt.normalize() - frame.due_date.dt.normalize()).dt.days
+        frame = frame.copy()
+        frame.insert(list(frame).index("cost"), "days late", days.clip(lower=0).astype("Int64"))
+    listed = for_people(frame, instance).copy()
+    for heading in reversed(own_columns(instance, show)):
+        if any(heading in row for row in cells):
+            listed.insert(2, own_name(heading), [_cell_text(row.get(heading, "")) for row in cells])
+    return listed
+
+
 def _floor_columns(instance: Instance, plan: Plan, show: Sequence[str] | None) -> dict[str, list[Any]]:
     """For each lot: its set-up time, where its units go next, and the user's own cells."""
     jobs, lots, own = {job.name: job for job in instance.jobs}, sorted_lots(plan), own_columns(instance, show)
@@ -67,7 +111,7 @@ def _floor_columns(instance: Instance, plan: Plan, show: Sequence[str] | None) -
         orders_served(instance, plan) if own else {},
     )
     columns: dict[str, list[Any]] = {"set-up": [], "next": []}
-    named = {heading: f"own {heading}" if heading in (*RESERVED, *columns) else heading for heading in own}
+    named = {heading: own_name(heading) for heading in own}
     columns |= {name: [] for name in named.values()}
     for lot in lots:
         steps = jobs[lot.job].operations
@@ -82,7 +126,7 @@ def _floor_columns(instance: Instance, plan: Plan, show: Sequence[str] | None) -
             cells = dict.fromkeys(
                 cell for record in records for key, cell in record.columns if key == heading
             )
-            columns[name].append(", ".join(map(str, cells)))
+            columns[name].append(", ".join(map(_cell_text, cells)))
     return {name: cells for name, cells in columns.items() if name != "set-up" or any(cells)}
 
 
@@ -91,22 +135,21 @@ def work_lists(
 ) -> dict[str, pd.DataFrame]:
     """Machine -> the lots that it has still to run. `show` names the user's own columns to print."""
     work = for_people(work.drop(columns="scrap", errors="ignore"), instance)
-    if "changeover" in work:  # one cell says it all, such as "black to white, 3"
+    if "changeover" in work:  # one cell says it all, such as "black to white, 3 h"
+        unit = time_units(instance).get("set-up", "")
         changes = zip(work.changeover_from, work.family, work.changeover, strict=True)
-        unit = " h" if instance.calendar else ""
-        texts = [f"{a} to {b}" + f", {time:.3g}{unit}" * (time > 0) if a else "" for a, b, time in changes]
-        work = work.assign(changeover=texts).drop(columns=["changeover_from", "family"])
+        texts = [f"{old} to {new}, {time:.3g} {unit}".strip() if old else "" for old, new, time in changes]
+        work = work.assign(changeover=texts).drop(columns="changeover_from")
     work = pd.concat([work, pd.DataFrame(_floor_columns(instance, plan, show), work.index)], axis=1)
     waiting = work[work.period > plan.done]
     found = dict(iter(waiting.groupby("machine", sort=False)))
-    lists = {m.name: found.get(m.name, waiting[:0]) for m in instance.machines}
-    rare = [column for column in ("changeover", "pause") if column in work]
-    return {
-        name: lots.drop(
-            columns=["machine", *(column for column in rare if not lots[column].astype(bool).any())]
-        )
-        for name, lots in lists.items()
-    }
+    lists = {}
+    for machine in instance.machines:
+        lots = found.get(machine.name, waiting[:0])
+        empty = [column for column in ("changeover", "pause") if column in lots and not lots[column].any()]
+        needless = ["machine"] if machine.changeovers else ["machine", "family"]
+        lists[machine.name] = lots.drop(columns=[*empty, *needless], errors="ignore")
+    return lists
 
 
 def rows_of(frame: pd.DataFrame) -> list[list[Any]]:

@@ -1,10 +1,9 @@
-"""A plan as one HTML page that needs no network, and prints on A4."""
+"""A plan as one HTML page that needs no network. It shows one part at a time, and prints on A4."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
-from html import escape
 from typing import Any
 
 import jinja2
@@ -18,73 +17,80 @@ from ..problem.instance import Instance
 from ..problem.plan import Plan
 from ..problem.views import period_dates, tables
 from .lateness import explain
-from .listing import for_people, rows_of, work_lists
+from .listing import order_list, own_columns, own_name, rows_of, time_units, work_lists
 
-CROWDED = 100
+CROWDED = 30
 """With more lots than this, each period gets a Gantt chart of its own."""
 
+MOST_CHARTS = 30
+"""With more periods than this, one chart shows all of them. A browser would take too long to draw more."""
 
-def _text(value: Any, year: bool = False) -> str:
+CHART_WIDTH = 940
+
+
+def _text(value: Any, year: bool = False, unit: str = "") -> str:
     if isinstance(value, date):
         return spoken(value, year)
-    return f"{value:,.2f}" if isinstance(value, float) else escape(str("" if value is None else value))
+    if isinstance(value, float):
+        return f"{value:,.2f}".removesuffix(".00") + (f" {unit}" if unit else "")
+    return "" if value is None else str(value)
 
 
-def _table(frame: pd.DataFrame, boxes: tuple[str, ...] = ()) -> str:
-    """`boxes` are empty columns, to be filled in by hand."""
-    header, *body = rows_of(frame)
-    first = body[0] if body else header
-    kinds = [
-        '="n"' if isinstance(v, int | float) else '="d"' if isinstance(v, date) else '=""' for v in first
+def _kind(value: Any) -> str:
+    return "n" if isinstance(value, int | float) else "d" if isinstance(value, date) else ""
+
+
+def _table(frame: pd.DataFrame, units: dict[str, str], below: Collection[str] = ()) -> dict[str, Any]:
+    """The headings, the class of each column, and each row as texts. Only a due date needs its year.
+
+    The columns in `below` can be long, so they get a second line under their row.
+    """
+    header, *body = rows_of(frame.drop(columns=list(below), errors="ignore"))
+    rows = [
+        [_text(cell, name == "due", units.get(name, "")) for name, cell in zip(header, row, strict=True)]
+        for row in body
     ]
-    head = "".join(f"<th class{kind}>{escape(name)}</th>" for name, kind in zip(header, kinds, strict=True))
-    head += "".join(f'<th class="box">{name}</th>' for name in boxes)
-    row = (
-        "<tr>"
-        + "".join(f"<td class{kind}>{{}}</td>" for kind in kinds)
-        + '<td class="box"></td>' * len(boxes)
-    )
-    years = [name == "due" for name in header]  # the other dates lie within the horizon
-    rows = "".join(row.format(*map(_text, cells, years)) for cells in body)
-    return f"<table><thead><tr>{head}</tr></thead>{rows}</table>"
-
-
-def _late_table(late: pd.DataFrame) -> str:
-    """The reason has a line of its own."""
-    head, *rows = _table(late.drop(columns=["reason", "advice"])).removesuffix("</table>").split("<tr>")[1:]
-    whys = (
-        f'<td colspan="{len(late.columns) - 2}">{escape(a)} <i>{escape(b)}</i>'
-        for a, b in zip(late.reason, late.advice, strict=True)
-    )
-    body = "".join(f"<tbody><tr>{row}<tr>{why}</tbody>" for row, why in zip(rows, whys, strict=True))
-    return f'<table class="late"><thead><tr>{head}{body}</table>'
+    seconds = [
+        [(name, text) for name, text in row.items() if name in below and text]
+        for row in frame.to_dict("records")
+    ]
+    kinds = [_kind(cell) for cell in (body or [header])[0]]
+    return {"header": header, "kinds": kinds, "rows": list(zip(rows, seconds, strict=True))}
 
 
 def page(instance: Instance, plan: Plan, show: Sequence[str] | None = None) -> str:
-    views, longer = tables(instance, plan), instance.extended(plan.extra_periods)
-    if len(plan.lots) > CROWDED and 1 < longer.periods <= 20:
-        titles = {
-            t: f"Period {t}  {period_dates(longer, t, t)}" for t in range(plan.done + 1, longer.periods + 1)
-        }
-        gantts = [gantt_chart(instance, plan, views, t, title, 900) for t, title in titles.items()]
+    views = tables(instance, plan)
+    longer = instance.extended(plan.extra_periods)
+    units = time_units(instance)
+    periods = {t: period_dates(longer, t, t) for t in range(plan.done + 1, longer.periods + 1)}
+
+    def gantt(period: int | None, title: str | None) -> str:
+        chart = gantt_chart(instance, plan, views, period, title, CHART_WIDTH, tall=len(plan.lots) > CROWDED)
+        return embed(chart.to_dict(validate=False))
+
+    if len(plan.lots) > CROWDED and len(periods) <= MOST_CHARTS:
+        gantts = {f"schedule-{t}": gantt(t, f"Period {t}  {dates}") for t, dates in periods.items()}
     else:
-        gantts = [gantt_chart(instance, plan, views, None, None, 900)]
-    late = for_people(explain(instance, plan, views), instance).drop(columns="period")
+        gantts = {"schedule": gantt(None, None)}
+    below = ["orders", *map(own_name, own_columns(instance, show))]
+    lists = {
+        machine: {t: _table(part.drop(columns="period"), units, below) for t, part in lots.groupby("period")}
+        for machine, lots in work_lists(instance, plan, views["work"], show).items()
+    }
+    late = order_list(explain(instance, plan, views), instance, show).drop(columns="period")
+    deliveries = views["deliveries"].sort_values("leaves", kind="stable")
     environment = jinja2.Environment(loader=jinja2.PackageLoader("ilsp", "planner"), autoescape=True)
     return environment.get_template("page.html").render(
         name=instance.name,
-        dates=period_dates(longer, min(plan.done + 1, longer.periods), longer.periods),
+        periods=periods,
+        has_dates=bool(instance.calendar),
         script=vega_script(),
         summary=[(item, _text(value)) for item, value in views["summary"].itertuples(index=False)],
-        late=_late_table(late) if len(late) else "",
-        gantts=[embed(chart.to_dict(validate=False)) for chart in gantts],
+        late=_table(late, units, ["reason", "advice"]),
+        gantts=gantts,
         load=embed(load_chart(instance, views).to_dict(validate=False)),
         stock=embed(stock_chart(instance, views).to_dict(validate=False)),
-        lists={
-            machine: _table(lots, ("made", "scrap"))
-            for machine, lots in work_lists(instance, plan, views["work"], show).items()
-            if len(lots)
-        },
-        deliveries=_table(for_people(views["deliveries"].sort_values("leaves", kind="stable"), instance)),
-        later=_table(for_people(views["later"], instance)) if "later" in views else "",
+        lists=lists,
+        deliveries=_table(order_list(deliveries, instance, show), units),
+        later=_table(order_list(views["later"], instance, show), units) if "later" in views else None,
     )

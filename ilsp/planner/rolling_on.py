@@ -8,7 +8,6 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
-from ..engine.starting import check_request
 from ..errors import InputWarning, NoPlanError, require_number
 from ..problem import dating
 from ..problem.calendar import Calendar
@@ -24,13 +23,13 @@ from .replanning import replan
 from .translation import Translation
 
 
-def _tidy(value: float) -> float:
+def tidy(value: float) -> float:
     """Without the dust of subtraction."""
     value = round(value, 9)
     return int(value) if value % 1 == 0 else value
 
 
-def _open_numbers(job: Job, past: Plan) -> list[int]:
+def open_numbers(job: Job, past: Plan) -> list[int]:
     gone = {d.demand for d in past.deliveries if d.job == job.name}
     return [n for n, d in enumerate(job.demands, 1) if n not in gone and (d.quantity or d.period > past.done)]
 
@@ -46,18 +45,18 @@ def _typed(calendar: Calendar | None, hours: float, text: str | None, closing: b
 def _open_demands(instance: Instance, job: Job, past: Plan, borders: Sequence[float]) -> list[Demand]:
     """`borders` are those of the new horizon."""
     demands = []
-    for number in _open_numbers(job, past):
+    for number in open_numbers(job, past):
         d = job.demands[number - 1]
         shipped = sum(
             part.quantity or 0 for part in past.parts if (part.job, part.demand) == (job.name, number)
         )
         due, typed = (
-            _tidy(d.due - instance.borders[past.done]),
+            tidy(d.due - instance.borders[past.done]),
             _typed(instance.calendar, d.due, d.due_date, True),
         )
         follows = d.later or (d.period_from_due and d.period == dating.placement(instance.borders, d.due)[0])
         period, later = dating.placement(borders, due) if follows else (max(d.period - past.done, 1), False)
-        quantity = _tidy(d.quantity - shipped)
+        quantity = tidy(d.quantity - shipped)
         demands.append(
             replace(
                 d,
@@ -82,10 +81,10 @@ def _job(instance: Instance, job: Job, past: Plan, borders: Sequence[float]) -> 
     parts = (part for part in past.parts if part.job == job.name and part.demand not in whole)
     stock[-1] -= sum(d.quantity or 0 for d in (*whole.values(), *parts))
     steps = [
-        replace(op, opening_stock=max(_tidy(units), 0))
+        replace(op, opening_stock=max(tidy(units), 0))
         for op, units in zip(job.operations, stock[1:], strict=True)
     ]
-    release = max(_tidy(job.release - instance.borders[past.done]), 0)
+    release = max(tidy(job.release - instance.borders[past.done]), 0)
     typed = _typed(instance.calendar, job.release, job.release_date, False) if release else None
     return Job(job.name, steps, _open_demands(instance, job, past, borders), release, typed)
 
@@ -94,7 +93,7 @@ def _still_down(instance: Instance, machine: Machine, now: float) -> dict[str, A
     """The spans and the stoppages that are not over. Those of its own hours follow from the new calendar."""
     calendar, spans = instance.calendar, undated_spans(machine, instance.calendar, instance.borders[-1])
     return {
-        "down": [(_tidy(start - now), _tidy(end - now)) for start, end in spans],
+        "down": [(tidy(start - now), tidy(end - now)) for start, end in spans],
         "stoppages": [one for one in machine.stoppages if calendar and span_of(calendar, one)[1] > now],
     }
 
@@ -140,7 +139,7 @@ def _rest_of(instance: Instance, rest: Plan, past: Plan, later: Instance) -> Pla
     """The old plan's open part in the numbering of the `later` instance."""
     done, now, demands = past.done, instance.borders[past.done], {job.name: job.demands for job in later.jobs}
     numbers = {
-        (job.name, old): new for job in instance.jobs for new, old in enumerate(_open_numbers(job, past), 1)
+        (job.name, old): new for job in instance.jobs for new, old in enumerate(open_numbers(job, past), 1)
     }
     lots = [
         replace(lot, period=lot.period - done, start=lot.start - now, finish=lot.finish - now)
@@ -158,6 +157,21 @@ def _rest_of(instance: Instance, rest: Plan, past: Plan, later: Instance) -> Pla
     )
 
 
+def finished(instance: Instance, plan: Plan, done: int) -> tuple[Plan, Plan]:
+    """The `done` periods as they really went, and the rest of the plan."""
+    require_number("done", done, max(plan.done, 1), instance.periods, whole=True)
+    return history(Translation(instance, plan), int(done))
+
+
+def plan_on(instance: Instance, past: Plan, rest: Plan, later: Instance, **options: Any) -> Plan | None:
+    """A calm re-plan for the `later` instance. If no plan is found, a warning says why."""
+    try:
+        return replan(later, _rest_of(instance, rest, past, later), 0, **options)
+    except NoPlanError as error:
+        warnings.warn(str(error), InputWarning, stacklevel=3)
+        return None
+
+
 def roll(
     instance: Instance,
     plan: Plan,
@@ -173,20 +187,7 @@ def roll(
 
     If no plan is found, a warning says why, and the plan is None.
     """
-    check_request(instance, "highs", time_limit, seed, plan.whole_units)
-    require_number("done", done, max(plan.done, 1), instance.periods, whole=True)
-    past, rest = history(Translation(instance, plan), int(done))
+    past, rest = finished(instance, plan, done)
     later = next_instance(instance, past)
-    options: dict[str, Any] = {
-        "seed": seed,
-        "iterations": iterations,
-        "progress": progress,
-        "change_cost": change_cost,
-    }
-    try:
-        return later, replan(
-            later, _rest_of(instance, rest, past, later), 0, time_limit=time_limit, **options
-        )
-    except NoPlanError as error:
-        warnings.warn(str(error), InputWarning, stacklevel=2)
-        return later, None
+    limits = {"time_limit": time_limit, "iterations": iterations, "change_cost": change_cost}
+    return later, plan_on(instance, past, rest, later, seed=seed, progress=progress, **limits)

@@ -22,8 +22,15 @@ _CLOCK = r"(\d{1,2})(?:[:.h]([0-5]\d))?(?::00)?\s*(am|pm)?"
 _MINUTE = timedelta(minutes=1)
 
 
+LONGEST_NIGHT_BREAK = 240
+"""A shift after midnight is of the same night if it begins within so many minutes of the last one's end."""
+
+NEXT_DAY = " next day"
+"""In a workbook, these words after some hours say that they really end on the next day."""
+
+
 def shifts(hours: str) -> list[tuple[int, int]]:
-    """'8:00-12:00, 13-17' as minutes from midnight. A shift that ends before it starts runs overnight."""
+    """'8:00-12:00, 1-5pm' as minutes from midnight. A shift that ends before it starts runs overnight."""
 
     def minutes(hour: str, minute: str | None, half: str | None) -> int:
         return 60 * (int(hour) % 12 + 12 * (half == "pm") if half else int(hour)) + int(minute or 0)
@@ -32,12 +39,34 @@ def shifts(hours: str) -> list[tuple[int, int]]:
     for part in filter(str.strip, re.split(r"[,;&+]|\band\b", hours.lower())):
         match = re.fullmatch(rf"\s*{_CLOCK}\s*(?:[-\u2013\u2014]|to)\s*{_CLOCK}\s*", part)
         opens, closes = (minutes(*match.groups()[:3]), minutes(*match.groups()[3:])) if match else (0, 9999)
-        if opens >= 1440 or closes > 1440:
+        if not match or opens >= 1440 or closes > 1440:
             raise ValueError(f"must be open hours such as 08:00-12:00, 13:00-17:00, not {hours[:40]!r}")
+        if match[6] and not match[3] and match[1][0] != "0" and 0 < (closes - opens - 720) % 1440 < 720:
+            opens += 720 if opens < 720 else 0  # as in 1-5pm and 10-6am
+        length = (closes - opens) % 1440 or 1440
+        if found and 0 <= opens + 1440 - found[-1][1] <= LONGEST_NIGHT_BREAK:
+            opens += 1440
         if found and opens < found[-1][1]:
             raise ValueError(f"the shifts {hours[:60]!r} overlap, or are out of order; use a 24-hour clock")
-        found.append((opens, closes + 1440 * (closes <= opens)))
+        found.append((opens, opens + length))
     return found
+
+
+def doubt_about(hours: str) -> str:
+    """The two readings of hours such as 8:00-4:00 or 00:00-00:00, and the cure. Empty if they have one."""
+    if re.search("[ap]m", hours.lower()):
+        return ""
+    try:
+        spans = shifts(hours)
+    except ValueError:  # the calendar reports it
+        return ""
+    for opens, closes in spans:
+        if (opens, closes) == (0, 1440) and "24" not in hours:
+            return "closed, or open all day; write 'closed' or 00:00-24:00"
+        if 720 < closes - opens < 1440 < closes and opens <= 720:
+            afternoon = "{}:{:02}".format(*divmod(closes - 720, 60))
+            return f"{(closes - opens - 720) / 60:g} or {(closes - opens) / 60:g} hours; write {afternoon}"
+    return ""
 
 
 @dataclass(frozen=True)
@@ -200,6 +229,16 @@ class Calendar:
         return [
             (self.first_day + timedelta(first), self.first_day + timedelta(end)) for first, end, _ in days
         ]
+
+    def last_day_from(self, day: date) -> date | None:
+        """The last day of the week or the month that begins on this day, or None if none does."""
+        if self.period == "month":
+            return (
+                (day.replace(day=28) + timedelta(4)).replace(day=1) - timedelta(1) if day.day == 1 else None
+            )
+        return (
+            day + timedelta(6) if self.period != "day" and day.weekday() == self.first_day.weekday() else None
+        )
 
     def makes(self, lengths: Sequence[float]) -> bool:
         """Are these the lengths of its own periods?"""

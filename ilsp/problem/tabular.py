@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import Any
 
 from . import dating
-from .calendar import WEEKDAYS, Calendar
+from .calendar import NEXT_DAY, WEEKDAYS, Calendar, doubt_about
 from .pauses import undated_spans
 from .records import STEP_FIELDS, WAY_FIELDS, Actual, Demand, Job, Machine
 
@@ -19,6 +19,10 @@ Rows = list[list[Any]]
 
 def _values(record: object, keys: Sequence[str]) -> list[Any]:
     return [getattr(record, key) for key in keys]
+
+
+def _beyond_doubt(hours: str) -> str:
+    return hours + NEXT_DAY if doubt_about(hours) else hours
 
 
 def usual(values: Iterable[Any]) -> Any:
@@ -62,7 +66,7 @@ class Tables:
         return [key for key in keys if self.in_use is None or key in self.in_use]
 
     def dated(self, hours: float | None, typed: str | None, closing: bool) -> Any:
-        """A time as its date. In a file, one that no date gives back says that it is open hours."""
+        """A time as its date. One that no date gives back says that it is open hours."""
         if hours is None or self.calendar is None:
             return hours
         return dating.exact_date(self.calendar, hours, typed, closing) or self.undated(hours)
@@ -71,7 +75,7 @@ class Tables:
         digits = (
             f"{hours:.4f}" if float(f"{hours:.4f}") == hours else repr(float(hours))
         )  # 1.250 has two readings
-        return f"{digits} h" if self.for_editing and self.calendar else hours
+        return f"{digits} h" if self.calendar else hours
 
     def settings(self, given: dict[str, Any], length: Any) -> Rows:
         rows: Rows = [["setting", "value"], ["name", given["name"]], ["periods", len(self.lengths)]]
@@ -83,7 +87,10 @@ class Tables:
             rows.append(["tardiness_cost", given["tardiness_cost"]])
         if calendar := self.calendar:
             rows += [["start", dating.parsed(calendar.start)]]
-            rows += [[day, hours or None] for day, hours in zip(WEEKDAYS, calendar.hours, strict=True)]
+            rows += [
+                [day, _beyond_doubt(hours) or None]
+                for day, hours in zip(WEEKDAYS, calendar.hours, strict=True)
+            ]
             rows += [["time_zone", calendar.time_zone]] * bool(calendar.time_zone)
             return rows + [["closed", date.fromisoformat(day)] for day in calendar.closed]
         return rows + [
@@ -178,7 +185,10 @@ class Tables:
         for machine in machines:
             for text, pairs in groupby(zip(WEEKDAYS, machine.hours, strict=False), key=lambda pair: pair[1]):
                 days = [day[:3].title() for day, _ in pairs]
-                hours += [[machine.name, "-".join(dict.fromkeys((days[0], days[-1]))), text]] * bool(text)
+                if text:
+                    hours.append(
+                        [machine.name, "-".join(dict.fromkeys((days[0], days[-1]))), _beyond_doubt(text)]
+                    )
         typed = [(m.name, stoppage) for m in machines for stoppage in m.stoppages]
         stoppages = _with_own_columns(
             ["machine", "from", "to"],

@@ -167,9 +167,8 @@ def _load(instance: Instance, work: pd.DataFrame, done: int) -> pd.DataFrame:
     for m in instance.machines:
         for t, (capacity, most) in enumerate(zip(m.capacity, m.max_overtime, strict=True), 1):
             load = float(busy.get((m.name, t), 0))
-            if down := time_within(m.down, *instance.borders[t - 1 : t + 1]):
-                up = instance.lengths[t - 1] - down
-                capacity, most = min(capacity, up), min(most, max(up - capacity, 0))
+            up = instance.lengths[t - 1] - time_within(m.down, *instance.borders[t - 1 : t + 1])
+            capacity, most = min(capacity, up), min(most, max(up - capacity, 0))
             overtime = min(max(load - capacity, 0.0), float(most) if t <= done else load)
             rows.append((m.name, t, load, float(capacity), overtime, float(most), overtime * m.overtime_cost))
     return pd.DataFrame(

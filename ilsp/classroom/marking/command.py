@@ -22,11 +22,13 @@ from nbgrader.coursedir import CourseDirectory
 from traitlets.config.loader import PyFileConfigLoader
 
 from ...errors import InputError, SolverError, require_number
-from ...files.atomic import write_files
+from ...files import written
 from ..homework import keep_from_git
 from . import plugins, students
 from .handins import HandIn, collect
 from .marks import marks_of, total
+
+PURPOSE = "a list of marks"
 
 
 class _Errors(logging.Handler):
@@ -149,10 +151,15 @@ def _for_nbgrader() -> Iterator[None]:
         yield
 
 
-def grade(root: Path, source: Path, seconds: float | None = None, again: bool = False) -> int:
+def grade(
+    root: Path, source: Path, seconds: float | None = None, again: bool = False, force: bool = False
+) -> int:
     """Return the exit code: 1 if a file could not be marked."""
     with _for_nbgrader():
         course = Course(root, seconds)
+        results = [root / "grades.csv", root / "not-marked.txt"]
+        if not force:
+            written.require_replaceable(results, PURPOSE)
         keep_from_git(root)
         sheets = course.sheets()
         found, refusals = collect(source, sheets)
@@ -169,8 +176,8 @@ def grade(root: Path, source: Path, seconds: float | None = None, again: bool = 
         rows = course.rows()
     lines = [f"not marked: {path}: {cause}" for path, cause in refusals]
     lines += [f"passed over: {line}" for line in replaced]
-    write_files(
-        {root / "grades.csv": _csv(rows), root / "not-marked.txt": "".join(f"{line}\n" for line in lines)}
+    written.write(
+        dict(zip(results, [_csv(rows), "".join(f"{line}\n" for line in lines)], strict=True)), PURPOSE
     )
     for row in rows:
         remarks = f" ({row['remarks']})" if row["remarks"] else ""

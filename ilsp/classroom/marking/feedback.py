@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from nbconvert import HTMLExporter
-from nbconvert.preprocessors import Preprocessor
 from nbgrader.api import Gradebook
+from nbgrader.preprocessors import NbGraderPreprocessor
 from pygments.formatters import HtmlFormatter
 
 from .. import TEMPLATES
@@ -26,7 +26,7 @@ _CELLS = """{% extends "basic/index.html.j2" %}
 {% block error %}<details><summary>Python's error message</summary>{{ super() }}</details>{% endblock %}"""
 
 
-class AddMarks(Preprocessor):
+class AddMarks(NbGraderPreprocessor):
     def preprocess(self, nb: Any, resources: Any) -> tuple[Any, Any]:
         names = resources["nbgrader"]
         with Gradebook(names["db_url"]) as book:
@@ -38,7 +38,7 @@ class AddMarks(Preprocessor):
             penalty = submission.late_submission_penalty
         names.update(marks=marks, penalty=penalty, total=total(marks, penalty))
         results = {f"{mark.task}-test": f"{mark.task} {mark.remark or 'is right'}." for mark in marks}
-        nb.cells = [cell for cell in nb.cells if grading(cell).get("grade_id") not in ("install", "student")]
+        nb.cells = [cell for cell in nb.cells if cell.id not in ("introduction", "install", "student")]
         for cell in nb.cells:
             name = grading(cell).get("grade_id", "")
             folded = "The code that came with the sheet" if name == "given" else ""

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import io
 import zipfile
+from pathlib import Path
 
 from ...errors import InputError
 from ...problem import limits
@@ -16,16 +17,19 @@ SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".xlsb")
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
+def recognises(path: Path, content: bytes) -> bool:
+    return path.suffix.lower() in SUFFIXES or content.startswith((ZIP, OLD_EXCEL))
+
+
 def _read(content: bytes) -> list[Grid]:
     from . import binary, ods, xlsx
 
     if content.startswith(OLD_EXCEL):
         return binary.read_xls(content)
+    most = limits.UNPACKED_BYTES
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise InputError(
-                f"the workbook unpacks to more than the limit of {limits.UNPACKED_BYTES / 1e6:.0f} MB"
-            )
+        if sum(entry.file_size for entry in archive.infolist()) > most:
+            raise InputError(f"the workbook unpacks to more than the limit of {most / 1e6:.0f} MB")
         if "xl/workbook.bin" in archive.namelist():
             return binary.read_xlsb(content)
         return (ods if "content.xml" in archive.namelist() else xlsx).read(archive)

@@ -20,6 +20,8 @@ def read_xls(content: bytes) -> list[Grid]:
     epoch = kinds.MAC_EPOCH if book.datemode else kinds.EPOCH
 
     def typed(cell: Any) -> Any:
+        if cell.value != "" and book.font_list[book.xf_list[cell.xf_index].font_index].struck_out:
+            return kinds.STRUCK
         if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
             code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
             return kinds.shown(cell.value, code or "yyyy" * (cell.ctype == xlrd.XL_CELL_DATE), epoch)

@@ -58,6 +58,7 @@ class Clock:
 UNCALCULATED = Unusable(
     "holds a formula that was never calculated; open the workbook in a spreadsheet, recalculate and save it"
 )
+STRUCK = Unusable("is struck through, so it may be cancelled or still count; delete it, or remove the line")
 ERROR = re.compile(
     r"#(NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|N/A|SPILL!|CALC!|WERT!|BEZUG!|ZAHL!|NV)|Err:\d{3}"
 )
@@ -84,7 +85,7 @@ def clock(cell: Any) -> Clock | None:
 
 @dataclass(frozen=True)
 class _Format:
-    kind: str = "number"  # or percent, date, clock or padded
+    kind: str = "number"  # or percent, date, moment, clock or padded
     words: str = ""
     digits: int = 0  # of a padded number, or the fields of a clock
 
@@ -100,15 +101,15 @@ def _format(code: str) -> _Format:
         if sign == ";":  # the rest is for negative numbers, zero and text
             break
         if elapsed or (sign and sign.lower() in "ymdhs0#?%"):
-            signs += (elapsed or sign).lower()
+            signs += (elapsed or sign).lower().replace("m", "s" if elapsed else "m")  # [mm] is no month
             words += " "
         else:
             words += quoted or escaped or (sign if len(sign) == 1 and sign not in ".,@" else "")
     if not set(signs) & set("#?") and signs.strip("0"):
         if "y" in signs or "d" in signs or not set(signs) & set("hs%"):
-            return _Format("date")
+            return _Format("moment" if "h" in signs else "date")
         if "%" not in signs:
-            return _Format("clock", digits=2 if "h" in signs and "s" not in signs else 3)
+            return _Format("clock", digits=2 if set(signs) == {"h", "m"} else 3)
     if "%" in signs:
         return _Format("percent")
     if any(letter.isalpha() for letter in words):
@@ -130,6 +131,7 @@ def shown(value: float, code: str = "", epoch: datetime = EPOCH) -> Any:
     if form.kind == "clock" and value < LONGEST_CLOCK:
         return Clock(round(value * DAY, 3), form.digits)
     try:
-        return epoch + timedelta(milliseconds=round(value * DAY * 1000))
+        when = epoch + timedelta(milliseconds=round(value * DAY * 1000))
+        return when.date() if form.kind == "date" and isinstance(value, int) else when
     except (OverflowError, ValueError):
         return Unusable(f"is formatted as a date, but {value:g} is none; check its format")

@@ -50,14 +50,20 @@ class _Styles:
         self.codes = {name: _code(e) for name, e in named if e.tag.startswith(_NUMBER)}
         self.styles = {name: e for name, e in named if e.tag == f"{_STYLE}style"}
 
-    def code(self, name: str | None) -> str:
+    def inherited(self, name: str | None, key: str) -> str | None:
         for _ in self.styles:  # up through its parents, and never in a circle
             if (style := self.styles.get(name)) is None:
                 break
-            if data := style.get(f"{_STYLE}data-style-name"):
-                return self.codes.get(data, "")
+            for part in style.iter():
+                if value := part.get(f"{_STYLE}{key}"):
+                    return value
             name = style.get(f"{_STYLE}parent-style-name")
-        return ""
+        return None
+
+    def content(self, cell: Element, name: str | None) -> Any:
+        found = _content(cell, self.codes.get(self.inherited(name, "data-style-name"), ""))
+        is_struck = found and self.inherited(name, "text-line-through-style") not in (None, "none")
+        return kinds.STRUCK if is_struck else found
 
     def hides(self, table: Element) -> bool:
         style = self.styles.get(table.get(f"{_TABLE}style-name"), ())
@@ -76,28 +82,24 @@ def _pieces(element: Element) -> Iterator[str]:
 
 
 def _content(cell: Element, code: str) -> Any:
-    kind, words = (
-        cell.get(f"{_OFFICE}value-type"),
-        "\n".join("".join(_pieces(p)) for p in cell.iterfind(f"{_TEXT}p")),
-    )
+    kind = cell.get(f"{_OFFICE}value-type")
+    words = "\n".join("".join(_pieces(p)) for p in cell.iterfind(f"{_TEXT}p"))
     has_formula = f"{_TABLE}formula" in cell.attrib
-    if any(key.endswith("value-type") and value == "error" for key, value in cell.items()):
-        return kinds.error(words)
-    if has_formula and kinds.ERROR.fullmatch(words):
+    is_error = any(key.endswith("value-type") and value == "error" for key, value in cell.items())
+    if is_error or (has_formula and kinds.ERROR.fullmatch(words)):
         return kinds.error(words)
     if kind in (None, "string", "void"):
-        return (
-            kinds.UNCALCULATED
-            if has_formula and kind != "string"
-            else words or cell.get(f"{_OFFICE}string-value")
-        )
+        if has_formula and kind != "string":
+            return kinds.UNCALCULATED
+        return words or cell.get(f"{_OFFICE}string-value")
     value = cell.get(f"{_OFFICE}{kind}-value") or cell.get(f"{_OFFICE}value")
     if value is None:
         return kinds.UNCALCULATED if has_formula else words
     if kind == "boolean":
         return kinds.truth(value == "true")
     if kind == "date":
-        return datetime.fromisoformat(value).replace(tzinfo=None)
+        when = datetime.fromisoformat(value).replace(tzinfo=None)
+        return when if "T" in value or ":" in words else when.date()
     if kind == "time" and (found := _DURATION.fullmatch(value)):
         seconds = sum(
             float(n or 0) * size for n, size in zip(found.groups()[1:], (kinds.DAY, 3600, 60, 1), strict=True)
@@ -117,11 +119,9 @@ def _sheet(table: Element, styles: _Styles) -> Grid:
     for line in table.iter(f"{_TABLE}table-row"):
         left, rows = 0, range(top, top + _count(line, "rows-repeated"))
         for cell in line:
-            width, default = (
-                _count(cell, "columns-repeated"),
-                defaults[left] if left < len(defaults) else None,
-            )
-            content = _content(cell, styles.code(cell.get(f"{_TABLE}style-name", default)))
+            width = _count(cell, "columns-repeated")
+            default = defaults[left] if left < len(defaults) else None
+            content = styles.content(cell, cell.get(f"{_TABLE}style-name", default))
             for row in rows[: limits.ROWS + 1] if content not in (None, "") else ():
                 for c in range(left, min(left + width, max(limits.COLUMNS, left) + 1)):
                     grid.put(row, c, content)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import posixpath
 import re
 import zipfile
+from collections.abc import Iterator
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
@@ -19,9 +20,9 @@ from ...problem import limits
 from . import kinds
 from .grid import Grid
 
-_BUILT_IN = {9: "0%", 10: "0%", 45: "mm:ss", 47: "mm:ss"} | dict.fromkeys((18, 20, 32), "h:mm")
-_BUILT_IN |= dict.fromkeys((19, 21, 33, 46), "h:mm:ss")
-_BUILT_IN |= dict.fromkeys((14, 15, 16, 17, 22, *range(27, 32), 34, 35, 36, *range(50, 59)), "yyyy-mm-dd")
+_BUILT_IN = {9: "0%", 10: "0%", 22: "yyyy-mm-dd h:mm", 45: "mm:ss", 47: "mm:ss"}
+_BUILT_IN |= dict.fromkeys((18, 20, 32), "h:mm") | dict.fromkeys((19, 21, 33, 46), "h:mm:ss")
+_BUILT_IN |= dict.fromkeys((14, 15, 16, 17, *range(27, 32), 34, 35, 36, *range(50, 59)), "yyyy-mm-dd")
 """The formats that a workbook names by number alone, as far as they are no plain numbers."""
 
 _TRUE = ("1", "true")
@@ -32,35 +33,39 @@ def _column(letters: str) -> int:
     return sum(26**place * (ord(letter) - 64) for place, letter in enumerate(reversed(letters.upper()))) - 1
 
 
-def _place(reference: str) -> tuple[int, int]:
+def place_of(reference: str) -> tuple[int, int]:
     """B7 -> (7, 1)."""
     letters = reference.rstrip("0123456789")
     return int(reference[len(letters) :]), _column(letters)
 
 
-def _string(item: Element) -> str:
+def _is_struck(font: Element) -> bool:
+    return any(line.get("val", "1") in _TRUE for line in font.iterfind(".//{*}strike"))
+
+
+def _string(item: Element) -> Any:
     """A text may come in runs of different type. Excel spells some characters as _x000D_."""
-    joined = "".join(t.text or "" for t in (*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")))
+    runs = item.findall("{*}r")
+    if any(map(_is_struck, runs)):
+        return kinds.STRUCK
+    joined = "".join(part.findtext("{*}t", "") for part in (item, *runs))
     return re.sub("_x([0-9A-Fa-f]{4})_", lambda m: chr(int(m[1], 16)), joined) if "_x" in joined else joined
 
 
-class _Book:
+class Book:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.archive = archive
-        path = next(target for kind, target in self.links("").values() if kind == "officeDocument")
-        self.root, self.parts = self.parsed(path), self.links(path)
+        self.path = next(target for kind, target in self.links("").values() if kind == "officeDocument")
+        self.root, self.parts = self.parsed(self.path), self.links(self.path)
         by_kind = dict(self.parts.values())
         strings, styles = (self.parsed(by_kind.get(kind)) for kind in ("sharedStrings", "styles"))
         self.strings = [_string(item) for item in strings.iterfind("{*}si")]
-        own = {
-            int(f.attrib["numFmtId"]): f.get("formatCode", "")
-            for f in styles.iterfind("{*}numFmts/{*}numFmt")
-        }
-        codes = _BUILT_IN | own
-        self.formats = {
-            str(i): codes.get(int(style.get("numFmtId", 0)), "")
-            for i, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-        }
+        own = styles.findall("{*}numFmts/{*}numFmt")
+        codes = _BUILT_IN | {int(f.attrib["numFmtId"]): f.get("formatCode", "") for f in own}
+        fonts = {str(i) for i, font in enumerate(styles.iterfind("{*}fonts/{*}font")) if _is_struck(font)}
+        looks = {str(i): style for i, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))}
+        self.formats = {i: codes.get(int(style.get("numFmtId", 0)), "") for i, style in looks.items()}
+        self.struck = {i for i, style in looks.items() if style.get("fontId") in fonts}
         self.epoch = kinds.MAC_EPOCH if self.says("workbookPr", "date1904") else kinds.EPOCH
         self.stale = self.says("calcPr", "fullCalcOnLoad")  # a program has left 0 for each formula's result
 
@@ -79,20 +84,18 @@ class _Book:
                 link.attrib["Type"].rpartition("/")[2],
                 posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"])).lstrip("/"),
             )
-            for link in ElementTree.fromstring(
-                self.archive.read(posixpath.join(folder, "_rels", f"{name}.rels"))
-            )
+            for link in self.parsed(posixpath.join(folder, "_rels", f"{name}.rels"))
         }
 
     def content(self, cell: Element, value: str | None, has_formula: bool) -> Any:
         kind = cell.get("t", "n")
         if has_formula and kind in ("n", "str") and self.stale and value == "0":
             return kinds.UNCALCULATED
-        if value is None:
+        if value is None or (kind == "n" and not value.strip()):
             return kinds.UNCALCULATED if has_formula else None
+        if value and cell.get("s") in self.struck:
+            return kinds.STRUCK
         if kind == "n":
-            if not value.strip():
-                return kinds.UNCALCULATED if has_formula else None
             return kinds.shown(float(value), self.formats.get(cell.get("s", "0"), ""), self.epoch)
         if kind == "s":
             return self.strings[int(value)] if value else None
@@ -117,11 +120,16 @@ class _Book:
         if row.get("hidden") in _TRUE and number in grid.rows:
             grid.hidden_rows.add(number)
 
+    def sheets(self) -> Iterator[tuple[Element, str]]:
+        """The entry and the path of each worksheet."""
+        for entry in self.root.iterfind("{*}sheets/{*}sheet"):
+            kind, path = self.parts[next(value for key, value in entry.items() if key.endswith("}id"))]
+            if kind == "worksheet":
+                yield entry, path
+
     def sheet(self, entry: Element, path: str) -> Grid:
-        grid, number = (
-            Grid.of_sheet(entry.attrib["name"], hidden=entry.get("state", "visible") != "visible"),
-            0,
-        )
+        grid = Grid.of_sheet(entry.attrib["name"], hidden=entry.get("state", "visible") != "visible")
+        number = 0
         with self.archive.open(path) as stream:
             for _, element in ElementTree.iterparse(stream):
                 if (tag := element.tag).endswith("}row") and "drawing" not in tag.lower():
@@ -132,16 +140,12 @@ class _Book:
                     last = min(int(element.attrib["max"]), limits.COLUMNS)
                     grid.hidden_columns |= set(range(int(element.attrib["min"]) - 1, last))
                 elif tag.endswith("}mergeCell"):
-                    corners = [_place(corner) for corner in element.attrib["ref"].split(":")]
+                    corners = [place_of(corner) for corner in element.attrib["ref"].split(":")]
                     grid.merge_down(corners[0][1], corners[0][0], corners[-1][0])
         grid.rows = dict(sorted(grid.rows.items()))
         return grid
 
 
 def read(archive: zipfile.ZipFile) -> list[Grid]:
-    book, grids = _Book(archive), []
-    for entry in book.root.iterfind("{*}sheets/{*}sheet"):
-        kind, path = book.parts[next(value for key, value in entry.items() if key.endswith("}id"))]
-        if kind == "worksheet":
-            grids.append(book.sheet(entry, path))
-    return grids
+    book = Book(archive)
+    return [book.sheet(entry, path) for entry, path in book.sheets()]

@@ -67,6 +67,12 @@ def tidy_rows(table: Table, real: Collection[str]) -> None:
     kept, rows, above, c = [], dict(table.grid.rows), None, table.columns[key]
     for row in table.rows:
         what = _aside(table, row, key, real)
+        if (
+            not what
+            and table.kind == "demands"
+            and not any(table.raw(row, k) for k in table.columns if k != key)
+        ):
+            what, above = "nothing", table.raw(row, key) or above  # it only names the job of the rows below
         if what and table.kind == "machines" and row != table.rows[-1]:  # a spare machine, whatever its name
             what = "" if all(table.raw(row, column) is not None for column in table.columns) else what
         if what not in ("", "nothing"):
@@ -77,6 +83,7 @@ def tidy_rows(table: Table, real: Collection[str]) -> None:
             if table.raw(row, key) is None and table.kind not in ("machines", "jobs"):
                 rows[row] = cells = rows[row] + [None] * (c + 1 - len(rows[row]))
                 cells[c] = above
+                table.filled_in.add((row, c))
             above = rows[row][c] if c < len(rows[row]) else None
     table.rows, table.grid = kept, replace(table.grid, rows=rows)
 
@@ -96,9 +103,7 @@ def mention_hidden(table: Table) -> None:
         return
     if rows := [str(row) for row in table.rows if row in grid.hidden_rows]:
         listed = ", ".join(rows[:8]) + f" and {len(rows) - 8} more" * (len(rows) > 8)
-        remarks.append(
-            f"{grid.label}, row {listed}: hidden, but read all the same; delete what should not count"
-        )
+        remarks.append(f"{grid.label}, row {listed}: hidden, but read all the same")
     for column, c in table.columns.items():
         if c in grid.hidden_columns and any(table.raw(row, column) is not None for row in table.rows):
             table.remark(table.top, column, "this column is hidden, but it is read all the same")
@@ -110,7 +115,10 @@ def mention_repeats(table: Table) -> None:
     """A row that was pasted twice doubles an order or a stock. In the other tables it is an error."""
     seen: dict[str, int] = {}
     for row in table.rows if table.kind in ("demands", "stock") else ():
-        if (first := seen.setdefault(text.fold(repr(table.grid.rows[row])), row)) != row:
+        first = seen.setdefault(text.fold(repr(table.grid.rows[row])), row)
+        if first != row and table.raw(row, "id") is not None:
+            table.fail(row, "id", f"repeats row {first}, so it may be a copy or a second line; keep one row")
+        elif first != row:
             table.remark_once("repeat", row, "job", f"this row repeats row {first}, and both count")
 
 
@@ -126,7 +134,8 @@ def mention_columns(table: Table) -> None:
                 what += "; it is read only beside a table of changeovers"
             elif near:
                 what += f"; the nearest field is {near}"
-            table.findings.unused.append(f"{grid.label}, column {column_letter(c)} ({what})")
+            if near or heading is None or table.kind not in ("demands", "routes"):  # work lists show those
+                table.findings.unused.append(f"{grid.label}, column {column_letter(c)} ({what})")
             if heading is not None:
                 table.own[c] = _own_heading(table, heading)
     for row, cells in grid.rows.items():
@@ -138,9 +147,7 @@ def describe_sheet(grid: Grid) -> str:
     """An unused sheet, with the table or the field that it is most like."""
     tops = list(grid.rows.values())[:5]
     for name, (required, _) in COLUMNS.items():
-        if len(required) > 1 and any(
-            set(required) <= set(columns_in(name, cells).values()) for cells in tops
-        ):
+        if len(required) > 1 and any({*required} <= {*columns_in(name, cells).values()} for cells in tops):
             return f"{grid.label} (its columns are those of {name!r})"
     near = nearest_field(grid.name)
     return f"{grid.label} (the nearest field is {near})" if near else grid.label

@@ -23,6 +23,9 @@ from .layout import (
 )
 from .writing import Book
 
+SPARE = 18
+"""The least width of a column, in letters. A narrower one would show a date that is typed in as ####."""
+
 _LISTS = {"job": "routes", "machine": "machines"}
 """A column with a drop-down, and the sheet whose first column fills it."""
 
@@ -66,7 +69,9 @@ def workbook(instance: Instance) -> bytes:
     for name, rows in tables.items():
         names = TEXT_COLUMNS[name]
         as_text = {c: "@" for c, column in enumerate(rows[0]) if column in names}  # so that 007 survives
-        sheet = book.add_table(name, [[exact(value) for value in row] for row in rows], formats=as_text)
+        sheet = book.add_table(
+            name, [[exact(value) for value in row] for row in rows], formats=as_text, spare=SPARE
+        )
         for c, column in enumerate(rows[0]):
             note = NOTES_IN.get((name, column)) or NOTES.get(
                 column, "Your own column. It is kept when you roll on."

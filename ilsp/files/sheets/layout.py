@@ -142,14 +142,8 @@ NOTES_IN = {  # where a heading means something else than in the other tables
     ("changeovers", "to"): "The family of its next lot.",
     ("changeovers", "time"): "It is added to the set-up time of that next lot.",
     ("changeovers", "cost"): "It is added to the set-up cost of that next lot.",
-    (
-        "changeover_times",
-        "from",
-    ): "A matrix: put a family into each row here, and one above each further column.",
-    (
-        "changeover_costs",
-        "from",
-    ): "A matrix: put a family into each row here, and one above each further column.",
+    ("changeover_times", "from"): "A matrix: one family in each row here, and one above each further column.",
+    ("changeover_costs", "from"): "A matrix: one family in each row here, and one above each further column.",
     ("families", "family"): "A family that the changeovers name, although no route has it at present.",
 }
 SHEET_NOTES = [
@@ -178,7 +172,7 @@ SHEET_NOTES = [
     [
         "any",
         "any",
-        "You may reorder columns and leave rows empty. Your own columns are kept when you roll on.",
+        "You may reorder columns and leave rows empty. Your own sheets and columns stay when you roll on.",
     ],
     [
         "any",

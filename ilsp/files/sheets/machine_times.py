@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
@@ -10,7 +11,7 @@ from typing import Any
 from ...errors import Field
 from ...problem import dating
 from ...problem.calendar import WEEKDAYS, Calendar, shifts
-from ...problem.records import Stoppage
+from ...problem.records import Span, Stoppage
 from ..cells import kinds
 from .headings import settings_in
 from .names import Names
@@ -40,9 +41,7 @@ def _mention_closed_shop(table: Table, row: int, hours: str, day: int, calendar:
         table.remark_once("closed", row, "hours", message)
 
 
-def own_hours(
-    table: Table, names: Names, position: dict[str, int], times: Times, cells: Cells
-) -> dict[str, Any]:
+def own_hours(table: Table, names: Names, at: dict[str, int], times: Times, cells: Cells) -> dict[str, Any]:
     """Machine -> its hours from Monday to Sunday. It rests on the days that no row names."""
     weeks: dict[str, list[str]] = {}
     for row in table.rows:
@@ -53,10 +52,10 @@ def own_hours(
         if typed and not all(part and set(part) <= set(WEEKDAYS) for part in keys):
             table.fail(row, "days", f"must be days such as Mon, or Mon-Fri, or Mon, Wed; not {typed[:40]!r}")
         elif name and typed and times.calendar:
-            at, hours = ("machines", position[name], "hours"), open_hours(table.raw(row, "hours"))
-            cells.setdefault(at, (table, row, "hours"))
+            field, hours = ("machines", at[name], "hours"), open_hours(table, row, "hours")
+            cells.setdefault(field, (table, row, "hours"))
             for day in (WEEKDAYS.index(key) for part in keys for key in part):
-                if (first := cells.setdefault((*at, day), (table, row, "hours"))[1]) != row:
+                if (first := cells.setdefault((*field, day), (table, row, "hours"))[1]) != row:
                     cure = "put all its shifts into one cell, such as 08:00-12:00, 13:00-15:00"
                     table.fail(row, "days", f"row {first} has this {WEEKDAYS[day].title()} too; {cure}")
                 weeks.setdefault(name, [""] * 7)[day] = hours
@@ -65,12 +64,20 @@ def own_hours(
 
 
 def _end(table: Table, row: int, first: str | None, times: Times) -> tuple[Any, str | None]:
-    """After a date, an empty end means that whole day, and a clock time means that time of the same day."""
+    """After a date, an empty end means that whole day, and a clock time means that time of the same day.
+
+    After a date with a time, an end that shows 00:00 is midnight, and no whole day.
+    """
     cell = table.raw(row, "to")
     if first and times.calendar:
-        day, clock = dating.parsed(first[:10]), kinds.clock(cell)
-        if (cell is None and len(first) == 10) or (clock and clock.seconds <= kinds.DAY):
-            when = datetime.combine(day, time()) + timedelta(seconds=round(clock.seconds)) if clock else day
+        day, clock, when = dating.parsed(first[:10]), kinds.clock(cell), None
+        if cell is None and len(first) == 10:
+            when = day
+        elif clock and clock.seconds <= kinds.DAY:
+            when = datetime.combine(day, time()) + timedelta(seconds=round(clock.seconds) or kinds.DAY)
+        elif len(first) > 10 and re.search(r"[ T](0?0:00(:00)?|12:00 ?am)$", str(cell), re.IGNORECASE):
+            when = (end := table.date(row, "to")) and datetime.combine(end, time())
+        if when:
             return times.calendar.hours_at(when, closing=True), dating.iso(when)
         if isinstance(cell, int | float):
             table.fail(row, "to", f"is the number {cell:g}; give the date on which the stoppage ends")
@@ -80,24 +87,19 @@ def _end(table: Table, row: int, first: str | None, times: Times) -> tuple[Any, 
 
 
 def stoppages(
-    table: Table, names: Names, position: dict[str, int], times: Times, cells: Cells
+    table: Table, names: Names, position: dict[str, int], times: Times, cells: Cells, spans: dict[int, Span]
 ) -> dict[str, dict[str, list[Any]]]:
     """Machine -> its fields `stoppages` and `down`. A row with two dates is a stoppage."""
     found: dict[str, dict[str, list[Any]]] = defaultdict(lambda: {"stoppages": [], "down": []})
-    for row in table.rows:
+    for row in table.rows if times.calendar or not times.dated else ():
         name, count = names.find(table, row), len(table.errors)
         start, first = times.moment(table, row, "from", closing=False)
         if table.raw(row, "from") is None:
             table.fail(row, "from", "is missing")
         end, last = _end(table, row, first, times) if len(table.errors) == count else (None, None)
-        if (
-            name is None
-            or len(table.errors) > count
-            or (times.dated and not times.calendar)
-            or start is None
-            or end is None
-        ):
+        if not name or start is None or end is None or len(table.errors) > count:
             continue
+        spans[row] = start, end
         key = "stoppages" if first and last else "down"
         at: Field = ("machines", position[name], key, len(found[name][key]))
         cells |= {at: (table, row, "to"), (*at, "start"): (table, row, "from")}

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...errors import Field, InputError, number_problem, suggestion
 from ...problem import limits
-from ...problem.calendar import PERIODS, WEEKDAYS, Calendar, shifts
+from ...problem.calendar import NEXT_DAY, PERIODS, WEEKDAYS, Calendar, doubt_about
 from .. import text
 from . import dates, units
 from .headings import settings_in, words_in
@@ -18,15 +18,18 @@ from .table import Table
 from .times import Times
 
 _RANGE = r"\s+(?:to|until|-|\u2013)\s+|\s*\.\.+\s*"
-DAY, HALF_DAY = 1440, 720  # minutes
-
 LONG_PAST = 300
-"""A closed day this many days before the start is more likely one of this year's, with the wrong year."""
+"""A date this many days before the start is more likely one of this year's, with the wrong year."""
 
 
-def open_hours(cell: Any) -> str:
+def open_hours(table: Table, row: int, column: str) -> str:
     """A day's hours as a calendar takes them."""
-    return "" if text.fold(str(cell or "")) in ("closed", "-", "none", "off", "0") else str(cell or "")
+    typed = "" if table.raw(row, column) is None else table.name(row, column) or ""
+    if text.fold(typed) in ("closed", "-", "none", "off", "0"):
+        return ""
+    if readings := doubt_about(typed):
+        table.fail(row, column, f"{typed!r} may mean {readings}, or add '{NEXT_DAY.strip()}' at its end")
+    return typed.removesuffix(NEXT_DAY)
 
 
 class Settings:
@@ -35,13 +38,8 @@ class Settings:
         self.places, self.rows, self.holidays = places, dict[str, int](), list[int]()
         self._find_rows()
         length = self.rows.get("period_length", 0)
-        unit = table.said(length, "value").unit
-        self.times = Times(
-            tables,
-            table.findings,
-            unit,
-            dated="start" in self.rows and bool(self.rows.keys() & set(WEEKDAYS)),
-        )
+        dated = "start" in self.rows and bool(self.rows.keys() & set(WEEKDAYS))
+        self.times = Times(tables, table.said(length, "value"), dated)
         for key in ("name", *NUMBER_SETTINGS):
             absent = f"{table.grid.label}, setting {key}" if table.usable else ""
             places[key,] = table.place(self.rows[key], "value") if key in self.rows else absent
@@ -50,18 +48,15 @@ class Settings:
         self.experience = table.number(self.rows.get("experience", 0), "value", 0)
         self.rolled = table.number(self.rows.get("rolled", 0), "value", 0)
         self.count = 0 if number_problem(self.periods, 1, limits.PERIODS, whole=True) else int(self.periods)
-        word = re.sub(r"^(1|one|a) |s$|ly$", "", text.fold(str(table.raw(length, "value")))).replace(
-            "dai", "day"
-        )
+        word = text.fold(str(table.raw(length, "value")))
+        word = re.sub(r"^(1|one|a) |s$|ly$", "", word.replace("daily", "day"))
         self.calendar = self.times.calendar = self._calendar(word if word in PERIODS else "")
         self.tardiness_cost = self.times.rate(table, self.rows.get("tardiness_cost", 0), "value")
         self.lengths: Any = 1  # until the calendar's errors are mended
         if word not in PERIODS:
             self.lengths = self.times.duration(table, length, "value")
         elif not self.times.dated:
-            table.fail(
-                length, "value", f"a {word} needs a calendar: add start, and open hours for the weekdays"
-            )
+            table.fail(length, "value", f"a {word} needs a calendar: add start, and the weekdays' open hours")
         elif self.calendar and self.count:
             try:
                 self.lengths = list(self.calendar.lengths(self.count))
@@ -77,9 +72,7 @@ class Settings:
             typed = table.name(row, "setting")
             keys = settings_in(typed or "")
             if not keys and typed is not None:
-                table.remark(
-                    row, "setting", f"unknown setting {typed!r} is ignored{suggestion(typed, SETTINGS)}"
-                )
+                table.remark(row, "setting", f"unknown setting {typed!r}{suggestion(typed, SETTINGS)}")
             if keys and table.raw(row, "value") is not None:
                 table.settings[row] = keys[0]
                 table.vet(row, "value", units.stated(words_in(typed)), typed)
@@ -100,10 +93,8 @@ class Settings:
         for row in self.holidays:
             cell = self.table.raw(row, "value")
             for entry in dates.listed(cell) if isinstance(cell, str) else [cell]:
-                ends = [
-                    self._date(row, e)
-                    for e in (re.split(_RANGE, entry) if isinstance(entry, str) else [entry])
-                ]
+                parts = re.split(_RANGE, entry) if isinstance(entry, str) else [entry]
+                ends = [self._date(row, part) for part in parts]
                 if any(isinstance(end, datetime.datetime) for end in ends):
                     self.table.fail(row, "value", "a closed day is closed all day; leave out the time")
                 elif ends[0] and ends[-1]:
@@ -125,7 +116,7 @@ class Settings:
         count, start = len(table.errors), self._date(rows["start"], table.raw(rows["start"], "value"))
         calendar = Calendar(
             start.isoformat(timespec="minutes") if isinstance(start, datetime.datetime) else str(start),
-            [open_hours(table.raw(rows.get(day, 0), "value")) for day in WEEKDAYS],
+            [open_hours(table, rows.get(day, 0), "value") for day in WEEKDAYS],
             self._closed(),
             period,
             str(table.raw(rows.get("time_zone", 0), "value") or ""),
@@ -135,19 +126,8 @@ class Settings:
             table.fail(rows.get(key, rows["start"]), "value", cause)
         if len(table.errors) > count:
             return None
-        self._mention_slips(calendar)
-        return calendar
-
-    def _mention_slips(self, calendar: Calendar) -> None:
-        for row, hours in {
-            self.rows.get(day, 0): h for day, h in zip(WEEKDAYS, calendar.hours, strict=True)
-        }.items():
-            for opens, closes in shifts(hours):
-                if closes - opens > HALF_DAY and DAY < closes < DAY + opens <= DAY + HALF_DAY:
-                    meant = divmod(closes - HALF_DAY, 60)
-                    message = f"{hours!r} has a shift of {(closes - opens) / 60:g} hours, into the next day"
-                    self.table.remark(row, "value", f"{message}. Did you mean {meant[0]}:{meant[1]:02}?")
         earliest = (calendar.first_day - datetime.timedelta(LONG_PAST)).isoformat()
         if old := [day for day in calendar.closed if day < earliest]:
             message = f"the closed day {old[0]} is long before the start; is the year right?"
-            self.table.findings.remarks.append(f"{self.table.grid.label}: {message}")
+            table.findings.remarks.append(f"{table.grid.label}: {message}")
+        return calendar

@@ -5,8 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from ...errors import InputError
@@ -17,15 +16,8 @@ from ..cells.grid import Grid
 from .headings import tables_in
 from .layout import OTHER_HEADINGS
 
-_HEADINGS = {
-    text.heading(name)
-    for names in (
-        *OTHER_HEADINGS,
-        *OTHER_HEADINGS.values(),
-        "value,learning_index,from,to,from to,cost,family",
-    )
-    for name in names.split(",")
-}
+_NAMES = (*OTHER_HEADINGS, *OTHER_HEADINGS.values(), "value,learning_index,from,to,from to,cost,family")
+_HEADINGS = {text.heading(name) for names in _NAMES for name in names.split(",")}
 
 
 def _delimiter(content: str) -> str:
@@ -35,13 +27,11 @@ def _delimiter(content: str) -> str:
     """
     lines = re.split(r"\r\n?|\n", content[:20_000])[:50]
 
-    def headings(delimiter: str) -> int:
-        return max(sum(text.heading(cell) in _HEADINGS for cell in line.split(delimiter)) for line in lines)
+    def rank(delimiter: str) -> tuple[int, int]:
+        known = max(sum(text.heading(cell) in _HEADINGS for cell in line.split(delimiter)) for line in lines)
+        return known, 0 if known else lines[0].count(delimiter)
 
-    return max(
-        ",;\t|",
-        key=lambda delimiter: (headings(delimiter), lines[0].count(delimiter) * (not headings(delimiter))),
-    )
+    return max(",;\t|", key=rank)
 
 
 def _typed(cell: str) -> Any:
@@ -49,35 +39,48 @@ def _typed(cell: str) -> Any:
     return kinds.error(cell.strip()) if kinds.ERROR.fullmatch(cell.strip()) else cell
 
 
-def from_csv(path: Path, encoding: str | None) -> Grid:
+def _rows(content: str, delimiter: str) -> list[list[str]]:
+    """A quotation mark that is left open swallows the rows below it, into one cell."""
+    reader = csv.reader([*io.StringIO(content, newline=""), "\n"], delimiter=delimiter, skipinitialspace=True)
+    *rows, end = reader
+    width = max(map(len, [*rows, end]))
+    for number, row in enumerate([*rows, end], 1):
+        has_a_row = any(re.search(r"[\r\n]", cell) and cell.count(delimiter) >= width - 1 > 0 for cell in row)
+        if has_a_row or (end and row is end):
+            raise csv.Error(f"row {number}: a quotation mark is left open; close it, or remove it")
+    return rows
+
+
+def from_csv(name: str, content: bytes, encoding: str | None) -> Grid:
+    decoded = text.decode(content, name, encoding)
+    if not decoded.strip():
+        raise InputError(f"{name}: is empty, without even a header row; export it again or remove it")
+    grid = Grid(name[:-4], name, delimiter=_delimiter(decoded))
     try:
-        content = text.decode(text.read_bytes(path), path.name, encoding)
-    except InputError as error:
-        raise InputError(f"{path.name}: {str(error).removeprefix(path.name).lstrip()}") from None
-    if not content.strip():
-        raise InputError(f"{path.name}: is empty, without even a header row; export it again or remove it")
-    delimiter = _delimiter(content)
-    reader = csv.reader(io.StringIO(content, newline=""), delimiter=delimiter, skipinitialspace=True)
-    try:
-        return Grid(path.stem, path.name, delimiter=delimiter).fill(map(_typed, row) for row in reader)
+        return grid.fill(map(_typed, row) for row in _rows(decoded, grid.delimiter))
     except csv.Error as error:
-        raise InputError(
-            f"{path.name}, row {reader.line_num}: {error}; is a quotation mark left open?"
-        ) from None
+        raise InputError(f"{name}, {error}") from None
 
 
-def from_folder(folder: Path, encoding: str | None) -> list[Grid]:
+def csv_names(names: Iterable[str]) -> dict[str, bool]:
+    """The CSV files among the names in a folder, and whether each is one of our tables."""
+    names = sorted(name for name in names if name.lower().endswith((".csv", ".tsv")) and name[0] not in ".~")
+    known = tables_in([name[:-4] for name in names])
+    return {name: i in known for i, name in enumerate(names)}
+
+
+def from_files(names: Iterable[str], content: Callable[[str], bytes], encoding: str | None) -> list[Grid]:
     """Other CSV files count by name only, so that a misspelt name can be pointed out."""
-    paths = sorted(
-        path
-        for path in folder.iterdir()
-        if path.suffix.lower() in (".csv", ".tsv") and path.name[0] not in ".~"
-    )
-    known = tables_in([path.stem for path in paths])
     return [
-        from_csv(path, encoding) if i in known else Grid(path.stem, path.name, unread=True)
-        for i, path in enumerate(paths)
+        from_csv(name, content(name), encoding) if is_ours else Grid(name[:-4], name, unread=True)
+        for name, is_ours in csv_names(names).items()
     ]
+
+
+def _from_frame(cell: Any) -> Any:
+    return (
+        text.protect(cell) if isinstance(cell, str) and cell == text.trim(cell) != "" else from_python(cell)
+    )
 
 
 def from_frames(frames: Mapping[str, Any]) -> list[Grid]:
@@ -93,14 +96,7 @@ def from_frames(frames: Mapping[str, Any]) -> list[Grid]:
         if any(frame.index.names) and not set(frame.index.names) & set(frame.columns):
             frame = frame.reset_index()
         rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-        rows = [
-            [
-                text.protect(cell)
-                if isinstance(cell, str) and cell == text.trim(cell) != ""
-                else from_python(cell)
-                for cell in row
-            ]
-            for row in rows
-        ]
-        grids.append(Grid(str(name), f"frame {name!r}").fill([list(frame.columns), *rows]))
+        grids.append(
+            Grid(str(name), f"frame {name!r}").fill([frame.columns, *(map(_from_frame, row) for row in rows)])
+        )
     return grids

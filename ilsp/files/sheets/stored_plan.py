@@ -1,79 +1,82 @@
-"""The copy of a plan that travels inside its workbook."""
+"""The copy of a plan that travels inside its workbook. The visible sheets must still show that plan."""
 
 from __future__ import annotations
 
 import base64
-import warnings
+import json
 import zlib
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
+from datetime import date
 from typing import Any
 
-from ...errors import InputError, InputWarning
+from ...errors import InputError
 from ...problem import limits
-from ...problem.dating import iso
-from ...problem.instance import Instance
-from ...problem.origin import Origin, Printed
 from ...problem.plan import Plan
-from .. import jsonfile, text
-from ..cells.grid import Grid
-from . import dates
+from .. import jsonfile
+from ..cells.grid import Grid, column_letter
+from ..cells.kinds import Measured
+from . import earlier_plans
 
-STORE = "ilsp-plan"
-"""A hidden sheet with the plan's JSON, packed, so that the workbook can be checked and re-planned."""
+PLAN, CELLS = "ilsp-plan", "ilsp-cells"
+"""The hidden sheets. One has the plan's JSON, and the other has the visible cells as they were written."""
+
+MOST_NAMED = 10
+_CURE = (
+    "A plan cannot be changed on its sheets. Undo the change, or delete that sheet. Enter what was really "
+    "made or shipped in the sheet 'actuals' of the shop's workbook, and a changed order in 'demands'. "
+    "Then plan again"
+)
 
 
-def packed(plan: Plan) -> list[str]:
-    """The cells of the hidden sheet."""
-    content = base64.b64encode(zlib.compress(jsonfile.dumps(plan).encode())).decode()
-    return [content[at : at + 30_000] for at in range(0, len(content), 30_000)]
+def packed(content: str) -> list[str]:
+    """The cells of a hidden sheet."""
+    letters = base64.b64encode(zlib.compress(content.encode())).decode()
+    return [letters[at : at + 30_000] for at in range(0, len(letters), 30_000)]
 
 
-def find_plan(sheets: list[Grid]) -> Instance | Plan | None:
-    store = next((sheet for sheet in sheets if sheet.name == STORE), None)
-    if store is None:
-        return None
+def _unpacked(sheet: Grid) -> str:
     try:
-        joined = base64.b64decode("".join(str(cells[0]) for cells in store.rows.values()))
-        content = zlib.decompressobj().decompress(joined, limits.UNPACKED_BYTES).decode()
+        joined = base64.b64decode("".join(str(cells[0]) for cells in sheet.rows.values()))
+        return zlib.decompressobj().decompress(joined, limits.UNPACKED_BYTES).decode()
     except (ValueError, zlib.error):
-        raise InputError(f"sheet {STORE!r}: the stored plan is damaged") from None
-    warnings.warn(
-        "a plan workbook is read as it was written; edits to its sheets are not read",
-        InputWarning,
-        stacklevel=2,
-    )
-    plan = jsonfile.loads(content)
-    return (
-        replace(plan, origin=_printed_origin(plan, sheets))
-        if isinstance(plan, Plan) and not plan.origin
-        else plan
-    )
+        raise InputError(f"{sheet.label}: the stored plan is damaged") from None
 
 
-def _rows(sheet: Grid) -> list[dict[Any, Any]]:
-    """A hand-out's sheet has a title, and then a header."""
-    header, *body = [cells for row, cells in sheet.rows.items() if row > 1] or [[]]
-    return [dict(zip(header, cells, strict=False)) for cells in body]
+def spelt(cell: Any) -> str:
+    """A cell, without the differences that come from saving it in another program."""
+    cell = cell.value if isinstance(cell, Measured) else cell
+    if isinstance(cell, date):
+        return f"{cell:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+    if isinstance(cell, int | float):
+        return f"{round(float(f'{cell:.12g}'), 4):z.12g}"
+    return "" if cell is None else " ".join(str(cell).split())
 
 
-def _printed_origin(plan: Plan, sheets: list[Grid]) -> Origin | None:
-    """The second release stored no calendar with a plan. But the sheets beside it show the dates."""
-    rows = [row for sheet in sheets if sheet.name != STORE for row in _rows(sheet)]
-    span = next((str(row.get("value")) for row in rows if row.get("item") == "Dates"), "")
-    try:
-        first_day = dates.read(span.partition(" to ")[0], set()).isoformat()
-    except ValueError:
+def _edits(written: dict[str, list[list[str]]], sheets: list[Grid]) -> Iterator[str]:
+    """A sheet that was renamed is known by its title."""
+    by_title = {rows[0][0]: rows for rows in written.values()}
+    for sheet in sheets:
+        rows = written.get(sheet.name) or by_title.get(spelt(sheet.at(1, 0)))
+        old = {(r, c): cell for r, cells in enumerate(rows or (), 1) for c, cell in enumerate(cells)}
+        filled = {(r, c) for r, cells in sheet.rows.items() for c in range(len(cells))}
+        for r, c in sorted(filled | old.keys()) if rows else ():
+            was, now = old.get((r, c), ""), spelt(sheet.at(r, c))
+            if was != now:
+                yield f"{sheet.label}, row {r}, column {column_letter(c)}: was {was!r}, and is now {now!r}"
+
+
+def find_plan(sheets: list[Grid]) -> Plan | None:
+    by_name = {sheet.name: sheet for sheet in sheets}
+    if PLAN not in by_name:
         return None
-    lots = {(text.protect(lot.job), lot.step, lot.period): lot for lot in plan.lots}
-    deliveries = {(text.protect(d.job), text.protect(d.id or str(d.demand))): d for d in plan.deliveries}
-    events = []
-    for row in rows:
-        if lot := lots.get((row.get("job"), row.get("step"), row.get("period"))):  # type: ignore[arg-type]
-            events += [(lot.start, False, row.get("start")), (lot.finish, True, row.get("finish"))]
-        elif delivery := deliveries.get((row.get("job"), str(row.get("order", row.get("demand"))))):  # type: ignore[arg-type]
-            events.append((delivery.time, True, row.get("leaves")))
-    printed = [
-        Printed(hours, closing, iso(when)) for hours, closing, when in events if isinstance(when, datetime)
-    ]
-    return Origin(first_day=first_day, printed=list(dict.fromkeys(printed)))
+    plan = jsonfile.loads(_unpacked(by_name[PLAN]))
+    if not isinstance(plan, Plan):
+        raise InputError(f"sheet {PLAN!r}: holds no plan")
+    if CELLS in by_name:
+        edits = list(_edits(json.loads(_unpacked(by_name[CELLS])), sheets))
+    else:
+        edits = list(earlier_plans.edits(plan, sheets))
+    if edits:
+        raise InputError("\n".join([*edits[:MOST_NAMED], _CURE]))
+    return replace(plan, origin=plan.origin or earlier_plans.printed_origin(plan, sheets))

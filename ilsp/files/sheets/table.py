@@ -6,6 +6,7 @@ import datetime
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from ...errors import Field, suggestion
@@ -32,16 +33,13 @@ class Findings:
     unused: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     repeated: dict[tuple[str, ...], list[Any]] = field(default_factory=dict)  # a remark, and its count
-    money: dict[str, str] = field(default_factory=dict)  # currency -> where it is first named
+    money: tuple[str, str] | None = None  # the first currency that is named, and its place
 
     def warnings(self) -> list[str]:
         remarks = [
-            first + f" (and {count - 1} more in this column)" * (count > 1)
+            first + (f" (and {count - 1} more in this column)" if count > 1 else "")
             for first, count in self.repeated.values()
         ]
-        if len(self.money) > 1:
-            named = "; ".join(f"{currency} in {place}" for currency, place in self.money.items())
-            remarks.append(f"the costs are in different currencies, and are not converted: {named}")
         lists = (("filled in, but not used", self.unused), ("skipped", self.skipped))
         return [*self.remarks, *remarks, *(f"{what}: {'; '.join(items)}" for what, items in lists if items)]
 
@@ -73,34 +71,44 @@ class Table:
         self._require_columns()
         self.usable = len(self.errors) == count
         self.own: dict[int, str] = {}  # the user's own columns, with their headings
+        self.filled_in: set[tuple[int, int]] = set()  # empty names, which mean the one above
         self.settings: dict[int, str] = {}  # in the settings, the field that each row sets
-        self.stated = {
-            key: units.stated(words_in(self.heading(key))) for key in self.columns if key not in self.wide
-        }
+        self.stated = {key: self._stated(key) for key in self.columns if key not in self.wide}
         if name in CHANGEOVER_TABLES:  # a matrix has its unit in its corner, or in the name of its sheet
-            said, key = (
-                units.stated(words_in(self.heading("from")) or words_in(grid.name)),
-                CHANGEOVER_TABLES[name],
-            )
+            said = units.stated(words_in(self.heading("from")) or words_in(grid.name))
             self.stated |= {"from": units.NOTHING} | dict.fromkeys(self.wide, said)
-            self.stated |= {key: said} if self.stated.get(key) == units.NOTHING else {}
+            if self.stated.get(CHANGEOVER_TABLES[name]) == units.NOTHING:
+                self.stated[CHANGEOVER_TABLES[name]] = said
         used = list(self.columns.values())
-        self.rows = [
-            row
-            for row, cells in grid.rows.items()
-            if self.usable
-            and row > self.top
-            and cells != self.header
-            and any(grid.at(row, c) is not None for c in used)
-        ]
+        below = [row for row, cells in grid.rows.items() if row > self.top and cells != self.header]
+        self.rows = [row for row in below if self.usable and any(grid.at(row, c) is not None for c in used)]
         for row in self.rows if grid.delimiter == "," else ():
-            if len(grid.rows[row]) > len(self.header) and str(grid.rows[row][len(self.header)]).isdigit():
-                self.errors[f"{grid.label}, row {row}"] = (
-                    "has more cells than the header; does a number hold a decimal comma?"
-                )
+            if str(grid.at(row, len(self.header))).isdigit():
+                cause = "has more cells than the header; does a number hold a decimal comma?"
+                self.errors[f"{grid.label}, row {row}"] = cause
+        if self.rows and all(units.is_bare(self.raw(self.rows[0], key)) for key in self.columns):
+            cause = "holds units, and no data. Delete it, and write each unit like 'unit_time (min)'"
+            self.errors[f"{grid.label}, row {self.rows.pop(0)}"] = cause
         for column, said in self.stated.items() if self.rows else ():
             self.vet(self.top, column, said, self.heading(column))
         self.marks = text.decimal_marks(self._number_cells())
+
+    def _stated(self, column: str) -> units.Stated:
+        """A unit may stand in a heading, or alone in the cell above it."""
+        words = words_in(self.heading(column))
+        above = self.raw(self.top - 1, column)
+        if not words and column in units.MEANINGS and above and units.is_bare(above):
+            return units.stated(above)
+        return units.stated(words)
+
+    @cached_property
+    def units_in_title(self) -> list[str]:
+        """Such as "All times in minutes". It does not say for which columns it holds."""
+        cells = [cell for row, cells in self.grid.rows.items() if row < self.top for cell in cells]
+        said = [
+            units.stated(cell).unit for cell in cells if isinstance(cell, str) and not units.is_bare(cell)
+        ]
+        return [unit for unit in said if unit == "minutes"]
 
     def _number_cells(self) -> list[Any]:
         """A name such as '1,5' says nothing about the decimal mark, so it is left out."""
@@ -175,6 +183,9 @@ class Table:
     def raw(self, row: int, column: str) -> Any:
         return self.grid.at(row, self.columns.get(column, -1))
 
+    def cells(self, column: str) -> list[Any]:
+        return [self.raw(row, column) for row in self.rows]
+
     def heading(self, column: str) -> Any:
         return self.raw(self.top, column) or ""
 
@@ -196,7 +207,8 @@ class Table:
         """Of the remarks of one kind in a column, the first is shown, and the others are counted."""
         key = self.grid.label, self.settings.get(row, column), kind
         entry = self.findings.repeated.setdefault(key, [f"{self.place(row, column)}: {message}", 0])
-        entry[1] += row != self.top or not entry[1]
+        if row != self.top or not entry[1]:
+            entry[1] += 1
 
     def said(self, row: int, column: str) -> units.Stated:
         """What the heading states for this cell. A setting's heading is its name."""
@@ -204,7 +216,7 @@ class Table:
             return units.stated(words_in(self.raw(row, "setting")))
         return self.stated.get(column, units.NOTHING)
 
-    def heading_row(self, row: int, column: str) -> int:
+    def heading_row(self, row: int) -> int:
         return row if row in self.settings else self.top
 
     def vet(self, row: int, column: str, said: units.Stated, source: Any) -> None:
@@ -215,7 +227,14 @@ class Table:
         elif words := units.unused(key, said):
             self.remark_once("words", row, column, f"{str(source)[:60]!r} says {words!r}, which is not used")
         elif said.money:
-            self.findings.money.setdefault(said.money, self.place(row, column))
+            currency, first = self.findings.money = self.findings.money or (
+                said.money,
+                self.place(row, column),
+            )
+            if currency != said.money:
+                self.fail(
+                    row, column, f"is in {said.money}, but {first} is in {currency}; convert one of them"
+                )
 
     def own_cells(self, row: int) -> list[tuple[str, Any]]:
         found: list[tuple[str, Any]] = []
@@ -225,7 +244,7 @@ class Table:
                 found.append((heading, dates.read(cell, set())))
             elif type(cell) in (int, float) and abs(cell) < 1e300:
                 found.append((heading, cell))
-            elif cell is not None:
+            elif cell is not None and not isinstance(cell, kinds.Unusable):
                 words = f"{100 * cell:g}%" if isinstance(cell, kinds.Percent) else str(cell)
                 found.append((heading, text.unprotect(words)))
         return found
@@ -246,7 +265,13 @@ class Table:
     def date(self, row: int, column: str, cell: Any = None) -> datetime.date | None:
         """The date in a cell, or in a part of it. The column settles whether days or months come first."""
         if column not in self._orders:
-            cells = self.wide.values() if column in self.wide else (self.raw(r, column) for r in self.rows)
+            cells = [*self.wide.values()] if column in self.wide else self.cells(column)
+            if real := dates.swapped(cells):
+                both = f"{real:%Y-%m-%d} may have been typed as {real:%Y-%d-%m}"
+                cause = f"mixes real dates with text, so {both}; type the whole column again like 2027-01-31"
+                self.fail(
+                    [*self.rows, row][cells.index(real) if column not in self.wide else -1], column, cause
+                )
             self._orders[column] = dates.orders(cells) or {self.said(row, column).first} - {""}
         try:
             return dates.read(self.raw(row, column) if cell is None else cell, self._orders[column])
@@ -255,10 +280,13 @@ class Table:
             return None
 
     def from_text(self, row: int, column: str, cell: str) -> float | None:
-        usual = "," if self.grid.delimiter == ";" else "."
-        marks = self.assumed or ({usual} if usual in cell else set())
+        """A count such as 1.200 is seldom a fraction, so only its own column can show that it is one."""
+        usual = {"": "", ";": ","}.get(self.grid.delimiter, ".")
+        marks = self.assumed or {usual} & set(cell)
+        if column.startswith(AMOUNTS) and re.search(r"[.,]\d\d0$", cell) and cell[-4] in marks:
+            marks = text.decimal_marks(self.cells(column))
         try:
-            return text.number(cell, marks, self.place(row, column))
+            return text.number(cell, marks)
         except ValueError as error:
             self.fail(row, column, str(error))
             return None
@@ -274,7 +302,7 @@ class Table:
             return self.from_text(row, column, cell), heading
         self.vet(row, column, said, cell)
         if isinstance(cell, kinds.Measured) and said.unit and heading.unit not in ("", said.unit):
-            self.remark_once("unit", row, column, f"is shown in {said.unit}, which counts before the heading")
+            self.fail(row, column, f"is shown in {said.unit}, but its heading says {heading.unit}; mend one")
         return value, replace(heading, unit=said.unit or heading.unit, per=said.per or heading.per)
 
     def measure(self, row: int, column: str, default: float | None = None) -> tuple[Any, units.Stated]:
@@ -290,19 +318,15 @@ class Table:
             share = self.from_text(row, column, cell[:-1]) if isinstance(cell, str) else 100 * cell
             if share is not None and column == "learning_index":
                 return float(cell) if isinstance(cell, kinds.Percent) else share / 100, said
-            self.fail(
-                row, column, f"is {share or 0:g}%, but of what? Give the number itself, not a percentage"
-            )
+            self.fail(row, column, f"is {share or 0:g}%, but of what? Give the number, not a percentage")
         elif kinds.clock(cell) or dates.looks_like_one(cell):
             self.fail(row, column, "is a date or a clock time, and must be a plain number; check its format")
         elif isinstance(cell, kinds.Unusable) or (isinstance(cell, str) and cell.startswith("=")):
             self.fail(row, column, getattr(cell, "cause", kinds.UNCALCULATED.cause))
+        elif isinstance(cell, str | kinds.Measured):
+            return self._with_words(row, column, cell)
         else:
-            return (
-                self._with_words(row, column, cell)
-                if isinstance(cell, str | kinds.Measured)
-                else (cell, said)
-            )
+            return cell, said
         return None, said
 
     def number(self, row: int, column: str, default: float | None = None) -> Any:

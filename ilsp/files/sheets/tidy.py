@@ -9,11 +9,11 @@ from typing import Any
 from ...errors import LARGEST, Field, FieldErrors, InputError, InputWarning, field_name, number_problem
 from ...problem import limits
 from ...problem.instance import Instance
-from ...problem.records import STEP_FIELDS, WAY_FIELDS, Actual, Alternative, Job, Machine, Operation
+from ...problem.records import STEP_FIELDS, WAY_FIELDS, Actual, Alternative, Job, Machine, Operation, Span
 from .. import text
 from ..cells.grid import Grid
 from ..slips import cramped_lots
-from . import dates, machine_times
+from . import dates, machine_times, steps
 from .changeovers import with_changeovers
 from .choosing import choose_tables
 from .layout import COLUMNS
@@ -25,11 +25,12 @@ from .table import Cells, Findings, Table
 _DURATIONS = ("capacity", "max_overtime", "unit_time", "setup_time", "period_length")
 
 
-class _Reader:
+class Reader:
     def __init__(self, grids: list[Grid], name: str) -> None:
         self.findings = Findings()
         self.errors, self.places = self.findings.errors, dict[Field, str]()
         self.cells: Cells = {}
+        self.stopped: dict[int, Span] = {}  # a row of the stoppages -> its time
         self.families: dict[str, str] = {}
         self.tables = choose_tables(grids, self.findings)
         self.settings = Settings(self.tables, self.places, name)
@@ -80,12 +81,9 @@ class _Reader:
         """A date in the capacities stands for its whole period, which is easy to take for one day."""
         if dates.looks_like_one(table.raw(row, "period")) and " to " in (span := self.orders.dates_of(t + 1)):
             period = getattr(self.settings.calendar, "period", "") or "period"
+            cure = "For one day, use the sheet 'stoppages', or the setting 'closed' for the whole shop"
             table.remark(
-                row,
-                "period",
-                f"this row is for the whole {period}, {span}, and not for one day. "
-                "To stop the machine for one day, enter that day in the sheet 'stoppages' instead. "
-                "To close the whole shop for a day, add the row 'closed' to 'settings'",
+                row, "period", f"this row is for the whole {period}, {span}, and not for one day. {cure}"
             )
 
     def machines(self) -> list[Machine]:
@@ -118,17 +116,16 @@ class _Reader:
                         record[key][t] = self.times.duration(changes, row, key)
                 overtime = record["max_overtime"][t]
                 if record["capacity"][t] == 0 and changes.raw(row, "max_overtime") is None and overtime:
+                    message = (
+                        f"{name!r} has no capacity in period {t + 1}, but its usual overtime of {overtime}"
+                    )
                     changes.remark(
-                        row,
-                        "max_overtime",
-                        f"{name!r} has no capacity in period {t + 1}, but may "
-                        "still work its usual overtime of "
-                        f"{overtime}. To close it altogether, enter 0 as max_overtime too",
+                        row, "max_overtime", f"{message}. To close it altogether, enter 0 here too"
                     )
         context = self.machine_names, position, self.times, self.cells
         for name, week in machine_times.own_hours(self.tables["hours"], *context).items():
             records[position[name]]["hours"] = week
-        for name, spans in machine_times.stoppages(self.tables["stoppages"], *context).items():
+        for name, spans in machine_times.stoppages(self.tables["stoppages"], *context, self.stopped).items():
             records[position[name]] |= spans
         return [Machine(**record) for record in records]
 
@@ -139,25 +136,6 @@ class _Reader:
         self.cells[*at, "family"] = table, row, "family"
         return name if table.kind == "machines" else self.families.setdefault(text.fold(name), name)
 
-    def routes(self) -> dict[str, dict[Any, int]]:
-        """Job -> step as typed -> row, in the order of the steps."""
-        table = self.tables["routes"]
-        typed: dict[str, dict[Any, int]] = defaultdict(dict)
-        for row in table.rows:
-            name, step = table.name(row, "job"), table.number(row, "step")
-            if cause := number_problem(step):
-                table.fail(row, "step", cause)
-                step = -row
-            if name is not None and typed[name].setdefault(step, row) != row:
-                table.fail(row, "step", f"job {name!r} has this step in row {typed[name][step]} too")
-        # Two spellings are one job, unless both have the same step.
-        jobs: dict[str, dict[Any, int]] = {}
-        first: dict[str, str] = {}
-        for name, steps in typed.items():
-            twin = first.setdefault(text.fold(name), name)
-            jobs.setdefault(name if jobs.get(twin, {}).keys() & steps.keys() else twin, {}).update(steps)
-        return {name: dict(sorted(steps.items())) for name, steps in jobs.items()}
-
     def by_step(self, name: str) -> dict[tuple[str, int], list[int]]:
         """(job, step from 0) -> the rows of another table. In the stock, no step means the last."""
         table, found = self.tables[name], defaultdict(list)
@@ -166,14 +144,14 @@ class _Reader:
             if item and text.fold(item) not in self.job_names.folded:  # a stock list has raw materials too
                 self.findings.skipped.append(f"{table.grid.label}, row {row} ({item!r} has no route)")
             elif (job := self.job_names.find(table, row)) is not None:
-                typed = table.number(row, "step", [*self.steps[job]][-1] if name == "stock" else None)
+                typed = steps.number(table, row, [*self.steps[job]][-1] if name == "stock" else None)
                 if (h := self.step(table, row, job, typed)) is not None:
                     found[job, h].append(row)
         return found
 
     def step(self, table: Table, row: int, job: str, typed: Any) -> int | None:
         if typed not in self.steps[job]:
-            known = ", ".join(f"{step:g}" for step in [*self.steps[job]][:12])
+            known = ", ".join(str(step) for step in [*self.steps[job]][:12])
             cause = f"job {job!r} has no step {typed}; its steps are {known}"
             table.fail(row, "step", "is missing" if typed is None else cause)
             return None
@@ -212,20 +190,21 @@ class _Reader:
 
     def jobs(self) -> list[Job]:
         routes, releases = self.tables["routes"], self.tables["jobs"]
-        self.steps = self.routes()
+        self.steps = steps.routes(routes, self.tables["demands"])
         self.places["jobs",] = routes.grid.label if routes.usable else ""
         self.job_names = Names("job", self.steps, routes.usable)
-        others, stocks, released = self.by_step("alternatives"), self.by_step("stock"), dict[str, int]()
+        others, released = self.by_step("alternatives"), dict[str, int]()
+        self.stocks = stocks = self.by_step("stock")
         for row in releases.rows:
             if (job := self.job_names.find(releases, row)) and released.setdefault(job, row) != row:
                 releases.fail(row, "job", f"repeats row {released[job]}")
         demands, jobs = self.orders.by_job(self.job_names, list(self.steps), self.settings.tardiness_cost), []
-        for j, (name, steps) in enumerate(self.steps.items()):
-            self.cells["jobs", j, "name"] = routes, next(iter(steps.values())), "job"
+        for j, (name, route) in enumerate(self.steps.items()):
+            self.cells["jobs", j, "name"] = routes, next(iter(route.values())), "job"
             operations = [
                 self.operation(("jobs", j, "operations", h), number, row, others[name, h], stocks[name, h])
-                for h, (typed, row) in enumerate(steps.items())
-                for number in [None if typed == h + 1 or typed < 0 else typed]
+                for h, (typed, row) in enumerate(route.items())
+                for number in [None if typed == h + 1 or number_problem(typed) else typed]
             ]
             release, typed = self.moment(releases, released.get(name, 0), "release", ("jobs", j))
             if self.times.calendar and isinstance(release, int | float):
@@ -240,7 +219,7 @@ class _Reader:
                 continue
             made, scrap, shipped = (table.number(row, key) for key in ("made", "scrap", "shipped"))
             time, date = self.moment(table, row, "time", ("actuals", len(found)))
-            typed = table.number(row, "step", [*self.steps[job]][0] if len(self.steps[job]) == 1 else None)
+            typed = steps.number(table, row, [*self.steps[job]][0] if len(self.steps[job]) == 1 else None)
             h = self.step(table, row, job, typed) if made is not None or scrap is not None else None
             order = table.name(row, "id") if table.raw(row, "id") is not None else None
             period, work = self.orders.period(table, row), [None if h is None else h + 1, made, scrap]
@@ -254,10 +233,7 @@ class _Reader:
         return found
 
     def vet_lots(self, instance: Instance) -> None:
-        """A smallest lot that is longer than every period is a slip.
-
-        One that no machine has time for may be.
-        """
+        """A smallest lot that is longer than every period is a slip. One that fits no machine may be."""
         for (j, h), key, lot, work, room in cramped_lots(instance):
             table, row, column = self.cells["jobs", j, "operations", h, key]
             longest = max(instance.lengths)
@@ -282,7 +258,10 @@ class _Reader:
 
 
 def instance_from(grids: list[Grid], name: str) -> Instance:
-    reader = _Reader(grids, name or "unnamed")
+    return instance_of(Reader(grids, name or "unnamed"))
+
+
+def instance_of(reader: Reader) -> Instance:
     settings, findings, errors = reader.settings, reader.findings, reader.errors
     try:
         machines, jobs = reader.machines(), reader.jobs()
@@ -299,9 +278,8 @@ def instance_from(grids: list[Grid], name: str) -> Instance:
         errors = errors or {"instance": str(wrong)}
     if errors:
         lines = [f"{place}: {cause}" for place, cause in errors.items()]
-        raise InputError(
-            "\n".join(lines[:MOST_ERRORS] + ["there may be more errors"] * (len(lines) >= MOST_ERRORS))
-        )
+        more = ["there may be more errors"] if len(lines) >= MOST_ERRORS else []
+        raise InputError("\n".join(lines[:MOST_ERRORS] + more))
     for message in findings.warnings():
         warnings.warn(message, InputWarning, stacklevel=2)
     return instance

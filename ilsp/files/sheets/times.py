@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
-from ...errors import InputError
+from ...errors import LARGEST, InputError, number_problem
 from ...problem import dating
 from ...problem.calendar import Calendar
 from ..cells import kinds
-from . import dates
+from . import dates, units
 from .layout import CHANGEOVER_TABLES
-from .table import Findings, Table
+from .table import Table
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
-PERIODS_IN = {("years", "week"): 52, ("years", "month"): 12, ("years", "quarter"): 4}
+PERIODS_IN = {("years", "week"): 52, ("years", "month"): 12}
 """How many periods a unit holds, where everyone counts it alike."""
 
 _SCALES = ("period_length", "capacity", "max_overtime", "due", "release")
@@ -24,9 +25,8 @@ _WORK = ("unit_time", "setup_time")
 _KIN = (_WORK, ("capacity", "max_overtime"))
 """Columns that people give in the same unit, so a bare one beside the other is suspect."""
 
-_SERIALS = (36_526, 73_051)  # the years 2000 to 2099, as a spreadsheet counts days
-LONG_OVERDUE = 90
-"""A due date this many days before the start is more likely a wrong month or year."""
+_STAMPS = ((36_526, 73_051), (2e7, 2.1e7), (1.1e9, 4.1e9))
+"""Dates of this century as numbers: a spreadsheet's count of days, 20270131, and seconds since 1970."""
 
 NO_CALENDAR = (
     "is a date, but there is no calendar. In 'settings', add start (a date), open hours for monday to "
@@ -34,63 +34,49 @@ NO_CALENDAR = (
 )
 
 
+def _times(value: Any, factor: Fraction) -> Any:
+    return value if factor == 1 or value is None else value * factor.numerator / factor.denominator
+
+
 class Times:
     """Everything is converted to `unit`. Where nothing states one, numbers stay as they are."""
 
-    def __init__(
-        self, tables: Mapping[str, Table], findings: Findings, length_unit: str, dated: bool
-    ) -> None:
-        self.findings, self.dated = findings, dated
+    def __init__(self, tables: Mapping[str, Table], length: units.Stated, dated: bool) -> None:
+        """`length` is what the setting period_length says of its unit."""
+        self.dated = dated
         self.calendar: Calendar | None = None
-        self.horizon, self.clocks_said = 0.0, set[bool]()
-        self.units = [
+        self.horizon = 0.0
+        self.period = length.per or "weeks"  # without a calendar, an amount per this is one per period
+        self.stated = [
             (column, said.unit)
             for table in tables.values()
             for column, said in table.stated.items()
             if said.unit and table.rows
         ]
-        scales, work = (
-            [unit for key in keys for column, unit in self.units if column == key]
-            for keys in (_SCALES, _WORK)
-        )
-        self.unit = "hours" if dated else next(filter(None, [length_unit, *scales]), "")
-        if not self.unit and work:
-            self.unit = "hours" if "hours" in work else work[0]
-            if self.unit != "hours":
-                findings.remarks.append(
-                    f"only the routes state a unit, so all times are taken as {self.unit}. "
-                    "If the others are hours, write 'capacity (h)' as a heading"
-                )
+        scales = [unit for key in _SCALES for column, unit in self.stated if column == key]
+        work = ["hours" for column, unit in self.stated if column in _WORK and unit == "hours"]
+        self.unit = "hours" if dated else next(filter(None, [length.unit, *scales, *work]), "")
 
-    def _converted(
-        self, value: Any, unit: str, table: Table, row: int, column: str, rate: bool = False
-    ) -> Any:
-        base = self.unit or "hours"
-        if not unit or unit == base or not isinstance(value, int | float):
-            return value
-        if unit not in SECONDS or base not in SECONDS:
-            cause = (
-                f"is in {unit}, but other times are in {base}, and working days differ in length; use {base}"
-            )
-            table.fail(row, column, cause)
-            return 0
-        up, down = (SECONDS[base], SECONDS[unit]) if rate else (SECONDS[unit], SECONDS[base])
-        return value * up / down
+    def factor(self, unit: str, table: Table, row: int, column: str) -> Fraction:
+        """What turns a time in `unit` into one of the instance."""
+        if not unit or unit == (self.unit or "hours"):
+            return Fraction(1)
+        if unit in SECONDS and self.unit in SECONDS:
+            return Fraction(SECONDS[unit], SECONDS[self.unit])
+        cause = f"is in {unit}, but other times are in {self.unit}, and working days differ; use {self.unit}"
+        if not self.unit:
+            cause = f"is in {unit}, but the capacities may be in hours or in {unit}; write 'capacity (h)'"
+        table.fail(row, column, cause)
+        return Fraction(1)
 
     def _per_period(self, value: Any, per: str, table: Table, row: int, column: str) -> Any:
         """An amount for each day, week, month or year, as one for each period."""
         period = self.calendar.period if self.calendar else ""
-        if not isinstance(value, int | float) or per == f"{period}s":
+        if not isinstance(value, int | float) or per == (f"{period}s" if period else self.period):
             return value
-        if (per, period) in PERIODS_IN:
-            count = PERIODS_IN[per, period]
-            table.remark_once("per", row, column, f"is per year, so it was divided by {count} {period}s")
-            return value / count
-        if period or per not in ("days", "weeks", "months"):
-            cause = f"is per {per[:-1]}, but it must be for one {period or 'period'}; convert it"
-            table.fail(row, column, cause)
-        else:
-            table.remark_once("per", row, column, f"is per {per[:-1]}, and is taken as for each period")
+        if column == "holding_cost" and (per, period) in PERIODS_IN:
+            return value / PERIODS_IN[per, period]
+        table.fail(row, column, f"is per {per[:-1]}, but it must be for one {period or 'period'}; convert it")
         return value
 
     def _clock(self, clock: kinds.Clock, table: Table, row: int, column: str) -> Any:
@@ -99,105 +85,84 @@ class Times:
         if short and clock.fields == 2:
             seconds /= 60
         elif short and seconds >= kinds.DAY:  # a spreadsheet turns a typed 60:00 into 60:00:00
-            table.fail(
-                row, column, f"shows {clock}, which is hours, under a heading in minutes; give a plain number"
-            )
-        value = self._converted(seconds, "seconds", table, row, column)
-        took = self.unit or "hours, and all other times as hours too"
-        if short not in self.clocks_said:
-            self.clocks_said.add(short)
-            table.remark(row, column, f"this time was read as {value:g} {took}")
+            table.fail(row, column, f"shows {clock}, which is hours, but its heading says minutes; mend one")
+        value = _times(seconds, self.factor("hours", table, row, column) / 3600)
+        table.remark_once("clock", row, column, f"this time was read as {value:g} {self.unit or 'hours'}")
         return value
 
-    def _bare(self, table: Table, row: int, column: str) -> None:
-        """Mention a number without a unit, if its kin are in another unit than it is taken in."""
+    def _require_unit(self, table: Table, row: int, column: str) -> None:
+        """A number without a unit has two readings if its kin or a title have an unusual unit."""
         key = "setup_time" if table.kind in CHANGEOVER_TABLES else column
         kin = next((group for group in _KIN if key in group), ())
-        if other := next((unit for key, unit in self.units if key in kin and unit != self.unit), ""):
-            message = f"has no unit, so it is taken as {self.unit}, though other times are in {other}"
-            table.remark_once("bare", row, column, f"{message}. Add the unit to its heading")
+        near = [unit for key, unit in self.stated if key in kin] + (table.units_in_title if kin else [])
+        if other := next((unit for unit in near if unit != self.unit), ""):
+            cause = f"has no unit, so it may be in {self.unit or 'hours'} or in {other}"
+            table.fail(table.heading_row(row), column, f"{cause}; add one to its heading, such as '(min)'")
 
     def duration(self, table: Table, row: int, column: str, default: Any = None) -> Any:
         cell = table.raw(row, column)
         if cell is None:
             return default
-        said = heading = table.said(row, column)
-        if type(cell) in (int, float) and not (said.unit or said.per):
-            if cell and self.units:
-                self._bare(table, row, column)
-            return cell
+        said = table.said(row, column)
         if clock := kinds.clock(cell):
             value = self._clock(clock, table, row, column)
         else:
             value, said = table.measure(row, column)
-            if not said.unit and value:
-                self._bare(table, row, column)
-            at = table.heading_row(row, column) if said.unit == heading.unit else row
-            value = self._converted(value, said.unit, table, at, column)
-            if said.unit and not self.unit and value is not None:
-                message = f"this time was read as {value:g} hours, and all other times as hours too"
-                table.remark_once("unit", row, column, message)
-        if said.per == "years":
-            table.fail(table.heading_row(row, column), column, "is per year, but it must be for one period")
-        return (
-            self._per_period(value, said.per, table, table.heading_row(row, column), column)
-            if said.per
-            else value
-        )
+            if value and not said.unit:
+                self._require_unit(table, row, column)
+            at = table.heading_row(row) if said.unit == table.said(row, column).unit else row
+            value = _times(value, self.factor(said.unit, table, at, column))
+        return self._per_period(value, said.per, table, table.heading_row(row), column) if said.per else value
 
     def rate(self, table: Table, row: int, column: str, default: Any = None) -> Any:
         """Money for each unit of time."""
         value, said = table.measure(row, column, default)
         if not said.per or table.raw(row, column) is None:
             return value
-        at = table.heading_row(row, column) if said.per == table.said(row, column).per else row
+        at = table.heading_row(row) if said.per == table.said(row, column).per else row
         if column == "holding_cost":
             return self._per_period(value, said.per, table, at, column)
-        if self.unit:
-            return self._converted(value, said.per, table, at, column, rate=True)
-        if said.per != "hours":
-            table.remark_once(
-                "per", at, column, f"is for each of the {said.per}, so all times are taken as {said.per}"
-            )
-        return value
+        return _times(value, 1 / self.factor(said.per, table, at, column))
 
-    def is_serial(self, value: Any) -> bool:
-        """Is this number more likely a date that has lost its format?"""
-        number = isinstance(value, int | float) and value > 2 * self.horizon > 0
-        return number and (_SERIALS[0] <= value < _SERIALS[1] or 2e7 < value < 21e6)
-
-    def _undated(self, table: Table, row: int, column: str) -> Any:
+    def _undated(self, table: Table, row: int, column: str, closing: bool) -> Any:
+        """Stored workbooks give a plain number where no date can stand for the time, so that is no doubt."""
         cell = table.raw(row, column)
         if self.dated and isinstance(cell, str) and not any(map(str.isdigit, cell)):
             table.fail(row, column, f"must be a date such as 2027-01-31, not {cell[:40]!r}")
             return 0
         value = self.duration(table, row, column)
-        if self.is_serial(value):
-            cure = "Format the column as dates" + ("" if self.dated else ", and add a calendar to 'settings'")
-            message = f"{value:,g} lies far beyond the horizon of {self.horizon:,g}, and looks like a date"
-            table.remark_once("serial", row, column, f"{message}. {cure}")
-        elif self.calendar and value and not kinds.clock(cell) and not table.measure(row, column)[1].unit:
-            message = f"{cell} is a number and no date, so it is read as open hours from the start"
-            when = dating.spoken_time(self.calendar, value)
-            table.remark_once("number", row, column, f"{message}: {when}. Write a date like 2027-01-31")
+        if (
+            not value
+            or number_problem(value, -LARGEST)
+            or kinds.clock(cell)
+            or table.measure(row, column)[1].unit
+        ):
+            return value
+        is_round = value == float(f"{value:.2g}")  # such as 50000, for "never"
+        is_stamp = value > 2 * self.horizon and not is_round and any(a <= value < b for a, b in _STAMPS)
+        if self.calendar:
+            when = self.calendar.moment(value, closing)
+            if is_stamp or (
+                when and when.time() != datetime.time() and self.calendar.hours_at(when) == value
+            ):
+                cure = f"write a date like 2027-01-31, or '{cell} h'"
+                table.fail(row, column, f"{cell} may be a date, or open hours from the start; {cure}")
+        elif is_stamp:
+            cure = f"add a calendar to 'settings' and type a date, or write '{cell} h'"
+            table.fail(row, column, f"{cell} may be a date, or a time far beyond the horizon; {cure}")
         return value
 
     def moment(self, table: Table, row: int, column: str, closing: bool) -> tuple[Any, str | None]:
         """A time from 0, and its date as typed. A plain date is that day's opening, or its `closing`."""
         cell = table.raw(row, column)
         if kinds.clock(cell) or not dates.looks_like_one(cell):
-            return self._undated(table, row, column), None
+            return self._undated(table, row, column, closing), None
         if not self.dated:
             table.fail(row, column, NO_CALENDAR)
         elif (when := table.date(row, column)) and self.calendar:
             if isinstance(when, datetime.datetime) and when.tzinfo:
                 table.fail(row, column, "has a time zone; give the time that the shop's clocks show")
                 return 0, None
-            days = self.calendar.first_day.toordinal() - when.toordinal()
-            if column == "due" and days > LONG_OVERDUE:
-                table.remark(
-                    row, column, f"{dating.spoken(when)} is {days} days before the start; is the year right?"
-                )
             try:
                 return self.calendar.hours_at(when, closing), dating.iso(when)
             except InputError as error:

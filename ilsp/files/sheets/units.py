@@ -40,9 +40,7 @@ _THINGS = _by_word(
     }
 )
 _MONEY = _by_word({"EUR": "€ eur euro euros", "GBP": "£ gbp", "USD": "$ usd", "JPY": "¥ jpy"})
-_MONEY |= {
-    code: code.upper() for code in ("chf", "czk", "pln", "sek", "nok", "dkk", "cad", "aud", "inr", "cny")
-}
+_MONEY |= _by_word({code: code.lower() for code in "CHF CZK PLN SEK NOK DKK CAD AUD INR CNY".split()})  # noqa: SIM905
 _FILLERS = ("in", "of", "for", "and", "a", "an", "open", "working", "decimal", "optional", "no", "nr", "date")
 _PATTERNS = {  # how dates and times are written
     r"\bdd?[./-]mm?[./-]y+\b": ("first", "day"),
@@ -81,18 +79,21 @@ def stated(words: str) -> Stated:
             found = replace(found, per=_HOW_OFTEN.get(word) or UNITS[word])
         elif word in UNITS and not found.unit:
             found = replace(found, unit=UNITS[word])
+        elif word in _THINGS and per:
+            found = replace(found, each=(*found.each, _THINGS[word]))
         elif word in _THINGS:
-            found = (
-                replace(found, each=(*found.each, _THINGS[word]))
-                if per
-                else replace(found, count=_THINGS[word])
-            )
+            found = replace(found, count=_THINGS[word])
         elif word in _MONEY:
             found = replace(found, money=_MONEY[word])
         else:
             found = replace(found, rest=f"{found.rest} {'per ' * per}{word}".strip())
         per = per and word.isdigit()
     return found
+
+
+def is_bare(cell: object) -> bool:
+    """Is a cell empty, or a dash, or nothing but a unit?"""
+    return cell is None or (isinstance(cell, str) and not stated(cell).rest)
 
 
 @dataclass(frozen=True)
