@@ -20,7 +20,7 @@ from ilsp.course import mark
 marks, slowest = [], 0
 for lesson in set(glob.glob("*.ipynb")) - {"00-quickstart.ipynb"}:
     name = re.match(r"\w+", lesson)[0]
-    answers = runpy.run_path(f"solutions/{'lesson_' * name.isdigit()}{name}.py")
+    answers = runpy.run_path(f"solutions/{'lesson_' * name[0].isdigit()}{name}.py")
     asked = re.findall(r'mark\(\\"([\w.]+)\\", (\w+)', open(lesson).read())
     for name, function in asked:
         began = time.monotonic()

@@ -32,6 +32,13 @@ def _nearest_first(start, colours, hours):
     return time + _nearest_first(colour, set(colours) - {colour}, hours)
 
 
+def _fear_the_worst(m):
+    m.mean_cost.deactivate()
+    m.top = pyo.Var(domain=pyo.NonNegativeReals)
+    m.below = pyo.Constraint([0, 1, 2], rule=lambda m, n: m.future[n].cost <= m.top)
+    m.careful = pyo.Objective(expr=m.top)
+
+
 def _silver_meal(demand, setup, holding):
     weeks = np.arange(len(demand))
     average = (setup + holding * np.cumsum(weeks * demand)) / (weeks + 1)
@@ -265,6 +272,14 @@ OTHER_WAYS = {
     "12.2": _nearest_first,
     "12.3": lambda m, j, j2, t: [m.z[j, j2, t] - m.monday[j, t] <= 1 - m.z[j2, j, t] + m.monday[j2, t]],
     "12.4": lambda m, t, most: most - sum(m.ST[key[:2]] * z for key, z in m.z.items() if key[2] == t) >= 0,
+    "12a.1": lambda demands, lost, left: sorted(demands)[math.ceil(len(demands) * lost / (lost + left)) - 1],
+    "12a.2": lambda chances, *plans: -np.diff(np.array(plans) @ chances),
+    "12a.3": lambda m, j, share: m.total[j] - sum(m.u[j, :]) >= (1 - share) * m.total[j],
+    "12a.4": _fear_the_worst,
+    "12b.1": lambda start, finish: sum(10 <= hour % 24 < 16 for hour in range(start, finish)),
+    "12b.2": lambda plans: [p for p in sorted(plans) if all(q[1] > p[1] for q in plans if q < p)],
+    "12b.3": lambda m, j, h, t, hour: m.f[j, h, t] - m.x[j, h, t] * m.p[j, h, t] - hour >= 24 * t - 24,
+    "12b.4": lambda m, tax: m.cost + tax * (m.emissions - 2 * sum(m.g.values())) / 10,
     "13.1": lambda values, t: np.mean(values) + np.array([-t, t]) * np.std(values) / (len(values) - 1) ** 0.5,
     "13.2": lambda before, after: 100 - 100 * np.mean([after[s] / before[s] for s in before.keys() & after]),
     "13.3": lambda ratios: np.prod(ratios) ** (1 / len(ratios)),
@@ -345,6 +360,17 @@ SLIPS = {
     "12.2": [("min(to_do, key=hours[state].get)", "to_do[0]"), ("min(to_do", "max(to_do")],
     "12.3": [(" + m.monday[j, t] + m.monday[j2, t]", ""), ("<= 1 +", "<= 2 +")],
     "12.4": [("m.ST[j, j2] * ", ""), ("<= most", "== most")],
+    "12a.1": [("min(demands", "max(demands"), ("lost * max", "left * max")],
+    "12a.2": [
+        ("chance * cost", "cost / 2"),
+        ("mean(hedged) - mean(foresight)", "mean(mean_plan) - mean(foresight)"),
+    ],
+    "12a.3": [("share * m.total[j]", "m.total[j]"), ("sum(m.u[j, t] for t in m.PERIODS)", "m.u[j, m.T]")],
+    "12a.4": [("in m.future:", "in m.future[1:]:"), ("set_value(m.worst)", "set_value(2 * m.worst)")],
+    "12b.1": [("midnight += 24", "break"), ("midnight + 10), 0)", "midnight + 10), -9)")],
+    "12b.2": [("one[0] <= other[0]", "one[0] < other[0]"), ("one[1] <= other[1]", "one[1] < other[1]")],
+    "12b.3": [("m.L * (t - 1) + hour", "hour"), ("return m.s", "return m.f")],
+    "12b.4": [(" - m.g[lot]", ""), ("m.cost + tax", "tax")],
     "13.1": [("statistics.stdev", "statistics.pstdev"), ("math.sqrt(len(values))", "len(values)")],
     "13.2": [("/ before[seed]", "/ after[seed]"), ("100 * (before", "(before")],
     "13.3": [("math.exp(", "("), ("math.log(ratio)", "math.log10(ratio)")],

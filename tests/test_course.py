@@ -6,39 +6,21 @@ import re
 import sys
 import time
 
-import nbformat
 import numpy as np
 import pytest
 from answers import OTHER_WAYS, SLIPS
+from mutants import ASKED, SURVIVORS, solution, survivors
 
-import ilsp
 from conftest import AMPLE, NOTEBOOKS
 from ilsp import InputError
 from ilsp.course import guard, hint, mark
 from ilsp.course.trials import EXERCISES, blank
-
-ASKED = {
-    exercise: (path, function)
-    for path in NOTEBOOKS
-    for cell in nbformat.read(path, 4).cells
-    for exercise, function in re.findall(r'mark\("([PJ\d.]+)", (\w+)\)', cell.source)
-}
 
 
 @pytest.fixture(autouse=True)
 def patience(monkeypatch):
     """No test depends on the speed of the machine."""
     monkeypatch.setattr(guard, "SECONDS", AMPLE)
-
-
-def solution(exercise, old="", new=""):
-    lesson, function = ASKED[exercise]
-    name = lesson.stem.split("-")[0]
-    name = f"lesson_{name}" if name.isdigit() else name
-    text, names = (lesson.parent / "solutions" / f"{name}.py").read_text(encoding="utf-8"), {}
-    assert old in text
-    exec(text.replace(old, new), names)
-    return names[function]
 
 
 def test_there_are_forty_exercises_and_a_third_change_a_model():
@@ -67,8 +49,70 @@ def test_an_empty_or_crashing_answer_does_not_stop_the_notebook(monkeypatch, exe
         raise NotImplementedError
 
     assert "not answered" in mark(exercise, unanswered).message
-    assert "raised" in mark(exercise, lambda *_: np.ones(2)[5]).message
-    assert not mark(exercise, lambda *_: None).correct
+    crash = mark(exercise, lambda *_: np.ones(2)[5]).message
+    assert "index that does not exist" in crash and "np.ones(2)[5]" in crash and "The input:" in crash
+    for useless in (lambda *_: None, lambda *_: "text", lambda: 1):
+        message = mark(exercise, useless).message
+        assert message.startswith("Not yet: ") and f'hint("{exercise}")' in message
+
+
+@pytest.mark.parametrize(
+    ("exercise", "old", "new", "cause", "tried"),
+    [
+        (
+            "P.2",
+            "m.hinges >= 0.4 * (m.brackets + m.hinges)",
+            "m.hinges / (m.brackets + m.hinges) >= 0.4",
+            "is not linear",
+            "m = our test model",
+        ),
+        ("P.4", "bound is None or (", "(", "one input is None", "bound = None, incumbent = 10"),
+        (
+            "2.4",
+            "least * m.y[j, h, t, r]",
+            "(least if m.y[j, h, t, r] == 1 else 0)",
+            "has no value until",
+            "least = 2.5",
+        ),
+        (
+            "2.4",
+            "least * m.y[j, h, t, r]",
+            "m.X[j, h, t, r] * m.y[j, h, t, r]",
+            "is not linear",
+            "least = 2.5",
+        ),
+        (
+            "3.5",
+            "set_value(m.worst)",
+            "set_value(max(m.Tr.values()))",
+            "has no value until",
+            "the shop 'two jobs'",
+        ),
+        (
+            "3.6",
+            "so_far(j, h - 1, t))",
+            "so_far(j, h + 1, t))",
+            "index that does not exist",
+            "the shop 'two jobs'",
+        ),
+        ("12.3", "m.monday[j, t]", "m.u[j, t - 1]", "first period has no t - 1", "t = 1"),
+        ("12.4", "m.ST[j, j2] *", "m.st[j, j2] *", "Check the name after the dot", "most = 12"),
+        ("13.3", "math.log(", "log(", "name that is not defined", "ratios = [2, 0.5]"),
+        ("9.1", "increase <= 0 or ", "", "grows too large", "increase = -1000000.0"),
+    ],
+)
+def test_a_beginners_mistake_is_explained(exercise, old, new, cause, tried):
+    first, line, given, *_, offer = mark(exercise, solution(exercise, old, new)).message.splitlines()
+    assert cause in first and tried in given and f'hint("{exercise}")' in offer
+    assert line.split(":", 1)[1].strip() and (new in line or exercise == "3.6")
+
+
+@pytest.mark.parametrize(
+    "exercise",
+    [name if name in ("12.3", "12.4") else pytest.param(name, marks=pytest.mark.long) for name in EXERCISES],
+)
+def test_only_mutants_that_are_right_pass(exercise):
+    assert set(survivors(exercise)[1]) == set(SURVIVORS.get(exercise, ()))
 
 
 def test_feedback_shows_the_values_and_the_plan():
@@ -88,16 +132,25 @@ def test_a_fixed_number_does_not_pass_for_the_length_of_a_period(exercise, old, 
     assert not mark(exercise, solution(exercise, old, old.replace("m.L", number))).correct
 
 
-@pytest.mark.parametrize("lacking", blank.GROUPS)
-def test_a_model_from_a_blank_cell_is_told_which_constraint_it_lacks(lacking):
-    def answer(instance):
-        m = ilsp.models.model2(instance)
-        m.not_before_delivery_period.deactivate()
-        for name in blank.GROUPS[lacking]:
-            m.component(name).deactivate()
-        return m
+@pytest.mark.parametrize("lacking", blank.LACKING)
+def test_a_model_from_a_blank_cell_is_told_which_rule_it_lacks(lacking):
+    assert lacking in mark("3.6", blank.LACKING[lacking]).message
 
-    assert lacking in mark("3.6", answer).message
+
+@pytest.mark.parametrize(
+    ("old", "cause"),
+    [
+        (" * t ** steps[j, h].learning_index", "learning effect"),
+        (" if t >= demand.period", "before its own period"),
+    ],
+)
+def test_forgotten_learning_and_an_early_delivery_are_named(old, cause):
+    assert cause in mark("3.6", solution("3.6", old)).message
+
+
+def test_feedback_explains_the_names_of_its_own_lesson():
+    assert "booth changes from" in mark("12.3", solution("12.3", " + m.monday[j2, t]")).message
+    assert "with a shelf life of 1 week" in mark("11.4", solution("11.4", "t + weeks", "t + 9")).message
 
 
 def test_an_objective_may_be_built_on_the_old_one():
@@ -132,7 +185,7 @@ def test_no_answer_hangs_the_notebook_or_eats_its_memory(monkeypatch, capsys, fo
     assert "too much memory" in mark("P.1", greedy).message
     assert mark("P.1", lambda cost, bound: print("mine") or cost / bound - 1).correct
     assert "mine" in capsys.readouterr().out
-    assert "raised SystemExit" in mark("P.1", lambda *_: sys.exit()).message
+    assert "SystemExit" in mark("P.1", lambda *_: sys.exit()).message
     monkeypatch.setattr(guard, "SECONDS", 0.1)
     assert "never ends" in mark("P.1", endless).message
     assert len(capsys.readouterr().out) <= guard.MOST_PRINTED

@@ -18,7 +18,7 @@ from conftest import AMPLE, NOTEBOOKS, ROOT, case, near
 from ilsp import models
 from ilsp.charts.display import MIME
 from ilsp.course import watching
-from ilsp.course.trials import changing, job_shop, methods, sizing
+from ilsp.course.trials import beyond, changing, job_shop, methods, sizing
 from ilsp.course.trials.judging import alike
 from ilsp.course.trials.shops import crossing, one_press, with_idle_conflicts
 from ilsp.experiments.executing import TAGS
@@ -38,7 +38,7 @@ each_shop = pytest.mark.parametrize("shop", SHOPS, ids=lambda shop: shop.name)
 
 
 def cells(lesson, *tags):
-    (path,) = [path for path in NOTEBOOKS if path.name.startswith(lesson)]
+    (path,) = [path for path in NOTEBOOKS if lesson in (path.name, path.stem.split("-")[0])]
     code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     return [cell for cell in code if not tags or set(tags) & set(cell.metadata.get("tags", ()))]
 
@@ -160,6 +160,33 @@ def test_lesson_12_builds_the_exact_model_of_a_machine_with_changeovers(weeks):
     assert optimum(loose) < best == near(optimum(lesson["forbid_subtours"](mine)))
 
 
+def test_lesson_12a_is_model2_if_nothing_may_be_lost_or_left():
+    m = built_in("12a")["scenario_model"](crossing())
+    m.u.fix(0)
+    assert optimum(m) == near(optimum(models.model2(crossing())))
+
+
+def test_lesson_12a_needs_each_of_its_constraints():
+    lesson = built_in("12a")
+    m = lesson["two_stage"]([lesson["shop_at"](level) for level in (0.6, 1.4)])
+    hedged = optimum(m)
+    m.same_week_1.deactivate()
+    foresight = optimum(m)
+    m.future[1].deliver_or_lose.deactivate()
+    assert optimum(m) < foresight - 1 < hedged - 2
+
+
+@pytest.mark.parametrize("rule", range(4))
+def test_lesson_12b_needs_each_of_its_rules_for_green_hours(rule):
+    lesson = built_in("12b")
+    m = lesson["green_model"](lesson["shop"])
+    m.eq1_cost.set_value(m.cost + m.emissions)
+    right = optimum(m)
+    for row in list(m.green.values())[rule::4]:
+        row.deactivate()
+    assert optimum(m) < right - 1
+
+
 def test_an_exercise_may_use_every_name_of_its_lessons_model():
     two_jobs, press, booth = SHOPS[0], built_in("11"), built_in("12")
     before = holding(two_jobs, dispatch(Arrays.of(two_jobs)))
@@ -171,11 +198,18 @@ def test_an_exercise_may_use_every_name_of_its_lessons_model():
         (built_in("06")["build"](before, 0, built_in("06")["add_stock"]), methods._streamed(two_jobs)),
         (press["lot_sizing"](press["press_shop"](["clips"])), sizing._three_items()),
         (booth["add_way"](booth["lots"](booth["booth_shop"]())), changing._three_colours()),
+        (built_in("12a")["scenario_model"](two_jobs), beyond._scenario(two_jobs)),
+        (built_in("12b")["green_model"](two_jobs), beyond._solar()),
     ]
     for mine, tried in pairs:
         rows = {part.name for part in mine.component_objects((pyo.Constraint, pyo.Expression))}
         names = {name for name in vars(mine) if not name.startswith(("_", "old_"))} - rows
         assert names - set(vars(tried)) == set()
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS[1:], ids=lambda path: path.stem.split("-")[0])
+def test_a_lesson_imports_the_hints_that_it_offers(path):
+    assert any(re.search(r"import[^#]*\bhint\b", cell.source) for cell in cells(path.name))
 
 
 def test_the_docs_name_the_cell_of_every_equation():

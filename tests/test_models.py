@@ -1,6 +1,7 @@
 import math
 
 import brute_force
+import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 
@@ -41,7 +42,18 @@ def test_model1_proves_the_reference_optimum(name):
 def test_the_printed_model1_erases_tardiness():
     model = models.model1(case("tp-2-4-2-3"), printed=True)
     assert optimum(model) == near(38_981.30)
-    assert models.to_plan(model).cost >= float(EXPECTED["tp-2-4-2-3"]["model1_optimum"])
+    with pytest.raises(ilsp.InvalidPlanError):
+        models.to_plan(model)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_plan_keeps_the_times_that_its_model_chose(seed):
+    m = models.model2(ilsp.generate("2:6:2:3", seed, tightness=0.3))
+    m.wait = pyo.Constraint(m.JOBS, m.PERIODS, rule=lambda m, j, t: m.s[j, 1, t] >= m.L * (t - 0.95))
+    cost, plan = optimum(m), models.to_plan(m)
+    names = [job.name for job in m.instance.jobs]
+    assert plan.cost == near(cost)
+    assert all(lot.start == m.s[names.index(lot.job) + 1, lot.step, lot.period].value for lot in plan.lots)
 
 
 def test_too_few_positions_make_model1_worse(two):

@@ -13,7 +13,7 @@ ON_THEIR_OWN = ("00", "10")
 GLOSSARY = {
     term: lesson
     for terms, lesson in re.findall(
-        r"^\| (.+?) \| .+ \| (primer \d|\d\d) \|$",
+        r"^\| (.+?) \| .+ \| (primer \d|\d\d[ab]?) \|$",
         (ROOT / "docs/glossary.md").read_text(encoding="utf-8"),
         re.M,
     )
@@ -75,7 +75,18 @@ def test_a_model_on_one_page_has_the_formulas_that_the_lessons_explain():
     pages = {
         name: re.search(r"^## [^\n]*on one page(.*?)^## ", markdown(name), re.M | re.S) for name in LESSONS
     }
-    assert [name for name in pages if pages[name]] == ["primer 2", "02", "03", "04", "05", "06", "11", "12"]
+    assert [name for name in pages if pages[name]] == [
+        "primer 2",
+        "02",
+        "03",
+        "04",
+        "05",
+        "06",
+        "11",
+        "12",
+        "12a",
+        "12b",
+    ]
     for name, page in ((name, page[1]) for name, page in pages.items() if page):
         formulas, symbols = page.split("| Symbol |")
         rows = re.findall(r"^\| (?:(\(\d+\)) \| |ours \| )?\$(.+?)\$ \|", formulas, re.M)

@@ -90,16 +90,3 @@ async function compare(widget) {
   window.jupyterapp.commands.addCommand(commandId, { execute: () => widget.isDisposed || take(widget, began, latest) });
   tell(`${news} You can take it without losing your work.`, [{ label: "Take the new version", commandId }]);
 }
-
-const compared = new WeakSet();
-setInterval(() => {
-  const widget = window.jupyterapp?.shell.currentWidget, context = widget?.context;
-  if (!context) return;
-  // JupyterLite forgets what is open. With the file in the address, a reload comes back to it.
-  const search = `?${new URLSearchParams({ path: context.path })}`;
-  if (search !== location.search) history.replaceState(null, "", search);
-  if (published.includes(context.path) && !compared.has(context)) {
-    compared.add(context);
-    compare(widget).catch((error) => console.info("ilsp could not look for a newer version:", error));
-  }
-}, 300);

@@ -10,6 +10,7 @@ from pyomo.common.log import LoggingIntercept
 from .. import solvers
 from ..errors import require_choice, require_number
 from .guard import Stopped, guarded
+from .mistakes import Attempt
 from .trials import EXERCISES, Wrong
 
 
@@ -24,9 +25,10 @@ class Mark:
 
 def _tried(exercise: str, answer: Any) -> Mark:
     offer = f'For a hint, run hint("{exercise}").'
+    attempt = Attempt(answer)
     try:
         with LoggingIntercept(module="pyomo"):  # Pyomo logs a long error before it raises
-            EXERCISES[exercise].trial(answer)
+            EXERCISES[exercise].trial(attempt)
     except NotImplementedError:
         return Mark(False, f"Exercise {exercise} is not answered yet. {offer}")
     except Wrong as wrong:
@@ -34,7 +36,7 @@ def _tried(exercise: str, answer: Any) -> Mark:
     except MemoryError:
         raise
     except (Exception, SystemExit) as error:
-        return Mark(False, f"Your answer raised {type(error).__name__}: {' '.join(str(error).split())[:300]}")
+        return Mark(False, f"Not yet: {attempt.explained(error)}\n{offer}")
     return Mark(True, f"Exercise {exercise} is correct.")
 
 

@@ -15,7 +15,7 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
-from functools import partial
+from functools import partial, wraps
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -42,6 +42,12 @@ CAN_FORK = sys.platform == "linux"
 
 class Stopped(BaseException):
     """Why an answer was stopped. It is no `Exception`, so that the answer's own `except` lets it pass."""
+
+
+def is_library(file: str) -> bool:
+    """Is this code Python's own, ours, or that of another package? Otherwise the student wrote it."""
+    python, package = os.path.dirname(os.__file__), os.path.dirname(os.path.dirname(__file__))
+    return "site-packages" in file or file.startswith((python, package, "<frozen"))
 
 
 def _too_long(seconds: float) -> Stopped:
@@ -85,10 +91,9 @@ def _watched(answer: Answer) -> Answer:
     """
     seconds = SECONDS * WATCHED_SLOWDOWN
     deadline, most, events = time.monotonic() + seconds, _memory() + BYTES, itertools.count(1)
-    package = os.path.dirname(os.path.dirname(__file__))
 
     def watch(frame: Any, event: str, _: Any) -> Any:
-        if event == "call" and ("site-packages" in (name := frame.f_code.co_filename) or package in name):
+        if event == "call" and is_library(frame.f_code.co_filename):
             return None
         if next(events) % LINES_BETWEEN_LOOKS == 0:
             if time.monotonic() > deadline:
@@ -97,6 +102,7 @@ def _watched(answer: Answer) -> Answer:
                 raise _too_large()
         return watch
 
+    @wraps(answer)
     def watched(*arguments: Any) -> Any:
         before = sys.gettrace()
         sys.settrace(watch)

@@ -47,7 +47,7 @@ def level(value: float) -> Chart:
 
 def ranking(values: dict[str, float], title: str, axis: str = "cost") -> Chart:
     """A few numbers as labelled bars, in the order given."""
-    base = alt.Chart(pd.DataFrame(values.items(), columns=["what", "value"])).encode(
+    base = alt.Chart(pd.DataFrame(values.items(), columns=["what", "value"]).round(6)).encode(
         x=alt.X("value:Q", title=axis, axis=alt.Axis(tickCount=5)),
         y=alt.Y("what:N", title=None, scale=alt.Scale(domain=list(values))),
     )

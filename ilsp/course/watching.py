@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -13,8 +14,9 @@ from IPython.display import HTML, display
 from .. import solvers
 from ..errors import InputError
 from ..models.common import Model
-from ..problem.checker import check, unit_slack
-from ..problem.plan import Delivery, Lot, Plan
+from ..models.solutions import chosen_plan
+from ..problem.checker import check
+from ..problem.plan import Plan
 from .timelines import lot_sizes, timelines
 
 
@@ -31,17 +33,9 @@ def _tidied(solved: Model) -> Model:
 
 
 def raw_plan(m: Model, flow: str | None = None) -> Plan:
-    """A solved model's own lots and times, unchecked. `models.to_plan` would repair the times."""
-    timed = hasattr(m, "s")
-    m, lots = _tidied(m) if timed else m, []
-    for (j, h, t, *r), x in (m.X if hasattr(m, "X") else m.x).items():
-        job = m.instance.jobs[j - 1]
-        if (x.value or 0) > unit_slack(job):
-            slot = (m.machine[j, h], t, *r) if r else (j, h, t)
-            start = m.s[slot].value if timed else m.L * (t - 1)
-            lots.append(Lot(job.name, h, t, x.value, start, start + x.value * m.p[j, h, t]))
-    deliveries = [Delivery(m.instance.jobs[j - 1].name, d, m.F[j, d].value or 0.0) for j, d in m.DEMANDS]
-    return Plan(lots, deliveries, flow or ("stock" if hasattr(m, "X") else "batch"))
+    """A solved model's plan, unchecked. Where the model leaves a time open, we take the earliest."""
+    plan = chosen_plan(_tidied(m) if hasattr(m, "s") else m)
+    return replace(plan, flow=flow or plan.flow)
 
 
 def broken_rules(m: Model, flow: str | None = None) -> set[str]:

@@ -57,7 +57,7 @@ def read_lesson(path: Path) -> Lesson:
 
 def lessons(folder: Path | None) -> list[Lesson]:
     found = [
-        read_lesson(path) for path in sorted((folder or bundled("notebooks")).glob("[0-9][0-9]-*.ipynb"))
+        read_lesson(path) for path in sorted((folder or bundled("notebooks")).glob("[0-9][0-9]*-*.ipynb"))
     ]
     if not found:
         raise InputError(f"{folder}: holds no numbered notebooks")

@@ -7,6 +7,7 @@ from contextlib import suppress
 from .. import models
 from ..errors import InvalidPlanError
 from ..models.sizes import lot_rows
+from ..models.solutions import earliest_plan
 from ..problem.plan import Plan
 from .run import Run
 
@@ -19,5 +20,5 @@ def overlap_steps(run: Run, plan: Plan) -> bool:
     result = run.solve(m)
     if result.found:
         with suppress(InvalidPlanError):
-            run.offer_plan(models.to_plan(m))
+            run.offer_plan(earliest_plan(m))
     return result.status in ("optimal", "infeasible")

@@ -75,7 +75,7 @@ def _build_model1(arrays: Arrays, ceiling: float) -> Model:
 
 def _take_model1(run: Run, m: Model) -> None:
     with suppress(InvalidPlanError):
-        run.offer_plan(models.to_plan(m))
+        run.offer_plan(solutions.with_prompt_deliveries(m))
 
 
 def _build_model2(arrays: Arrays, ceiling: float) -> Model:

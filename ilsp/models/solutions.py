@@ -60,36 +60,59 @@ def to_schedule(m: Model, arrays: Arrays) -> Schedule:
     return Schedule(lots, arrays.own_ways, order, when)
 
 
-def _position_plan(m: Model) -> Plan:
-    jobs = m.instance.jobs
+def chosen_plan(m: Model) -> Plan:
+    """The lots and the times of a solved model as they stand, unchecked."""
+    has_positions = hasattr(m, "X")
+    sizes = m.X if has_positions else m.x
     lots = []
-    for (j, h, t, r), X in m.X.items():
-        if (X.value or 0) > unit_slack(jobs[j - 1]) / 100 and m.y[j, h, t, r].value:
-            start = m.s[m.machine[j, h], t, r].value
-            lots.append(Lot(jobs[j - 1].name, h, t, X.value, start, start + X.value * m.p[j, h, t]))
-    ends = {(lot.job, lot.step, lot.period): lot.finish for lot in lots}
+    for (j, h, t, *r), x in sizes.items():
+        job = m.instance.jobs[j - 1]
+        is_set_up = not has_positions or m.y[(j, h, t, *r)].value
+        if is_set_up and (x.value or 0) > unit_slack(job) / 100:
+            slot = (m.machine[j, h], t, *r) if has_positions else (j, h, t)
+            start = m.s[slot].value if hasattr(m, "s") else m.L * (t - 1)
+            lots.append(Lot(job.name, h, t, x.value, start, start + x.value * m.p[j, h, t]))
     deliveries = []
-    for (j, d), t in zip(m.DEMANDS, (_delivery_periods(m) + 1).tolist(), strict=True):
-        time = ends.get((jobs[j - 1].name, m.last[j], t), float(m.L * (t - 1)))
-        order = jobs[j - 1].demands[d - 1].id
-        deliveries.append(Delivery(jobs[j - 1].name, d, time, m.period[j, d], m.D[j, d], order))
-    return Plan(lots, deliveries, "stock", whole_units=next(iter(m.X.values())).is_integer())
+    for j, d in m.DEMANDS:
+        job = m.instance.jobs[j - 1]
+        order = job.demands[d - 1]
+        deliveries.append(
+            Delivery(job.name, d, m.F[j, d].value or 0.0, order.period, order.quantity, order.id)
+        )
+    flow = "stock" if has_positions else "stream" if hasattr(m, "STREAMED") else "batch"
+    whole_units = next(iter(sizes.values())).is_integer()
+    return Plan(lots, deliveries, flow, transfer_size=getattr(m, "transfer_size", 0), whole_units=whole_units)
+
+
+def _checked(m: Model, plan: Plan) -> Plan:
+    return replace(plan, method=m.name, cost=check(m.instance, plan).require().cost)
 
 
 def to_plan(model: Model) -> Plan:
-    """The checked plan of a solved Model-I, Model-II or streaming model.
+    """The checked plan of a solved Model-I, Model-II or streaming model, with the times that it chose.
 
-    For the last two, every lot starts as early as the solution's machine orders allow.
     Raises `InvalidPlanError` if the solution is no valid plan.
     """
-    if hasattr(model, "X"):
-        plan = _position_plan(model)
-    else:
-        flow = "stream" if hasattr(model, "STREAMED") else "batch"
-        whole_units, size = next(iter(model.x.values())).is_integer(), getattr(model, "transfer_size", 0)
-        arrays = Arrays.of(model.instance, flow, whole_units, "model2", size)
-        plan = unchecked_plan(arrays, to_schedule(model, arrays))
-    return replace(plan, method=model.name, cost=check(model.instance, plan).require().cost)
+    return _checked(model, chosen_plan(model))
+
+
+def with_prompt_deliveries(m: Model) -> Plan:
+    """The checked plan of a solved Model-I, in which no demand waits longer than the model requires."""
+    plan = chosen_plan(m)
+    ends = {(lot.job, lot.step, lot.period): lot.finish for lot in plan.lots}
+    periods = (_delivery_periods(m) + 1).tolist()
+    deliveries = [
+        replace(delivery, time=ends.get((delivery.job, m.last[j], t), float(m.L * (t - 1))))
+        for delivery, (j, _), t in zip(plan.deliveries, m.DEMANDS, periods, strict=True)
+    ]
+    return _checked(m, replace(plan, deliveries=deliveries))
+
+
+def earliest_plan(m: Model) -> Plan:
+    """The checked plan of a solved Model-II or streaming model, with every lot as early as it can start."""
+    plan = chosen_plan(m)
+    arrays = Arrays.of(m.instance, plan.flow, plan.whole_units, "model2", plan.transfer_size)
+    return _checked(m, unchecked_plan(arrays, to_schedule(m, arrays)))
 
 
 def _start_deliveries(m: Model, schedule: Schedule) -> dict[tuple[int, int], int]:

@@ -58,6 +58,17 @@ def least_regret(shop: dict, scenarios: list[tuple[float, float]]) -> Model:
     return m
 
 
+def late_news(shop: dict, scenarios: list[tuple[float, float]]) -> Model:
+    m = two_stage(shop, scenarios)
+    m.same_second_week = pyo.ConstraintList()
+    for other in m.future[1:]:
+        for name in ("x", "z", "rho"):
+            for key, variable in m.future[0].component(name).items():
+                if key[-1] == 2:
+                    m.same_second_week.add(other.component(name)[key] == variable)
+    return m
+
+
 def study(shop: dict, scenarios: list[tuple[float, float]]) -> dict[str, Any]:
     at_the_mean = model2_of(shop, sum(index * chance for index, chance in scenarios))
     forecast = optimum(at_the_mean)
@@ -68,6 +79,7 @@ def study(shop: dict, scenarios: list[tuple[float, float]]) -> dict[str, Any]:
         found[name] = {(j, h): round(abs(m.x[j, h, 1].value), 6) for j, h in m.OPERATIONS}
     found["mean plan"] = optimum(committed(shop, scenarios, found["mean lots"]))
     found["regret"] = optimum(least_regret(shop, scenarios))
+    found["late news"] = optimum(late_news(shop, scenarios))
     return found
 
 
@@ -121,9 +133,9 @@ information*. A real one, which leaves some doubt, is worth less.
 **If the probabilities are in doubt.** Some first week keeps the cost within {found["regret"]:.1f} of the
 best, whichever of the three indices is true.
 
-**Limits.** The optima are proven for Model-II only. All steps share one index, it takes one of three values,
-and we learn it exactly before week 2. In truth, week 1 shows no learning at all, so it would take part of
-week 2 to find out. That makes our figure for hedging too low, if anything."""
+**Limits.** The optima are proven for Model-II only. All steps share one index, and it takes one of three values.
+Week 1 shows no learning at all, so we may not know the index when week 2 is planned. In that case, expect a
+cost of {found["late news"]:.1f}."""
     return case, f"{inspect.getsource(study)}\n\nstudy(shop, scenarios)", text
 
 
@@ -131,7 +143,7 @@ ASSIGNMENT = Assignment(
     "capstone",
     r"""# Capstone: planning when the learning index is uncertain
 
-You need lessons 01 to 04. Allow eight hours.
+You need lessons 01 to 04, and lesson 12a. Allow eight hours.
 
 The paper takes the learning index as known, and names uncertainty as future work. Lesson 01 showed how wide
 an estimate can be. Here the index is one of a few `scenarios`, each a pair (index, probability), and holds
@@ -139,14 +151,14 @@ for all steps.
 
 In week 1 the index does not matter, since $1^a = 1$. But that week's plan must be made *now*, and it decides
 how much is left for later. We assume that the true index is known before week 2 is planned. A model with a
-decision now, and one for each scenario later, is a *two-stage stochastic programme*. Tasks 3 and 4 can build
-on task 2.""",
+decision now, and one for each scenario later, is a *two-stage stochastic programme*. Lesson 12a built
+one for the demand. Tasks 3 to 5 can build on task 2, and tasks 4 and 5 go beyond the lesson.""",
     [optimum, model2_of, futures],
     [
         Task(
             """**With foresight.** Suppose that an oracle told you the index before week 1. Return the cost
 that you expect before it has spoken.""",
-            3,
+            2,
             with_foresight,
             value,
             _uncertain,
@@ -160,7 +172,7 @@ that you expect before it has spoken.""",
             """**Two stages.** There is no oracle. Return a model that minimises the expected cost, and in
 which the lots `x`, the sequences `z` and the deliveries `rho` of period 1 are the same in all scenarios.
 Start from `futures`.""",
-            7,
+            4,
             two_stage,
             solved,
             _uncertain,
@@ -169,7 +181,7 @@ Start from `futures`.""",
         Task(
             """**Judge a proposal.** `lots` maps each (job, step) to its lot in week 1. Return the model of
 task 2, with these lots given.""",
-            4,
+            3,
             committed,
             solved,
             _with_lots,
@@ -187,6 +199,17 @@ allows in that scenario. Return a two-stage model whose objective is the largest
                 "does not tie the scenarios together": lambda **case: _untied(least_regret(**case)),
             },
         ),
+        Task(
+            """**News that comes late.** In lesson 12a, week 1 told us the scenario. Here it tells us nothing,
+because no one has learned yet. So suppose that week 2 must be planned before the index is known. Return a
+model for the least expected cost. The lots, the sequences and the deliveries are decisions. Times and
+overtime follow from them and from the index.""",
+            5,
+            late_news,
+            solved,
+            _uncertain,
+            {"lets week 2 depend on the scenario": two_stage},
+        ),
     ],
     Memo(
         """## The memo (20 points, marked by your lecturer)
@@ -199,7 +222,7 @@ second:
 2. What does her present way cost her, and why?
 3. What is the most that she should pay for the study?
 4. What if she does not trust the probabilities?
-5. What does your advice rest on?""",
+5. What does your advice rest on, and what if the index shows only after week 2?""",
         _worked_memo,
     ),
 )

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pyomo.environ as pyo
 
 from ... import models
+from ...models.common import Model
 from ...problem.instance import Instance
 from ...problem.records import Demand, Job, Machine, Operation
 from . import witness
@@ -24,7 +28,7 @@ GROUPS = {
     "(38), a lot ends within its period": ("eq38_ends_in_period",),
     "(39), a demand waits for the last step": ("eq39_delivery_time",),
 }
-"""What a model may lack, and the package's constraints for it. Each changes the optimum of some shop."""
+"""Groups of rules, and the package's constraints for them. Each changes the optimum of some shop."""
 
 
 def _long_route() -> Instance:
@@ -44,11 +48,28 @@ def _short_of_hours() -> Instance:
 SHOPS = (two_jobs, crossing, backwards, one_press, _long_route, _short_of_hours, in_seconds)
 
 
-def without(shop: Instance, names: tuple[str, ...]) -> float:
+def _without(names: tuple[str, ...], shop: Instance) -> Model:
     m = models.model2(shop)
     for name in (*names, "not_before_delivery_period"):  # that cut would stand in for some of them
         m.component(name).deactivate()
-    return optimum(m)
+    return m
+
+
+def _no_learning(shop: Instance) -> Model:
+    jobs = [replace(j, operations=[replace(op, learning_index=0) for op in j.operations]) for j in shop.jobs]
+    return models.model2(replace(shop, jobs=jobs))
+
+
+def _early_delivery(shop: Instance) -> Model:
+    jobs = [replace(job, demands=[replace(d, period=1) for d in job.demands]) for job in shop.jobs]
+    return models.model2(replace(shop, jobs=jobs))
+
+
+LACKING = {text: partial(_without, names) for text, names in GROUPS.items()} | {
+    "the learning effect, which makes the unit time p * t ** a": _no_learning,
+    "the rule that a demand cannot leave before its own period": _early_delivery,
+}
+"""What a model may lack, and Model-II without it."""
 
 
 def _same(got: float, wanted: float) -> bool:
@@ -56,8 +77,8 @@ def _same(got: float, wanted: float) -> bool:
 
 
 def _lacking(optima: list[tuple[Instance, float]]) -> str:
-    """Which constraints, if left out of Model-II, give these optima in all the shops?"""
-    found = [text for text, names in GROUPS.items() if all(_same(without(s, names), n) for s, n in optima)]
+    """Which rules, if left out of Model-II, give these optima in all the shops?"""
+    found = [text for text, build in LACKING.items() if all(_same(optimum(build(s)), n) for s, n in optima)]
     return f" Your optima are those of Model-II without {', or without '.join(found)}." if found else ""
 
 
@@ -73,10 +94,10 @@ def whole_model2(answer: Answer) -> None:
             continue
         yours = f"Yours is {number(got)}." if np.isfinite(got) else "Your model has no optimum."
         text = f"in the shop {shop.name!r}, the optimum should be {number(wanted)}. {yours}"
+        text += _lacking([(shop, got) for shop, _, got in solved])
         if got > wanted:
             raise Wrong(
                 f"{text}\nYour model forbids this plan, or charges too much for it:{witness.plan(model)}"
             )
-        text += _lacking([(shop, got) for shop, _, got in solved])
         values = witness.values(mine, witness.in_use(mine), explained=False)
         raise Wrong(text + f"\nThese are your variables that are not 0:{values}" * bool(values))

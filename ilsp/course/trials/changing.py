@@ -34,6 +34,13 @@ def _three_colours() -> Model:
     m.x, m.I = (pyo.Var(m.JOBS, m.PERIODS, domain=pyo.NonNegativeReals) for _ in range(2))
     m.y, m.u, m.z = (pyo.Var(keys, m.PERIODS, domain=pyo.Binary) for keys in (m.JOBS, m.STATES, list(m.ST)))
     m.monday = {(j, t): m.u[j, t - 1] if t > 1 else int(j == "clean") for j, t in m.u}
+    m.meanings = {
+        "x": "lot size",
+        "I": "stock as the week ends",
+        "y": "1 if there is a lot",
+        "u": "1 if the booth ends that week in this state",
+        "z": "1 if the booth changes from the first colour to the second",
+    }
     m.rows = pyo.ConstraintList()
     for j, t in m.u:
         comes = sum(m.z[j2, j, t] for j2 in m.STATES if (j2, j) in m.ST)
@@ -96,7 +103,7 @@ EXERCISES = {
             [_three_colours],
             _pairs,
             _one_loop,
-            handles=("z",),
+            handles=("z", "u"),
         ),
         ("At most one of the two changeovers may happen.", "Add m.monday of both colours to the right side."),
         changes_model=True,
@@ -104,9 +111,11 @@ EXERCISES = {
     "12.4": Exercise(
         rule(
             [_without_loops],
-            lambda m: m.PERIODS[1:],
+            lambda m: m.PERIODS,
             lambda m, t, most: sum(time * m.z[*pair, t] for pair, time in m.ST.items()) <= most,
-            [(6,), (3,)],
+            [(12,), (9,)],
+            handles=("z",),
+            given="at most {} hours",
         ),
         ("The capacity constraint has this sum already.", "Add up m.ST[j, j2] * m.z[j, j2, t] over m.ST."),
         changes_model=True,

@@ -26,6 +26,7 @@ def _job_shop() -> Model:
     m.PAIRS = [(*a, *b) for a, b in combinations(steps, 2) if m.machine[a] == m.machine[b]]
     m.s, m.makespan = pyo.Var(m.OPERATIONS, bounds=(0, 40)), pyo.Var(domain=pyo.NonNegativeReals)
     m.z, m.rows = pyo.Var(m.PAIRS, domain=pyo.Binary), pyo.ConstraintList()
+    m.meanings = {"s": "start", "z": "1 if the first of the two goes first"}
     for j in m.JOBS:
         m.rows.add(m.s[j, 2] >= m.s[j, 1] + m.p[j, 1])
         m.rows.add(m.makespan >= m.s[j, 2] + m.p[j, 2])
@@ -68,6 +69,7 @@ EXERCISES = {
             lambda m: m.JOBS,
             lambda m, j, hours: m.s[j, 2] >= m.s[j, 1] + m.p[j, 1] + hours,
             [(3,)],
+            given="{} hours of cooling",
         ),
         (
             "Which constraint of the model says that step 2 waits for step 1?",
@@ -80,6 +82,7 @@ EXERCISES = {
             [_job_shop],
             lambda m, weights: sum(weights[j] * (m.s[j, 2] + m.p[j, 2]) for j in m.JOBS),
             ({"pins": 1, "rings": 2, "caps": 9}, {"pins": 5, "rings": 1, "caps": 0.5}),
+            "the weights {}",
         ),
         (
             "When is a job complete? The model has only start times.",

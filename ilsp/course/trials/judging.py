@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr.relational_expr import RelationalExpression
+from pyomo.repn import generate_standard_repn
 
 from ... import solvers
 from ...errors import SolverError
@@ -19,15 +20,26 @@ from .witness import number
 
 Answer = Callable[..., Any]
 Trial = Callable[[Answer], None]
+Row = tuple[tuple[tuple[str, float], ...], float]  # the weights of some variables, and their upper limit
 PROBES = 5
 """Objectives under which two models are compared: their own, and some that pull the plan other ways."""
 
-HANDLES = ("x", "X", "s", "y")
-"""The variables that those objectives pull at."""
+HANDLES = ("x", "X", "s", "f", "y", "I")
+"""The variables that those objectives pull at. The others, such as a tardiness, may be larger than needed."""
+
+AIMED_PROBES = 12
+"""The most objectives that each try to break one constraint which only one of the two models has."""
+
+AIMED_PULL = 1000
+"""How hard those pull, so that the model's own cost hardly counts."""
 
 
 class Wrong(Exception):
     """What an answer got wrong."""
+
+
+class NotLinear(Exception):
+    """A formula of the answer that no linear solver takes."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +80,7 @@ def add_rows(m: Model, keys: Iterable[Any], rule: Answer, *extra: Any) -> None:
             if row is False:
                 raise Wrong(f"for {key}, your rule is simply False: it compares numbers, and no variable.")
             if row is not True and row is not pyo.Constraint.Skip:
-                m.answer.add(row)
+                require_linear(m.answer.add(row).body)
 
 
 def _contains(expression: Any, part: Any) -> bool:
@@ -82,6 +94,14 @@ def _contains(expression: Any, part: Any) -> bool:
     return False
 
 
+def require_linear(formula: Any) -> None:
+    if formula.polynomial_degree() not in (0, 1):
+        raise NotLinear(
+            f"the formula {str(formula)[:120]} is not linear. A linear model may not divide by a variable, "
+            "or multiply two variables. Can you multiply both sides by the denominator, or use a big-M?"
+        )
+
+
 def the_objective(m: Model) -> Any:
     objectives = list(m.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
@@ -89,6 +109,9 @@ def the_objective(m: Model) -> Any:
     for found in m.component_data_objects(pyo.Objective):
         if _contains(found.expr, found):
             raise Wrong(f"m.{found.name} contains itself. For its old formula, write m.{found.name}.expr.")
+    require_linear(objectives[0])
+    for row in m.component_data_objects(pyo.Constraint, active=True):
+        require_linear(row.body)
     return objectives[0]
 
 
@@ -103,14 +126,43 @@ def optimum(m: Model) -> float:
     return np.inf if result.objective is None else result.objective
 
 
-def _optima(m: Model, probes: int, handles: tuple[str, ...]) -> Iterator[float]:
-    variables = [v for name in handles for v in getattr(m, name, {}).values()]
-    goal, rng = the_objective(m), np.random.default_rng(1)
-    cost, pull = goal.expr, np.zeros(len(variables))
+def _rows(m: Model) -> set[Row]:
+    """The constraints that an answer has added, in a form that does not depend on how they were written."""
+    found = set()
+    for row in getattr(m, "answer", {}).values():
+        linear = generate_standard_repn(row.body)
+        terms = sorted(zip((v.name for v in linear.linear_vars), linear.linear_coefs, strict=True))
+        largest = max((abs(weight) for _, weight in terms), default=1)
+        for side, limit in ((1, row.ub), (-1, row.lb)):
+            if limit is not None:
+                scaled = tuple((name, round(side * weight / largest, 12)) for name, weight in terms)
+                found.add((scaled, round(side * (limit - linear.constant) / largest, 9)))
+    return found
+
+
+def _pulls(names: list[str], probes: int, unshared: set[Row]) -> Iterator[dict[str, float]]:
+    """What to add to the cost for each variable: first nothing, then at random, and then against a row."""
+    rng, pull = np.random.default_rng(1), np.zeros(len(names))
     for probe in range(probes):
         if probe:  # each random pull is followed by its opposite
-            pull = rng.uniform(-1, 1, len(variables)).round(2) * 20 if probe % 2 else -pull
-        goal.set_value(cost + sum(w * v for w, v in zip(pull.tolist(), variables, strict=True)))
+            pull = rng.uniform(-1, 1, len(names)).round(2) * 20 if probe % 2 else -pull
+        yield dict(zip(names, pull.tolist(), strict=True))
+    aims = sorted({terms for terms, _ in unshared if any(name in names for name, _ in terms)})
+    for n in rng.permutation(len(aims))[:AIMED_PROBES]:
+        yield {name: -AIMED_PULL * weight for name, weight in aims[n] if name in names}
+
+
+def _handled(m: Model, handles: tuple[str, ...]) -> dict[str, Any]:
+    return {
+        v.name: v for v in m.component_data_objects(pyo.Var) if v.parent_component().local_name in handles
+    }
+
+
+def _optima(m: Model, pulls: list[dict[str, float]], handles: tuple[str, ...]) -> Iterator[float]:
+    goal, variables = the_objective(m), _handled(m, handles)
+    cost = goal.expr
+    for pull in pulls:
+        goal.set_value(cost + sum(weight * variables[name] for name, weight in pull.items()))
         yield optimum(m)
 
 
@@ -159,8 +211,13 @@ def alike(
     yours(mine)
     right(model)
     where = f"In the shop {mine.instance.name!r}" if hasattr(mine, "instance") else "In our test"
-    where += f", given {given}" * bool(given)
-    pairs = zip(_optima(mine, probes, handles), _optima(model, probes, handles), strict=True)
+    where += f", with {given}" * bool(given)
+    unshared = _rows(mine) ^ _rows(model)
+    if hasattr(model, "answer") and not unshared:
+        return
+    shared = sorted(_handled(model, handles).keys() & _handled(mine, handles).keys())
+    pulls = list(_pulls(shared, probes, unshared))
+    pairs = zip(_optima(mine, pulls, handles), _optima(model, pulls, handles), strict=True)
     for probe, (got, wanted) in enumerate(pairs):
         if not np.isclose(got, wanted, rtol=1e-6, atol=1e-3):
             if probes == 1:
@@ -175,8 +232,12 @@ def rule(
     extras: Iterable[tuple[Any, ...]] = ((),),
     replaces: tuple[str, ...] = (),
     handles: tuple[str, ...] = HANDLES,
+    given: str = "",
 ) -> Trial:
-    """The answer is a constraint for each of `keys`, with further arguments from `extras`."""
+    """The answer is a constraint for each of `keys`, with further arguments from `extras`.
+
+    `given` puts those into words, such as "trays of {}".
+    """
 
     def trial(answer: Answer) -> None:
         for make in makers:
@@ -190,7 +251,7 @@ def rule(
 
                     return change
 
-                alike(make, adding(answer), adding(right), handles=handles, given=", ".join(map(str, extra)))
+                alike(make, adding(answer), adding(right), handles=handles, given=given.format(*extra))
 
     return trial
 
@@ -202,7 +263,9 @@ def rewrite(makers: Iterable[Callable[[], Model]], name: str) -> Trial:
     )
 
 
-def objective(makers: Iterable[Callable[[], Model]], right: Answer, values: Iterable[Any]) -> Trial:
+def objective(
+    makers: Iterable[Callable[[], Model]], right: Answer, values: Iterable[Any], given: str
+) -> Trial:
     """The answer returns a new expression for the cost, given one of the `values`."""
 
     def setting(cost: Answer, value: Any) -> Callable[[Model], None]:
@@ -218,6 +281,8 @@ def objective(makers: Iterable[Callable[[], Model]], right: Answer, values: Iter
     def trial(answer: Answer) -> None:
         for make in makers:
             for value in values:
-                alike(make, setting(answer, value), setting(right, value), probes=1, given=str(value))
+                alike(
+                    make, setting(answer, value), setting(right, value), probes=1, given=given.format(value)
+                )
 
     return trial

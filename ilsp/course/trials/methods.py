@@ -116,6 +116,7 @@ EXERCISES = {
             lambda m: m.JOBS * m.PERIODS,
             lambda m, j, t, share: m.f[j, m.last[j], t] <= m.L * (t - share),
             [(0.1,)],
+            given="a share of {}",
         ),
         (
             "Which constraint says when a period's work must end?",
@@ -161,6 +162,7 @@ EXERCISES = {
             lambda m: m.STREAMED,
             _with_walk,
             [(3,)],
+            given="{} hours of transport",
             replaces=("eq50_first_transfer", "eq51_last_transfer"),
         ),
         (

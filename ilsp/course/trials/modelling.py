@@ -114,7 +114,13 @@ EXERCISES = {
         changes_model=True,
     ),
     "2.4": Exercise(
-        rule(_MODEL_1, lambda m: m.SETUPS, lambda m, *k: m.X[k[:4]] >= k[4] * m.y[k[:4]], [(2.5,), (5,)]),
+        rule(
+            _MODEL_1,
+            lambda m: m.SETUPS,
+            lambda m, *k: m.X[k[:4]] >= k[4] * m.y[k[:4]],
+            [(2.5,), (5,)],
+            given="a least lot of {}",
+        ),
         (
             "An empty position must stay allowed. Which variable knows of that?",
             "Constraint (5) limits X from above. Write one like it from below.",
@@ -122,7 +128,9 @@ EXERCISES = {
         changes_model=True,
     ),
     "2.5": Exercise(
-        objective(_MODEL_1, lambda m, price: m.eq1_cost.expr + price * sum(m.y.values()), (3, 200)),
+        objective(
+            _MODEL_1, lambda m, price: m.eq1_cost.expr + price * sum(m.y.values()), (3, 200), "a price of {}"
+        ),
         ("Which variable counts set-ups?", "m.eq1_cost.expr is the old cost. Add a sum over m.SETUPS."),
         changes_model=True,
     ),
@@ -156,6 +164,7 @@ EXERCISES = {
             lambda m: m.HANDOVERS * m.PERIODS,
             lambda m, j, h, t, most: made(m, j, h, t) - made(m, j, h + 1, t) <= most,
             [(3,)],
+            given="room for {} units",
         ),
         (
             "Model-II has no variable for stock. What is it the difference of?",

@@ -140,6 +140,7 @@ EXERCISES = {
             lambda m: [()],
             lambda m, money: _overtime(m) <= money,
             [(45,), (60,)],
+            given="a budget of {}",
         ),
         (
             "The budget is in money, and for the whole horizon.",
@@ -149,7 +150,10 @@ EXERCISES = {
     ),
     "8.1": Exercise(
         objective(
-            makers(models.model2, crossing), lambda m, f: m.eq1_cost.expr + (f - 1) * _overtime(m), (0.5, 3)
+            makers(models.model2, crossing),
+            lambda m, f: m.eq1_cost.expr + (f - 1) * _overtime(m),
+            (0.5, 3),
+            "a factor of {}",
         ),
         ("The objective has two parts.", "They are the sums of m.TC * m.Tr and of m.OC * m.o. Scale one."),
         changes_model=True,
@@ -169,6 +173,7 @@ EXERCISES = {
             lambda m: m.DEMANDS,
             lambda m, j, d, hours: m.Tr[j, d] >= m.F[j, d] - m.due[j, d] - hours,
             [(3,)],
+            given="{} hours of grace",
             replaces=("eq21_tardiness",),
         ),
         ("From which moment on does tardiness count?", "Start from (21), and move that moment."),

@@ -26,6 +26,7 @@ def _three_items() -> Model:
     m.D = {(j, t): _ORDERS[j][t - 1] for j in m.JOBS for t in m.PERIODS}
     m.x, m.I = (pyo.Var(m.JOBS, m.PERIODS, domain=pyo.NonNegativeReals) for _ in range(2))
     m.y = pyo.Var(m.JOBS, m.PERIODS, domain=pyo.Binary)
+    m.meanings = {"x": "lot size", "I": "stock as the week ends", "y": "1 if it is set up"}
     m.rows = pyo.ConstraintList()
     for j, t in m.D:
         m.rows.add(m.I[j, t] == sum(m.x[j, u] - m.D[j, u] for u in range(1, t + 1)))
@@ -57,7 +58,13 @@ EXERCISES = {
         ("Units for week n + 1 wait n weeks.", "Compare (set-up + holding) / n for n and n + 1 weeks."),
     ),
     "11.3": Exercise(
-        rule([_three_items], lambda m: m.PERIODS, lambda m, t, most: sum(m.y[:, t]) <= most, [(2,)]),
+        rule(
+            [_three_items],
+            lambda m: m.PERIODS,
+            lambda m, t, most: sum(m.y[:, t]) <= most,
+            [(2,)],
+            given="at most {} set-ups",
+        ),
         ("Which variable counts set-ups?", "Add up m.y[j, t] over m.JOBS."),
         changes_model=True,
     ),
@@ -67,6 +74,7 @@ EXERCISES = {
             lambda m: m.D,
             lambda m, j, t, weeks: m.I[j, t] <= sum(_ORDERS[j][t : t + weeks]),
             [(1,), (2,)],
+            given="a shelf life of {} week(s)",
         ),
         ("The stock is m.I[j, t].", "Add up m.D[j, u] from week t + 1 on, and mind the end of the horizon."),
         changes_model=True,

@@ -20,9 +20,11 @@ MEANINGS = {
     "Tr": ("tardiness", "jd"),
     "rho": ("1 if it leaves then", "jdt"),
     "o": ("overtime", "kt"),
+    "u": ("units that are lost", "jt"),
+    "g": ("green hours", "jht"),
     "z": ("1 if the first of the two goes first", "jhjht"),
 }
-"""A variable's meaning, and the letters of its indices."""
+"""A variable's meaning in the paper's models, and its indices. Other models have their own `meanings`."""
 
 MOST_LINES = 14
 """A longer list of lots or of values is cut off."""
@@ -37,11 +39,13 @@ def number(value: float) -> str:
 
 def _meaning(m: Model, variable: Any) -> str:
     name, key = variable.parent_component().local_name, variable.index()
-    if name not in MEANINGS or not isinstance(key, tuple):
+    if not isinstance(key, tuple):
+        return ""
+    if not hasattr(m, "Tr"):
+        return getattr(m, "meanings", {}).get(name, "")
+    if name not in MEANINGS:
         return ""
     words, letters = MEANINGS[name]
-    if isinstance(key[0], str):  # the second primer and lesson 11 call their jobs by name
-        return words
     letters = "ktr" if name in "sf" and hasattr(m, "POSITIONS") else letters
     names = {"j": m.instance.jobs, "k": m.instance.machines}
     nouns = {"h": "step", "t": "period", "r": "position", "d": "demand"}
