@@ -133,9 +133,9 @@ information*. A real one, which leaves some doubt, is worth less.
 **If the probabilities are in doubt.** Some first week keeps the cost within {found["regret"]:.1f} of the
 best, whichever of the three indices is true.
 
-**Limits.** The optima are proven for Model-II only. All steps share one index, and it takes one of three values.
-Week 1 shows no learning at all, so we may not know the index when week 2 is planned. In that case, expect a
-cost of {found["late news"]:.1f}."""
+**Limits.** The optima are proven for Model-II only. All steps share one index, which has three
+values. Week 1 shows no learning at all, so we may not know the index when week 2 is planned. In that case,
+expect a cost of {found["late news"]:.1f}."""
     return case, f"{inspect.getsource(study)}\n\nstudy(shop, scenarios)", text
 
 

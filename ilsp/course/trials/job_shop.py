@@ -43,6 +43,7 @@ EXERCISES = {
         cases(
             ((_ROUTES,), 12, "The saw has 12 hours of work, and no route takes as long."),
             (({"A": [("saw", 4), ("drill", 5)], "B": [("saw", 1)]},), 9, "The route of A takes 9 hours."),
+            (({"A": [("saw", 1)], "B": [("saw", 3), ("drill", 4)]},), 7, "The route of B takes 7 hours."),
             (({"A": [("saw", 1), ("drill", 2)], "B": [("drill", 3)]},), 5, "The drill has 5 hours of work."),
         ),
         (

@@ -11,7 +11,7 @@ from ...models.overlap import add_overlap
 from ...models.precedence import made
 from ...problem.instance import Instance
 from .judging import Answer, Exercise, Wrong, cases, rewrite, rule
-from .shops import backwards, crossing, makers, with_idle_conflicts
+from .shops import backwards, crossing, makers, three_steps, with_idle_conflicts
 
 
 def _state(z: Any) -> str:
@@ -128,6 +128,8 @@ EXERCISES = {
         cases(
             ((10, 2, 1, 2), 12, "The feeder is slower, so the last tray decides."),
             ((10, 1, 2, 2), 2, "The feeder is faster, so the first tray decides."),
+            ((10, 3, 5, 2), 6, "The first tray takes 6 hours."),
+            ((10, 5, 3, 2), 26, "The last tray arrives after 50 hours, and 24 hours of work come before it."),
             ((10, 2, 1, 0), 10, ""),
             ((10, 1, 2, 0), 0, ""),
             ((10, 2, 1, 10), 20, "One tray holds the whole lot."),
@@ -138,7 +140,7 @@ EXERCISES = {
         ),
     ),
     "6.2": Exercise(
-        rewrite(makers(_streamed, crossing, backwards), "eq51_last_transfer"),
+        rewrite(makers(_streamed, crossing, backwards, three_steps), "eq51_last_transfer"),
         (
             "When does the feeder finish the last unit that step h + 1 needs?",
             "The feeder need only make what m.I[j, h, t - 1] does not cover. Step h + 1 cannot end sooner.",
@@ -149,6 +151,8 @@ EXERCISES = {
             ((9, 2, 1, 4), 16, "The ninth unit travels in the third tray, which leaves when it is full."),
             ((8, 2, 1, 4), 12, "Two full trays are enough."),
             ((9, 1, 2, 4), 4, "The feeder is faster, so the first tray decides."),
+            ((9, 3, 5, 2), 6, "The first tray takes 6 hours."),
+            ((9, 5, 3, 2), 26, "The fifth tray arrives after 50 hours, and 24 hours of work come before it."),
             ((3, 2, 1, 5), 10, "Even the first tray must be full."),
         ),
         (
@@ -158,7 +162,7 @@ EXERCISES = {
     ),
     "6.4": Exercise(
         rule(
-            makers(_streamed, crossing, backwards),
+            makers(_streamed, crossing, backwards, three_steps),
             lambda m: m.STREAMED,
             _with_walk,
             [(3,)],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,11 +12,22 @@ from ... import models
 from ...generator import generate
 from ...models.common import Model
 from ...models.precedence import made
+from ...problem.records import Demand
 from .blank import whole_model2
 from .judging import Answer, Exercise, Wrong, alike, cases, objective, rewrite, rule, same
-from .shops import crossing, in_seconds, makers, one_press, two_jobs, with_idle_conflicts
+from .shops import (
+    crossing,
+    in_seconds,
+    makers,
+    one_press,
+    pressed_twice,
+    three_steps,
+    two_jobs,
+    with_idle_conflicts,
+)
 
-_MODEL_1, _MODEL_2 = makers(models.model1, one_press), makers(models.model2)
+_MODEL_1 = makers(models.model1, one_press, pressed_twice)
+_MODEL_2 = makers(models.model2)
 
 
 def _in_use(m: Model, k: int, t: int, r: int) -> Any:
@@ -34,8 +46,8 @@ def _fairest(answer: Answer) -> None:
 
 
 def _floor(answer: Answer) -> None:
-    for seed in (1, 2):
-        instance = generate("3:6:2:4", seed)
+    overdue = replace(one_press().jobs[0], demands=[Demand(2, 5, 11, 3), Demand(3, 5, 9, 2)])
+    for instance in (generate("3:6:2:4", 1), replace(one_press(), name="overdue", jobs=[overdue])):
         why = "Only the hours before a demand's period opens count, and an early demand earns nothing."
         same(answer(instance), instance.floor, f"the floor of {instance.name!r}", why)
 
@@ -135,7 +147,7 @@ EXERCISES = {
         changes_model=True,
     ),
     "3.1": Exercise(
-        rewrite(_MODEL_2, "eq35_route_order"),
+        rewrite(makers(models.model2, two_jobs, three_steps), "eq35_route_order"),
         ("Say it in words first: which moment may not come before which?", "It needs one m.s and one m.f."),
     ),
     "3.2": Exercise(
@@ -160,7 +172,7 @@ EXERCISES = {
     ),
     "3.4": Exercise(
         rule(
-            _MODEL_2,
+            makers(models.model2, crossing, three_steps),
             lambda m: m.HANDOVERS * m.PERIODS,
             lambda m, j, h, t, most: made(m, j, h, t) - made(m, j, h + 1, t) <= most,
             [(3,)],
@@ -206,6 +218,7 @@ EXERCISES = {
     "4.3": Exercise(
         cases(
             (([90, 82, 114], [(34, True), (20, True)]), (34, 82), "Take the best of each kind."),
+            (([82], [(20, True), (34, True)]), (34, 82), "Every bound counts."),
             (([82], [(34, True), (70, False)]), (34, 82), "A value that is not proven is no bound."),
             (
                 ([82], [(70, False)]),

@@ -35,7 +35,8 @@ def _busiest(answer: Answer) -> None:
         Job("B", [Operation("slow", 4)], [Demand(2, 1, 9, 1)]),
     ]
     shops = {"saw": example("two-jobs"), "furnace": example("lab"), "mill": example("workshop")}
-    for wanted, shop in (shops | {"small": Instance("uneven", 2, 40, machines, jobs)}).items():
+    uneven = [("small", Instance("uneven", 2, 40, machines, listed)) for listed in (jobs, jobs[::-1])]
+    for wanted, shop in [*shops.items(), *uneven]:
         if (got := answer(shop)) != wanted:
             raise Wrong(f"in the shop {shop.name!r} it is {wanted!r}, not {got!r}. {_work(shop)}.")
 
@@ -43,11 +44,14 @@ def _busiest(answer: Answer) -> None:
 def _suspicious(answer: Answer) -> None:
     shop = crossing()
     odd = [Demand(3, 5, 9, 2), Demand(2, 4, 30, 1), Demand(2, 4, 0, 0), Demand(1, 2, 0, 1)]
-    shop = replace(shop, jobs=[shop.jobs[0], replace(shop.jobs[1], demands=odd)])
+    first = replace(shop.jobs[0], demands=[*shop.jobs[0].demands, Demand(2, 3, 12, 1)])
+    shop = replace(shop, jobs=[first, replace(shop.jobs[1], demands=odd)])
     found = {tuple(item) for item in answer(shop)}
     if ("B", 3) not in found:
         raise Wrong("you miss ('B', 3): a demand that is due at 9, though its period opens at 60.")
-    if extra := found - {("B", 3)}:
+    if ("A", 2) not in found:
+        raise Wrong("you miss ('A', 2): a demand that is due at 12, though its period opens at 30.")
+    if extra := found - {("B", 3), ("A", 2)}:
         name, period = min(extra)
         facts = "; ".join(
             f"due at {d.due:g}, with a tardiness cost of {d.tardiness_cost:g}"

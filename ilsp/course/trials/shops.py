@@ -43,6 +43,23 @@ def one_press() -> Instance:
     return Instance("one press", 3, 20, [press], jobs)
 
 
+def three_steps() -> Instance:
+    """A route with a step in its middle, whose feeder is slower than the step after it."""
+    machines = [Machine(name, 2, [20, 20], [10, 10]) for name in ("saw", "drill", "paint")]
+    route = [Operation("saw", 0.4, -0.1), Operation("drill", 1.1, -0.3), Operation("paint", 0.6, -0.2)]
+    return Instance(
+        "three steps", 2, 30, machines, [Job("A", route, [Demand(1, 8, 9, 4), Demand(2, 15, 41, 3)])]
+    )
+
+
+def pressed_twice() -> Instance:
+    """Two steps on one machine, and still small enough for Model-I."""
+    job = Job(
+        "A", [Operation("press", 1), Operation("press", 0.5)], [Demand(1, 6, 9, 2), Demand(2, 6, 24, 3)]
+    )
+    return Instance("pressed twice", 2, 20, [Machine("press", 1, [12, 12], [8, 8])], [job])
+
+
 def in_seconds(shop: Instance | None = None) -> Instance:
     """A shop whose times are counted in seconds. A big-M that is a fixed number of hours fails on it."""
     shop, hour = shop or example("two-jobs"), 3600

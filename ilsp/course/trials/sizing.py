@@ -53,6 +53,7 @@ EXERCISES = {
             (([20, 45, 10, 50], 100, 1), 3, "A week costs 100, 72.5, 55 and then 78.75."),
             (([20, 150, 1], 100, 1), 1, "It stops at the first rise."),
             (([20, 10, 30, 5], 100, 1), 2, "The third week's units wait for two weeks."),
+            (([20, 45, 10], 100, 3), 1, "With this holding cost, two weeks would cost 117.5 each."),
             (([5, 1, 1], 100, 2), 3, "The lot may cover all weeks."),
         ),
         ("Units for week n + 1 wait n weeks.", "Compare (set-up + holding) / n for n and n + 1 weeks."),
