@@ -101,6 +101,7 @@ def test_the_real_case_is_planned_and_streamed():
 
 
 @needs_outside
+@pytest.mark.long
 def test_the_quickstart_on_the_real_workbook(tmp_path):
     parameters = {"workbook": str(OUTSIDE / "scal-case-study.xlsx"), "method": "dispatch", "extra_periods": 2}
     papermill.execute_notebook(

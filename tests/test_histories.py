@@ -373,6 +373,7 @@ def is_true(reason, shop, plan, order):
     st.sampled_from(["dispatch", "search", "stream", "replan"]),
     st.sampled_from([1, 1, 1.6]),
 )
+@pytest.mark.long
 def test_the_reason_for_a_late_order_is_true_of_its_plan(shop, how, load):
     busier = [
         replace(job, demands=[replace(d, quantity=d.quantity * load) for d in job.demands])

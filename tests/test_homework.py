@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import zipfile
 from itertools import combinations
 from random import Random
@@ -224,6 +225,7 @@ def test_no_damage_to_the_cells_loses_an_answer_or_a_test(course, seed):
         assert solutions(course, "homework-1")[name] in last
 
 
+@pytest.mark.long
 def test_the_marks_do_not_depend_on_names_folders_or_a_students_computer(course, installed, tmp_path):
     """The folder has brackets, and files are opened as on a Windows whose encoding is cp1252."""
     shutil.copytree(course, own := tmp_path / "Course [2026]", ignore=lambda *_: (*MARKED, ".gitignore"))
@@ -253,7 +255,8 @@ def test_the_marks_do_not_depend_on_names_folders_or_a_students_computer(course,
     page = (own / "feedback/Dvořák/homework-1/homework-1.html").read_text(encoding="utf-8")
     assert "Task 3: A curve from the books" in page and "</code> raised TypeError." in page
     assert re.search(r"<details>(?:(?!</details>).)*Traceback", page, re.S) and "numpy" in page
-    assert not [place for place in (tmp_path, sys.prefix, installed.folder, "/ilsp-") if str(place) in page]
+    places = tmp_path, sys.prefix, installed.folder, f"{tempfile.gettempdir()}/"
+    assert not [place for place in places if str(place) in page]
     assert subprocess.check_output(["git", "status", "--porcelain"], cwd=tmp_path) == b""
 
 

@@ -104,6 +104,17 @@ def test_lesson_10_takes_a_workbook_and_gives_back_a_plan(whole_site, chromium, 
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("lesson", ["12a-uncertain-demand", "12b-emissions"])
+def test_a_lesson_beyond_the_paper_runs_in_the_browser(whole_site, chromium, lesson):
+    from lite import faults, visiting
+
+    with visiting(whole_site) as visit:
+        visit.open(lesson)
+        cells = visit.run_all()
+        assert faults(cells) == [] and all(cell["execution_count"] for cell in cells)
+
+
+@pytest.mark.long
 def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_path):
     from lite import agree, faults, visiting
 

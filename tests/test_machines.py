@@ -135,7 +135,7 @@ def test_the_papers_methods_refuse_each_field_and_only_these_need_version_3(fiel
 def test_streaming_refuses_pauses_and_a_replan_goes_on_with_whole_lots():
     plan = ilsp.solve(booth(), "dispatch")
     for refused in (lambda: ilsp.stream(booth(), plan), lambda: ilsp.solve(booth(), flow="stream")):
-        with pytest.raises(ilsp.InputError, match=r"down.*--flow batch"):
+        with pytest.raises(ilsp.InputError, match=r'down.*flow="batch"'):
             refused()
     with pytest.warns(ilsp.InputWarning, match="cannot overlap"):
         assert replan(booth(), replace(plan, flow="stream"), 0, 2000).flow == "batch"

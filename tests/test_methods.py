@@ -152,7 +152,7 @@ def one_job(times, quantity, capacity=100, periods=2, learning=0):
     ("instance", "words"),
     [
         (one_job([1], 130, 50), ["Machine 'M0'", "30.0 too few", "15.0 more overtime", "1 more period"]),
-        (one_job([1, 1, 1], 80), ["Job 'big'", "40.0 too few", "--flow stream"]),
+        (one_job([1, 1, 1], 80), ["Job 'big'", "40.0 too few", 'flow="stream"']),
         (one_job([1], 170, 50, learning=-1), ["Machine 'M0'", "short"]),
     ],
 )

@@ -53,7 +53,9 @@ def test_a_plan_keeps_the_times_that_its_model_chose(seed):
     cost, plan = optimum(m), models.to_plan(m)
     names = [job.name for job in m.instance.jobs]
     assert plan.cost == near(cost)
-    assert all(lot.start == m.s[names.index(lot.job) + 1, lot.step, lot.period].value for lot in plan.lots)
+    assert all(
+        lot.start == near(m.s[names.index(lot.job) + 1, lot.step, lot.period].value) for lot in plan.lots
+    )
 
 
 def test_too_few_positions_make_model1_worse(two):

@@ -61,6 +61,7 @@ def test_the_quickstart_runs_from_a_wheel(installed):
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
+@pytest.mark.long
 def test_installed_from_git(tmp_path):
     run = Installed(tmp_path, f"git+{ROOT.as_uri()}", tmp_path)
     run("-m", "ilsp", "init", "course")

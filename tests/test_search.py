@@ -230,6 +230,7 @@ def test_a_published_job_shop():
     )
 
 
+@pytest.mark.long
 def test_a_large_shop_gets_the_bound_of_the_lp():
     plan, row = search(case("tp-50-500-22-5"), 1000, prove=True, rules="model2"), EXPECTED["tp-50-500-22-5"]
     assert float(row["proven_bound"]) < plan.bound < 0.95 * float(row["best_known"])

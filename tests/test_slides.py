@@ -28,6 +28,7 @@ def shown(text):
     return deck(typed("skip", PROSE), code)[0].body
 
 
+@pytest.mark.long
 def test_every_slide_is_whole_and_large_with_no_network(installed, browser):
     installed("-m", "ilsp", "slides", "--out", "decks")
     decks, sliders = sorted((installed.folder / "decks").glob("*.html")), 0

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +17,9 @@ from ..schedules.plans import unchecked_plan
 from ..schedules.schedule import Schedule, clean, loads, order_by, starts
 from .common import Model
 from .precedence import Pair
+
+SOLVER_ROUNDING = 1e-9
+"""The share of a time that may be the noise of a solver's arithmetic."""
 
 
 def queues(arrays: Arrays, order: np.ndarray) -> list[list[int]]:
@@ -60,6 +65,13 @@ def to_schedule(m: Model, arrays: Arrays) -> Schedule:
     return Schedule(lots, arrays.own_ways, order, when)
 
 
+def _time(m: Model, variable: Any) -> float:
+    """A solver rounds, so a time may miss the border of a period by a hair."""
+    time = variable.value or 0.0
+    border = float(m.L * round(time / m.L))
+    return border if math.isclose(time, border, rel_tol=SOLVER_ROUNDING) else time
+
+
 def chosen_plan(m: Model) -> Plan:
     """The lots and the times of a solved model as they stand, unchecked."""
     has_positions = hasattr(m, "X")
@@ -70,15 +82,13 @@ def chosen_plan(m: Model) -> Plan:
         is_set_up = not has_positions or m.y[(j, h, t, *r)].value
         if is_set_up and (x.value or 0) > unit_slack(job) / 100:
             slot = (m.machine[j, h], t, *r) if has_positions else (j, h, t)
-            start = m.s[slot].value if hasattr(m, "s") else m.L * (t - 1)
+            start = _time(m, m.s[slot]) if hasattr(m, "s") else m.L * (t - 1)
             lots.append(Lot(job.name, h, t, x.value, start, start + x.value * m.p[j, h, t]))
     deliveries = []
     for j, d in m.DEMANDS:
         job = m.instance.jobs[j - 1]
         order = job.demands[d - 1]
-        deliveries.append(
-            Delivery(job.name, d, m.F[j, d].value or 0.0, order.period, order.quantity, order.id)
-        )
+        deliveries.append(Delivery(job.name, d, _time(m, m.F[j, d]), order.period, order.quantity, order.id))
     flow = "stock" if has_positions else "stream" if hasattr(m, "STREAMED") else "batch"
     whole_units = next(iter(sizes.values())).is_integer()
     return Plan(lots, deliveries, flow, transfer_size=getattr(m, "transfer_size", 0), whole_units=whole_units)
