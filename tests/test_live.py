@@ -8,6 +8,7 @@ import re
 import shutil
 import sys
 import time
+import tomllib
 import zipfile
 
 import nbformat
@@ -212,6 +213,25 @@ def test_the_students_wheel_installs_and_has_no_homework(tmp_path):
     assert run("-m", "ilsp", "init", "course").startswith("copied")
     with pytest.raises(AssertionError, match="the students' wheel"):
         run("-m", "ilsp", "homework", "graded")
+
+
+def test_the_browser_has_every_package_that_a_lesson_needs():
+    """A new dependency must be pinned for the browser, or be named here."""
+    absent = {
+        "cbcbox",
+        "cloudpickle",
+        "highspy",
+        "ipykernel",
+        "jupyterlab",
+        "nbconvert",
+        "numba",
+        "papermill",
+    }
+    absent |= {"psutil", "python_calamine", "pyyaml", "vl_convert_python", "xlrd", "ziamath"}
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    needed = {re.match(r"[\w-]+", line)[0].replace("-", "_") for line in project["dependencies"]}
+    pinned = {name.split("-")[0] for part in ("pyodide", "wheels") for name in downloads.PINS[part]["files"]}
+    assert needed - pinned == absent
 
 
 def test_a_download_is_checked_and_then_cached(tmp_path, monkeypatch):
