@@ -58,7 +58,7 @@ def drawn_tables(rng):
         for day in sorted(rng.sample(range(55), 14))
     ]
     steps = [
-        [job, n, machine, rng.randint(6, 30), -0.1, job]
+        [job, n, machine, rng.randint(6, 18), -0.1, job]
         for job in ("pin", "bolt")
         for n, machine in ((10, "saw"), (20, "booth"))
     ]

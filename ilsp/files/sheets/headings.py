@@ -84,10 +84,11 @@ def nearest_field(heading: Any, table: str = "") -> str:
     fields = {
         text.heading(spelling): f"{column} in {name!r}"
         for name in sorted(reversed(COLUMNS), key=lambda name: name == table)
+        if name != "settings"
         for column in (*COLUMNS[name][0], *COLUMNS[name][1])
         for spelling in (column, *OTHER_HEADINGS.get(column, column).split(","))
     }
-    near = difflib.get_close_matches(key, fields, n=1, cutoff=0.7)
+    near = difflib.get_close_matches(key, fields, n=1, cutoff=0.8)
     return fields[near[0]] if near else ""
 
 
