@@ -119,7 +119,7 @@ def hours_by_week(solved: Mapping[str, Any], capacity: float) -> Chart:
     colour = job_colour(next(iter(solved.values())).instance, legend=True).title(None)
     bars = alt.Chart().mark_bar().encode(x=alt.X("week:O", axis={"labelAngle": 0}), y="hours:Q", color=colour)
     limit = alt.Chart().mark_rule(size=2, color="black").encode(y=alt.datum(capacity))
-    panels = alt.layer(bars, limit, data=frame).properties(width=220, height=190)
+    panels = alt.layer(bars, limit, data=frame).properties(width=205, height=190)
     key = "bar: a lot with its set-up time;  black line: the capacity"
     return panels.facet(alt.Facet("case:N", title=None, sort=list(solved))).properties(
         title=alt.Title("The hours of the press", subtitle=key, anchor="start")

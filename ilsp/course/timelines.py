@@ -137,7 +137,7 @@ def lot_sizes(instance: Instance, plan: Plan, title: str = "Lot sizes") -> Chart
         tooltip=["job:N", "machine:N", "units:Q", "ordered:Q"],
     )
     numbers = bars.transform_filter("datum.units > 0").mark_text(dy=-9, color="white", fontWeight="bold")
-    width = min(90 * instance.periods, 205)
+    width = min(90 * instance.periods, 220)
     layers = [
         bars.mark_bar(stroke="white").encode(color=job_colour(instance)),
         numbers.encode(y=alt.datum(0), text="step:O"),
