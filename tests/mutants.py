@@ -11,6 +11,7 @@ from unittest import mock
 import nbformat
 
 from conftest import AMPLE, NOTEBOOKS, ROOT
+from ilsp.classroom.materials import solution_of
 from ilsp.course import guard, mark
 from ilsp.course.trials import EXERCISES
 
@@ -39,9 +40,7 @@ ENDLESS = 5
 
 def source(exercise):
     lesson = ASKED[exercise][0]
-    name = lesson.stem.split("-")[0]
-    name = f"lesson_{name}" if name[0].isdigit() else name
-    return (lesson.parent / "solutions" / f"{name}.py").read_text(encoding="utf-8")
+    return (lesson.parent / solution_of(lesson.stem)).read_text(encoding="utf-8")
 
 
 def defined(exercise, text):

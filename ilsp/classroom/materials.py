@@ -35,9 +35,9 @@ def files_in(root: Path, part: str = "") -> Files:
     return files
 
 
-def _solution_of(lesson: Lesson) -> str:
+def solution_of(lesson: str) -> str:
     """The solutions of 03-cutting-plane are in lesson_03.py, and those of primer2-job-shop in primer2.py."""
-    return "solutions/" + re.sub(r"^(?=\d)", "lesson_", lesson.name.partition("-")[0]) + ".py"
+    return "solutions/" + re.sub(r"^(?=\d)", "lesson_", lesson.partition("-")[0]) + ".py"
 
 
 @dataclass(frozen=True)
@@ -78,5 +78,6 @@ def find(notebooks: Path | None) -> Materials:
     folder = notebooks.resolve() if notebooks else root / "notebooks"
     files = files_in(folder)
     lessons = [lesson for lesson in profiles.course(folder) if f"{lesson.name}.ipynb" in files]
-    solutions = {name: files[name] for name in map(_solution_of, lessons) if name in files}
+    names = (solution_of(lesson.name) for lesson in lessons)
+    solutions = {name: files[name] for name in names if name in files}
     return Materials(root, folder, lessons, solutions)
