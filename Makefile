@@ -22,7 +22,7 @@ quickstart: install
 # Many cells run to a time limit, so four workers pay even on two cores.
 test: .venv/tools
 	$(BIN)/ilsp doctor
-	$(BIN)/pytest -q -n 4 -m "not long"
+	$(BIN)/pytest -q -n 4 -m "not long" --ignore tests/prose
 
 test-long: .venv/tools
 	$(BIN)/pytest -q -n 2 -m long
@@ -38,6 +38,7 @@ lint: .venv/tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/pytest -q tests/prose
 
 # The server's root is the whole clone, because the lessons link to ../docs.
 lab: install
@@ -48,8 +49,15 @@ site: install
 
 install: .venv/installed
 
+# An environment that an older Python has made is of no use, so it is made anew.
+NEW_ENOUGH := -c "import sys; sys.exit(sys.version_info < (3, 11))"
+ifneq ($(shell $(BIN)/python $(NEW_ENOUGH) 2>/dev/null && echo yes),yes)
+.PHONY: .venv/pyvenv.cfg .venv/installed
+endif
+
 .venv/pyvenv.cfg:
-	$(if $(UV),"$(UV)" venv --quiet --python $(PYTHON),$(PYTHON) -m venv) .venv
+	@$(PYTHON) $(NEW_ENOUGH) || { echo "ilsp needs Python 3.11 or newer, and $(PYTHON) is $$($(PYTHON) --version). Name another one, as in: make PYTHON=python3.13"; exit 2; }
+	$(if $(UV),"$(UV)" venv --quiet --clear --python $(PYTHON),$(PYTHON) -m venv --clear) .venv
 
 .venv/installed: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) .

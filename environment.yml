@@ -10,7 +10,7 @@ dependencies:
   - coin-or-cbc>=2.10.8
   - highspy>=1.11
   - ipykernel>=6.29
-  - jinja2>=3.1
+  - jinja2>=3.1.2
   - jupyterlab>=4.3
   - nbconvert>=7.16
   - numba>=0.61,<0.69
@@ -18,13 +18,15 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
+  - pebble>=5.1
+  - pooch>=1.8
   - psutil>=5.9
   - pyomo>=6.10,<6.12
   - python-calamine>=0.4
   - python-dateutil>=2.9
   - python-tzdata
   - pyyaml>=6.0
-  - scipy>=1.13
+  - scipy>=1.13.1
   - tabulate>=0.9
   - tqdm>=4.66
   - vl-convert-python>=1.9
@@ -50,5 +52,6 @@ dependencies:
       - import-linter
       - jupyterlite-core==0.6.4
       - jupyterlite-pyodide-kernel==0.6.1
+      - typer>=0.31
       - ziamath>=0.13
       - -e ./.conda-project

@@ -5,8 +5,6 @@ python benchmarks/beside.py OTHER_CHECKOUT [METHOD ...]
 The two take turns on ten generated instances. Every figure is this checkout's over the other's.
 """
 
-from __future__ import annotations
-
 import os
 import subprocess
 import sys

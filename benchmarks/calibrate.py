@@ -4,8 +4,6 @@ Due dates are (t - factor * Beta) * L. The factor is the one at which the median
 paper's, across the 20 rows of its Tables 4 to 6, is 1. The report tests it on other seeds.
 """
 
-from __future__ import annotations
-
 from unittest.mock import patch
 
 import numpy as np

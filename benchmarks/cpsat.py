@@ -1,7 +1,5 @@
 """Model-II for CP-SAT, as a peer. It must run in a process without highspy: the two clash."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +21,8 @@ def solve(instance: Instance, time_limit: float, seed: int) -> Plan:
     run = Run(shop, Clock(time_limit))
     first = dispatch(shop, run.clock)
     run.offer(first)
-    pace, length = np.ceil(shop.unit * TICKS - 1e-9).astype(int), int(shop.length * TICKS)
+    pace = np.ceil(shop.unit * TICKS - 1e-9).astype(int)
+    length = int(shop.length * TICKS)
     begin = starts(replace(shop, w_unit=pace), first).round().astype(int)
     periods, operations = pace.shape
     model = cp_model.CpModel()
@@ -33,13 +32,17 @@ def solve(instance: Instance, time_limit: float, seed: int) -> Plan:
         model.add_hint(variable, int(min(max(hint, 0), high)))
         return variable
 
-    x, start, end, cost = {}, {}, {}, []
+    x = {}
+    start = {}
+    end = {}
+    cost = []
     hinted_end = begin + first.lots * pace
     for t in range(periods):
         intervals: list[list[cp_model.IntervalVar]] = [[] for _ in shop.overtime_cost]
         for o in range(operations):
             x[t, o] = integer(shop.total[o], first.lots[t, o])
-            start[t, o], end[t, o] = integer(length, begin[t, o]), integer(length, hinted_end[t, o])
+            start[t, o] = integer(length, begin[t, o])
+            end[t, o] = integer(length, hinted_end[t, o])
             intervals[shop.machine[o]].append(
                 model.new_interval_var(start[t, o], int(pace[t, o]) * x[t, o], end[t, o], "")
             )
@@ -48,7 +51,8 @@ def solve(instance: Instance, time_limit: float, seed: int) -> Plan:
                 model.add(sum(x[u, o] - x[u, o - 1] for u in range(t + 1)) <= 0)
         for m, queue in enumerate(intervals):
             model.add_no_overlap(queue)
-            here, regular = np.flatnonzero(shop.machine == m).tolist(), int(shop.capacity[t, m] * TICKS)
+            here = np.flatnonzero(shop.machine == m).tolist()
+            regular = int(shop.capacity[t, m] * TICKS)
             overtime = integer(
                 shop.max_load[t, m] * TICKS - regular, first.lots[t, here] @ pace[t, here] - regular
             )
@@ -59,7 +63,9 @@ def solve(instance: Instance, time_limit: float, seed: int) -> Plan:
 
     leaves = {}
     for d, j in enumerate(shop.d_job):
-        last, due, hint = shop.last[j], int(shop.d_due[d] * TICKS), first.when[d]
+        last = shop.last[j]
+        due = int(shop.d_due[d] * TICKS)
+        hint = first.when[d]
         late = integer(periods * length, hint * length + hinted_end[hint, last] - due)
         for t in range(shop.d_period[d], periods):
             leaves[d, t] = integer(1, hint == t)
@@ -79,11 +85,13 @@ def solve(instance: Instance, time_limit: float, seed: int) -> Plan:
 
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(run.clock.left - 0.3, 0.1)
-    solver.parameters.num_workers, solver.parameters.random_seed = 2, seed
+    solver.parameters.num_workers = 2
+    solver.parameters.random_seed = seed
     if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         lots, middle = (np.zeros(pace.shape) for _ in range(2))
         for key in x:
-            lots[key], middle[key] = solver.value(x[key]), solver.value(start[key] + end[key])
+            lots[key] = solver.value(x[key])
+            middle[key] = solver.value(start[key] + end[key])
         when = np.array([t for (_, t), chosen in leaves.items() if solver.value(chosen)])
         run.offer(Schedule(lots, shop.own_ways, order_by(shop, lots, middle), when))
     if run.plan is None:

@@ -1,7 +1,5 @@
 """Random instances of the kinds that the paper's generator lacks. The search was tuned on these."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ilsp import Alternative, Changeover, Demand, Instance, Job, Machine, Operation
@@ -10,8 +8,10 @@ from ilsp import Alternative, Changeover, Demand, Instance, Job, Machine, Operat
 def laboratory(seed: int, jobs: int = 6, machines: int = 9, periods: int = 6, fill: float = 0.83) -> Instance:
     """Nearly one route for all, and so much work that the longest job takes the share `fill` of the time."""
     rng = np.random.default_rng(seed)
-    times, indices = rng.uniform(0.3, 2, machines).round(2), rng.uniform(-0.3, -0.05, machines).round(2)
-    routes, orders = [], []
+    times = rng.uniform(0.3, 2, machines).round(2)
+    indices = rng.uniform(-0.3, -0.05, machines).round(2)
+    routes = []
+    orders = []
     for _ in range(jobs):
         route = np.delete(np.arange(machines), rng.choice(machines, rng.integers(3), replace=False))
         k = rng.integers(1, len(route) - 1)
@@ -92,8 +92,11 @@ def lot_sizing(seed: int, items: int, periods: int, fill: float = 0.95) -> Insta
 def one_machine(seed: int, jobs: int = 100) -> Instance:
     """Weighted tardiness on one machine, with due dates drawn as Potts and Van Wassenhove draw them."""
     rng = np.random.default_rng(seed)
-    times, weights = rng.integers(1, 101, jobs), rng.integers(1, 11, jobs)
-    total, late, spread = int(times.sum()), rng.choice([0.6, 0.8]), rng.choice([0.2, 0.6, 0.8, 1.0])
+    times = rng.integers(1, 101, jobs)
+    weights = rng.integers(1, 11, jobs)
+    total = int(times.sum())
+    late = rng.choice([0.6, 0.8])
+    spread = rng.choice([0.2, 0.6, 0.8, 1.0])
     dues = (total * (1 - late + spread * rng.uniform(-0.5, 0.5, jobs))).clip(0).round()
     return Instance(
         f"one machine {seed}",
@@ -115,7 +118,8 @@ def pigments(seed: int, items: int = 10, periods: int = 100, fill: float = 0.93)
     rng = np.random.default_rng(seed)
     made = np.sort(rng.choice(periods, round(fill * periods), replace=False)) + 1
     due = np.minimum(made + rng.integers(periods // 4, size=len(made)), periods)
-    item, names = rng.integers(items, size=len(made)), [f"P{j + 1}" for j in range(items)]
+    item = rng.integers(items, size=len(made))
+    names = [f"P{j + 1}" for j in range(items)]
     changeovers = [Changeover(a, b, cost=int(rng.integers(100, 200))) for a in names for b in names if a != b]
     jobs = [
         Job(

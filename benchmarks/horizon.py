@@ -3,8 +3,6 @@
 python benchmarks/horizon.py [SEED ...]
 """
 
-from __future__ import annotations
-
 import sys
 
 import ilsp

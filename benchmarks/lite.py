@@ -1,7 +1,5 @@
 """Drive the live site in headless Chromium. `live.py` measures with this, and the tests use it too."""
 
-from __future__ import annotations
-
 import json
 import math
 import os
@@ -134,7 +132,8 @@ def visiting(site: Path) -> Iterator[Visit]:
 
     class Handler(SimpleHTTPRequestHandler):
         def log_message(self, *_: Any) -> None:
-            if (path := Path(self.translate_path(self.path))).is_file():
+            path = Path(self.translate_path(self.path))
+            if path.is_file():
                 sent[self.path.partition("?")[0]] = path.stat().st_size
 
     program = os.environ.get("ILSP_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")

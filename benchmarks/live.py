@@ -3,8 +3,6 @@
 SITE is a folder from `ilsp site --live`. Each lesson gets a browser with an empty cache.
 """
 
-from __future__ import annotations
-
 import sys
 import time
 from pathlib import Path
@@ -55,7 +53,8 @@ def whole_lesson(site: Path, lesson: str) -> str:
         visit.open(lesson)
         visit.record_proofs()
         cells = visit.run_all()
-        seconds, pairs = time.monotonic() - began, visit.proofs_beside_cbc()
+        seconds = time.monotonic() - began
+        pairs = visit.proofs_beside_cbc()
         ran = sum(cell["execution_count"] is not None for cell in cells)
         return (
             f"{lesson}: {ran} of {len(cells)} cells in {seconds:.0f} s, {len(pairs)} proofs; "

@@ -1,7 +1,5 @@
 """Run one method on one instance in a fresh process, and measure its cost, time and peak memory."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import os
@@ -26,7 +24,8 @@ def measure(
     """
     request = json.dumps([str(instance), method, limit, seed, options])
     environment = os.environ | ({"PYTHONPATH": str(release)} if release else {})
-    began, peak = time.monotonic(), 0
+    began = time.monotonic()
+    peak = 0
     with subprocess.Popen(
         [sys.executable, __file__, request], stdout=subprocess.PIPE, text=True, env=environment
     ) as child:
@@ -44,7 +43,8 @@ def measure(
 
 def _solve(path: str, method: str, limit: float, seed: int, options: dict[str, Any]) -> dict[str, Any]:
     warnings.simplefilter("ignore", ilsp.InputWarning)
-    instance, then_stream = ilsp.read(path), options.pop("then_stream", False)
+    instance = ilsp.read(path)
+    then_stream = options.pop("then_stream", False)
     try:
         if method == "cp-sat":
             import cpsat

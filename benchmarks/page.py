@@ -1,7 +1,5 @@
 """Write the tables of docs/benchmarks.md from results.csv."""
 
-from __future__ import annotations
-
 import json
 import re
 from pathlib import Path
@@ -12,7 +10,8 @@ from ilsp.experiments.tables import markdown
 from ilsp.files.atomic import write_file
 
 ROOT = Path(__file__).parent.parent
-CASES, RESULTS = ROOT / "tests" / "cases", ROOT / "benchmarks" / "results.csv"
+CASES = ROOT / "tests" / "cases"
+RESULTS = ROOT / "benchmarks" / "results.csv"
 PAGE = ROOT / "docs" / "benchmarks.md"
 BEST = {  # credited on the page
     "flexible": {"mk01": 40, "mk02": 26, "mk04": 60, "mk06": 57, "mk09": 307},
@@ -78,7 +77,8 @@ def _two_figures(rows: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
     table = rows.groupby("method", sort=False).size().to_frame("runs")
     for column, name in names.items():
         spread = _spread(rows, column).set_index("method").round(1)
-        table[f"{name}, median"], table[f"{name}, worst"] = spread["median"], spread.worst
+        table[f"{name}, median"] = spread["median"]
+        table[f"{name}, worst"] = spread.worst
     return table.reset_index()
 
 
@@ -97,7 +97,8 @@ def tables(results: pd.DataFrame) -> dict[str, str]:
 
 
 def write_page() -> None:
-    results, text = pd.read_csv(RESULTS, dtype={"commit": str}), PAGE.read_text(encoding="utf-8")
+    results = pd.read_csv(RESULTS, dtype={"commit": str})
+    text = PAGE.read_text(encoding="utf-8")
     (commit,) = results.commit.unique()
     for name, block in (
         tables(results) | {"commit": f"All figures are from one run of commit {commit}."}

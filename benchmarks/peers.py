@@ -1,7 +1,5 @@
 """Two peers: PyJobShop for flexible job shops, and the textbook MILP for lot-sizing with set-up times."""
 
-from __future__ import annotations
-
 import time
 
 from ilsp import Delivery, Instance, Lot, NoPlanError, Plan
@@ -11,10 +9,12 @@ def pyjobshop(instance: Instance, time_limit: float, seed: int) -> Plan:
     """CP-SAT with two workers. It minimises the makespan, and like `search` stops at the due time."""
     from pyjobshop import Model
 
-    model, steps = Model(), []
+    model = Model()
+    steps = []
     machines = {machine.name: model.add_machine() for machine in instance.machines}
     for job in instance.jobs:
-        own, before = model.add_job(due_date=int(job.demands[0].due)), None
+        own = model.add_job(due_date=int(job.demands[0].due))
+        before = None
         for h, step in enumerate(job.operations, 1):
             task = model.add_task(job=own)
             steps.append((job, h))
@@ -38,7 +38,9 @@ def textbook(instance: Instance, time_limit: float, seed: int) -> Plan:
 
     from ilsp import solvers
 
-    began, m, periods = time.monotonic(), pyo.ConcreteModel(), range(1, instance.periods + 1)
+    began = time.monotonic()
+    m = pyo.ConcreteModel()
+    periods = range(1, instance.periods + 1)
     step = {job.name: job.operations[0] for job in instance.jobs}
     orders = {(job.name, n): d for job in instance.jobs for n, d in enumerate(job.demands, 1) if d.quantity}
     m.y = pyo.Var(list(step), periods, domain=pyo.Binary)
@@ -62,9 +64,12 @@ def textbook(instance: Instance, time_limit: float, seed: int) -> Plan:
     m.cost = pyo.Objective(expr=sum(holding) + sum(step[j].setup_cost * m.y[j, t] for j, t in m.y))
     if not solvers.solve(m, "highs", time_limit - (time.monotonic() - began), seed=seed).found:
         raise NoPlanError("the textbook model found no plan")
-    lots, free = [], dict(enumerate(instance.borders, 1))
+    lots = []
+    free = dict(enumerate(instance.borders, 1))
     for (j, t), lot in x.items():
-        if (units := pyo.value(lot)) > 1e-6:
-            start, free[t] = free[t], free[t] + step[j].setup_time + units * step[j].time_in(t)
+        units = pyo.value(lot)
+        if units > 1e-6:
+            start = free[t]
+            free[t] = free[t] + step[j].setup_time + units * step[j].time_in(t)
             lots.append(Lot(j, 1, t, units, start, free[t]))
     return Plan(lots, [Delivery(j, n, instance.borders[d.period]) for (j, n), d in orders.items()])

@@ -5,8 +5,6 @@ python benchmarks/run.py --outside DIR [--suite NAME ...]
 With --suite, the tables are only printed, so that the page never mixes two runs.
 """
 
-from __future__ import annotations
-
 import argparse
 import csv
 import json
@@ -28,9 +26,9 @@ from rush import rush_order
 
 import ilsp
 from ilsp.course import paper_table
-from ilsp.engine import search
-from ilsp.experiments.records import commit
 from ilsp.files.atomic import write_file
+from ilsp_classroom.reports.records import commit
+from ilsp_planner import search
 
 SEEDS = range(1001, 1011)  # none was used in tuning
 LIMIT = 10
@@ -160,7 +158,8 @@ def main() -> None:
         parser.error('a whole run needs the other solvers; install them with pip install -e ".[benchmark]"')
     warnings.simplefilter("ignore", ilsp.InputWarning)
     search.compile_once()
-    rows, code = [], commit()
+    rows = []
+    code = commit()
     for suite in args.suite or ON_THE_PAGE:
         for trial in SUITES[suite](args.outside or Path()):
             labels = {key: value for key, value in vars(trial).items() if key != "run"}

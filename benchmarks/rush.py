@@ -1,7 +1,5 @@
 """How calm a re-plan is after a rush order."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,10 +13,14 @@ REPLAN = Path(__file__).parent.parent / "tests" / "faults" / "replan"
 
 def rush_order(seed: int, seconds: float, change_cost: float | None) -> dict[str, Any]:
     """The order is 5 to 15% of its job's first one, due late in week 3 or 4, and three times as urgent."""
-    shop, old = ilsp.read(REPLAN / "shop.xlsx"), ilsp.read(REPLAN / "shop-plan.json")
-    rng, jobs = np.random.default_rng(seed), list(shop.jobs)
-    j, period = rng.integers(len(jobs)), int(rng.integers(3, 5))
-    usual, due = jobs[j].demands[0], shop.period_length * (period - rng.uniform(0, 0.5))
+    shop = ilsp.read(REPLAN / "shop.xlsx")
+    old = ilsp.read(REPLAN / "shop-plan.json")
+    rng = np.random.default_rng(seed)
+    jobs = list(shop.jobs)
+    j = rng.integers(len(jobs))
+    period = int(rng.integers(3, 5))
+    usual = jobs[j].demands[0]
+    due = shop.period_length * (period - rng.uniform(0, 0.5))
     rush = ilsp.Demand(period, round(usual.quantity * rng.uniform(0.05, 0.15)), due, 3 * usual.tardiness_cost)
     jobs[j] = replace(jobs[j], demands=[*jobs[j].demands, rush])
     busier = replace(shop, jobs=jobs)

@@ -1,7 +1,5 @@
 """Compare values of the constant k in (43), on instances that no other benchmark uses."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import pandas as pd

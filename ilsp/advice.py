@@ -1,7 +1,5 @@
 """A message must advise only what its reader can do, in the words that she would type."""
 
-from __future__ import annotations
-
 from contextvars import ContextVar
 from importlib.util import find_spec
 

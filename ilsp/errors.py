@@ -51,6 +51,10 @@ class SolverError(RuntimeError):
     """A solver is missing or has crashed."""
 
 
+class UnboundedError(SolverError):
+    """A model has solutions, and their cost has no lower limit."""
+
+
 class ContradictionWarning(RuntimeWarning):
     """A solver's proof is at odds with a checked plan. The proof is withdrawn, and the plan stands."""
 
@@ -93,5 +97,6 @@ def number_problem(value: Any, low: float = 0, high: float = LARGEST, whole: boo
 
 
 def require_number(what: str, value: Any, low: float = 0, high: float = LARGEST, whole: bool = False) -> None:
-    if cause := number_problem(value, low, high, whole):
+    cause = number_problem(value, low, high, whole)
+    if cause:
         raise InputError(f"{what}: {cause}")

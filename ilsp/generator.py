@@ -1,7 +1,5 @@
 """Random instances after Table 3 of the paper."""
 
-from __future__ import annotations
-
 import math
 import re
 from dataclasses import replace
@@ -78,7 +76,8 @@ def generate(size: str, seed: int = 0, *, tightness: float = 0.9, due_rule: str 
     late_costs = draw(rng.uniform(50, 200, job_count), 2)
     overtime_costs = draw(rng.uniform(30, 60, machine_count), 2)
     shares = rng.beta(2, 3, (machine_count, periods))
-    betas, t = rng.beta(2, 4, (job_count, periods)), np.arange(1, periods + 1)
+    betas = rng.beta(2, 4, (job_count, periods))
+    t = np.arange(1, periods + 1)
     shares_due = {"paper": betas * t, "in-period": t - 1 + betas, "calibrated": t - LEAD * betas}
 
     def build(length: int) -> Instance:

@@ -1,36 +1,28 @@
 """`solve`, `bound` and `stream`: check the request, look the method up, and check its answer."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
 
-from .advice import option, usable
-from .engine.diagnosis import advising, none_found, require_feasible
-from .engine.floors import simple_bound
-from .engine.starting import check_request, load_libraries
+from . import addons
+from .advice import option
 from .errors import InputError, InputWarning, require_choice, require_number
 from .methods.bounds import KINDS, Bound
 from .methods.clock import Clock
+from .methods.diagnosis import advising, none_found, require_feasible
 from .methods.dispatch import dispatch
-from .methods.run import Run
+from .methods.run import INTERRUPTED, Run
+from .methods.starting import check_request, load_libraries
 from .problem.checker import check
-from .problem.instance import VERSION_3, Instance
+from .problem.instance import Instance
 from .problem.leaving import leaving_period
 from .problem.origin import origin_of
 from .problem.plan import Plan
 from .schedules.arrays import RULES, Arrays
 from .schedules.plans import unchecked_plan
 from .schedules.schedule import Schedule
-
-EVERY_FIELD = (
-    *("setup_time", "setup_cost", "holding_cost", "opening_stock", "alternatives"),
-    *("release", "period_length (unequal)", "experience", *VERSION_3),
-)
-"""The fields that the paper lacks. A method refuses every field that is not in its row of the table."""
 
 DEFAULTS = {"start": None, "iterations": None, "threads": None, "subproblems": "auto", "rules": "all"}
 """The options that only some methods take. A method that does not take one accepts just its default."""
@@ -48,40 +40,32 @@ MODEL_II_START = 5000
 class Method:
     """`function` takes the run, the first schedules and the `options`, and returns fields for the plan."""
 
-    function: str  # as module:name, since each method loads only the libraries that it needs
+    function: str  # as module:name, so that it loads only what it needs; a bare name is the planner's
     options: tuple[str, ...] = ()
-    fields: tuple[str, ...] = ()  # those that it honours beyond the paper's
-    rules: str = "model2"
+    rules: str = "model2"  # under "all", it also takes the fields that the paper lacks
     scope: str = ""  # the plans of which its proofs speak, where the rules do not tell
     streams: bool = False  # it plans for streaming itself; the others add streaming afterwards
     compiled: bool = False  # it needs Numba
-    papers: bool = True  # the paper's methods share one start, whose rules also weigh the due dates
 
 
 TABLE = {
-    "dispatch": Method("", fields=EVERY_FIELD, rules="all", papers=False),
-    "model1": Method("methods.whole:model1", scope="Model-I"),
-    "model2": Method("methods.whole:model2"),
-    "rh1": Method("methods.attempts:rh1", ("subproblems",)),
-    "rh2": Method("methods.attempts:rh2", ("subproblems",)),
-    "rh1-lo": Method("methods.attempts:rh1_lo", ("subproblems", "start")),
+    "dispatch": Method("", rules="all"),
+    "model1": Method("whole:model1", scope="Model-I"),
+    "model2": Method("whole:model2"),
+    "rh1": Method("attempts:rh1", ("subproblems",)),
+    "rh2": Method("attempts:rh2", ("subproblems",)),
+    "rh1-lo": Method("attempts:rh1_lo", ("subproblems", "start")),
     "search": Method(
-        "engine.proving:search_with_bound",
-        ("start", "iterations", "threads", "rules", "prove"),
-        EVERY_FIELD,
-        "all",
-        streams=True,
-        compiled=True,
-        papers=False,
+        "search", ("start", "iterations", "threads", "rules", "prove"), "all", streams=True, compiled=True
     ),
-    "exact": Method("engine.exact:exact", fields=EVERY_FIELD, rules="all", papers=False),
+    "exact": Method("exact", rules="all"),
 }
 METHODS = tuple(TABLE)
 
 
 def _load(function: str) -> Any:
-    module, name = function.split(":")
-    return getattr(import_module(f"ilsp.{module}"), name)
+    module, _, name = function.rpartition(":")
+    return getattr(import_module(f"ilsp.methods.{module}"), name) if module else addons.find(name)
 
 
 def _check_options(instance: Instance, name: str, options: dict[str, Any]) -> None:
@@ -95,11 +79,10 @@ def _check_options(instance: Instance, name: str, options: dict[str, Any]) -> No
     for key, most in (("iterations", 1e12), ("threads", 256)):
         if options[key] is not None:
             require_number(key, options[key], 1, most, whole=True)
-    able = [each for each in ("search", "exact") if set(instance.beyond_paper) <= set(TABLE[each].fields)]
-    who, fields = (
-        (option("rules", "model2"), ()) if options["rules"] == "model2" else (name, TABLE[name].fields)
-    )
-    instance.require_papers_fields(who, f"the method {' or '.join(usable(*able) or able)}", fields)
+    if options["rules"] == "model2":
+        instance.require_papers_fields(option("rules", "model2"))
+    if TABLE[name].rules == "model2":
+        instance.require_papers_fields(name)
     if options["start"] is not None:
         check(instance, options["start"]).require()
 
@@ -109,7 +92,8 @@ def _first_schedules(run: Run, only_dispatch: bool = False, by_due_dates: bool =
 
     The method `dispatch` gives a plan of Model-II where it can, so that it compares with the paper's methods.
     """
-    arrays, found = run.arrays, []
+    arrays = run.arrays
+    found = []
     wider = arrays.rules == "all" and not arrays.instance.beyond_paper
     if wider and (only_dispatch or arrays.unit.size < MODEL_II_START):
         narrow = replace(arrays, rules="model2")
@@ -159,34 +143,40 @@ def solve(
     if instance.actuals:
         warnings.warn("the actuals are not used: only replan and roll read them", InputWarning, stacklevel=2)
 
-    row, extra_periods = TABLE[method], max(extra_periods, start.extra_periods) if start else extra_periods
-    longer, streams_after = instance.for_now().extended(extra_periods), flow == "stream" and not row.streams
+    row = TABLE[method]
+    if start:
+        extra_periods = max(extra_periods, start.extra_periods)
+    longer = instance.for_now().extended(extra_periods)
     rules = rules if "rules" in row.options else row.rules
     taken = {key: value for key, value in (options | {"prove": prove}).items() if key in row.options}
     taken.pop("rules", None)  # the arrays carry it
-    load_libraries(solver if row.function or streams_after else None, row.compiled)
+    overlap = _overlapper(instance) if flow == "stream" and not row.streams else None
+    load_libraries(solver if row.function or overlap else None, row.compiled)
     function: Any = _load(row.function) if row.function else lambda run, starts: {}
-    overlap = _overlapper(instance) if streams_after else None
 
     clock = Clock(time_limit * (PLANNING_SHARE if overlap else 1))
     arrays = Arrays.of(longer, "batch" if overlap else flow, whole_units, rules)
     run = Run(arrays, clock, solver, int(seed), scope=row.scope)
     with clock.bar(method, progress), advising(run):
-        starts = _first_schedules(run, only_dispatch=not row.function, by_due_dates=row.papers)
-        fields = function(run, starts, **taken)
+        starts = _first_schedules(run, only_dispatch=not row.function, by_due_dates=row.rules == "model2")
+        fields = {"note": INTERRUPTED}
+        with run.interruptible():
+            fields = function(run, starts, **taken)
+            clock.limit = time_limit
         if run.plan is None:
             raise none_found(run, method)
-        plan = replace(run.plan, method=method, extra_periods=int(extra_periods), **run.verdict(), **fields)
+        plan = replace(run.plan, method=method, extra_periods=extra_periods, **run.verdict(), **fields)
         if overlap:
-            clock.limit = time_limit
             plan = _streamed(instance, plan, 0, overlap, clock, solver)
-    cost, seconds = check(instance, plan).require().cost, clock.elapsed
+    cost = check(instance, plan).require().cost
     plan = replace(plan, proven_for=_scope(instance, plan.proven_for), origin=origin_of(instance))
-    return replace(plan, cost=cost, seconds=seconds, history=tuple(clock.history))
+    return replace(plan, cost=cost, seconds=clock.elapsed, history=clock.history)
 
 
 def _scope(instance: Instance, proven_for: str) -> str:
-    return proven_for + ", without the orders that are left for later" * bool(proven_for and instance.later)
+    if proven_for and instance.later:
+        return f"{proven_for}, without the orders that are left for later"
+    return proven_for
 
 
 def bound(
@@ -201,42 +191,23 @@ def bound(
 
     With fields that the paper lacks, "no-conflicts" is a bound on all valid batch plans.
     """
-    from .engine.exact import EXACT
-    from .methods.relaxations import solve_relaxation
-    from .methods.whole import MODEL_II
-
     require_choice("kind", kind, KINDS)
     check_request(instance, solver, time_limit)
-    fields = TABLE["exact"].fields if kind == "no-conflicts" else ()
-    instance.require_papers_fields(kind, option("kind", "no-conflicts"), fields)
+    if kind != "no-conflicts":
+        instance.require_papers_fields(kind, option("kind", "no-conflicts"))
     load_libraries(solver)
-    rules, form = ("all", EXACT) if instance.beyond_paper else ("model2", MODEL_II)
-    arrays = Arrays.of(instance.for_now().extended(extra_periods), rules=rules)
-    run = Run(arrays, Clock(time_limit), solver)
+    form = _load("EXACT" if instance.beyond_paper else "whole:MODEL_II")
+    solve_relaxation = _load("relaxations:solve_relaxation")
+    rules = "all" if instance.beyond_paper else "model2"
+    run = Run(Arrays.of(instance.for_now().extended(extra_periods), rules=rules), Clock(time_limit), solver)
     with advising(run):
         _first_schedules(run)
-        run.bounds += [simple_bound(run.arrays)] if instance.beyond_paper else []
         return replace(solve_relaxation(run, kind, form), proven_for=_scope(instance, run.scope))
 
 
 def _overlapper(instance: Instance, done: int = 0) -> Callable[[Run, Plan], bool]:
-    """The paper's post-processing, or ours where the paper's model cannot honour the input.
-
-    A plan that Model-II does not allow gets both, since the paper's model may still find a way for it.
-    """
-    ours = _load("engine.streaming:overlap_steps")
-    if instance.beyond_paper or done:
-        return ours
-    papers, can_start_from = (
-        _load("methods.postprocess:overlap_steps"),
-        _load("models.overlap:can_start_from"),
-    )
-
-    def overlap(run: Run, plan: Plan) -> bool:
-        in_time = can_start_from(run.arrays.instance, plan) or ours(run, plan)
-        return papers(run, plan) and in_time
-
-    return overlap
+    """The paper's post-processing, or the planner's where the paper's model cannot honour the input."""
+    return _load("overlap_steps" if instance.beyond_paper or done else "postprocess:overlap_steps")
 
 
 def _streamed(
@@ -250,7 +221,8 @@ def _streamed(
     """The cheaper of the streamed plan and the plan as it is, which the streaming rule allows too."""
     cost = check(instance, plan).require().cost
     same = replace(plan, flow="stream", status="feasible", bound=None, proven_for="", cost=cost)
-    if not check(instance, same := replace(same, transfer_size=transfer_size)):
+    same = replace(same, transfer_size=transfer_size)
+    if not check(instance, same):
         raise InputError(
             f"transfer_size: this plan already overlaps steps in transfers smaller than {transfer_size:g}; "
             "start from a batch plan"
@@ -270,7 +242,8 @@ def _streamed(
     best = run.plan or same
     lowered = run.cost < cost * (1 - 1e-9)
     note = f"Streaming lowered the cost from {cost:,.2f}." if lowered else "Streaming did not lower the cost."
-    note += " Time ran out." * (not in_time and not lowered)
+    if not (in_time or lowered):
+        note += " Time ran out."
     labels: dict[str, Any] = {"method": f"{plan.method}+stream", "note": note, "cost": best.cost}
     return replace(same, lots=best.lots, deliveries=best.deliveries, origin=origin_of(instance), **labels)
 

@@ -1,13 +1,19 @@
 import csv
+import json
 import os
 import shutil
 import signal
 import subprocess
 import sys
 import sysconfig
+import tempfile
+import threading
 import time
 import warnings
 from dataclasses import replace
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +37,10 @@ EXPECTED = {row["instance"]: row for row in csv.DictReader((CASES / "expected.cs
 SMALL = [name for name, row in EXPECTED.items() if row["model2_optimum"]]
 AMPLE = 900  # a time limit that no test reaches
 
+HAS_PLANNER = find_spec("ilsp_planner") is not None
+collect_ignore = [] if HAS_PLANNER else ["planner", "classroom", "course", "prose"]
+
+needs_planner = pytest.mark.skipif(not HAS_PLANNER, reason="needs the package ilsp_planner")
 needs_outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="needs data that may not be redistributed")
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals, or a script in a program's place")
 settings.register_profile(
@@ -269,3 +279,30 @@ def broken_rules(shop, schedule):
 
 
 DRAWN = tiny_instances(4, 3) | tiny_shops() | st.builds(ilsp.generate, st.just("6:30:3:4"), st.integers(0, 9))
+
+
+def json_text(record):
+    """The file that `ilsp.write` makes of an instance or a plan."""
+    with tempfile.TemporaryDirectory() as folder:
+        ilsp.write(record, Path(folder, "record.json"))
+        return Path(folder, "record.json").read_text(encoding="utf-8")
+
+
+def json_data(record):
+    return json.loads(json_text(record))
+
+
+def from_json(text):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "record.json").write_text(text, encoding="utf-8")
+        return quietly(Path(folder, "record.json"))
+
+
+@pytest.fixture
+def server(tmp_path):
+    """The address of a local web server for the folder tmp_path."""
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as running:
+        threading.Thread(target=running.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{running.server_port}"
+        running.shutdown()

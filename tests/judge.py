@@ -21,6 +21,7 @@ from ilsp import (
     Alternative,
     Calendar,
     Changeover,
+    ContradictionWarning,
     Demand,
     Instance,
     Job,
@@ -28,13 +29,13 @@ from ilsp import (
     Operation,
     Stoppage,
 )
-from ilsp.engine import proving
-from ilsp.errors import ContradictionWarning
 from ilsp.solvers import choice
 from ilsp.solvers.request import Request
+from ilsp_planner.exact import proving
 
 AMPLE = 900
 ROUTES = ([1], [2], [3], [1, 1], [1, 1], [2, 1], [2, 1], [1, 1, 1], [2, 2], [3, 1])
+BORDER_EVERY = 6
 MOST_LOTS, MOST_DEMANDS = 9, 4  # brute force then takes a fraction of a second
 MOST_LOTS_WITH_SEQUENCES = 6  # pauses and changeovers multiply the cases
 
@@ -185,6 +186,44 @@ def with_real_machines(rng, shop, chance=0.45, style=None):
     return replace(shop, periods=periods, period_length=shop.lengths[:periods], machines=machines, jobs=jobs)
 
 
+def on_the_border(rng, shop):
+    """The first job's steps take no time, its orders are due as their periods end, and its stock is dear."""
+    job = shop.jobs[0]
+    steps = [
+        replace(
+            op,
+            unit_time=0,
+            setup_time=0,
+            holding_cost=rng.choice([0, 2, 10]),
+            opening_stock=rng.choice([0, 2, 4]),
+            min_lot=rng.choice([0, 5, 8]),
+        )
+        for op in job.operations
+    ]
+    demands = [replace(d, due=shop.borders[d.period]) for d in job.demands]
+    return replace(shop, jobs=[replace(job, operations=steps, demands=demands), *shop.jobs[1:]])
+
+
+def across_a_border(shop, plan):
+    """The costs of the valid plans in which some lots that take no time slip into the next period.
+
+    What they feed waits for the border. Brute force does not try these, as they should never be cheaper.
+    """
+    borders = shop.extended(plan.extra_periods).borders
+    for last in plan.lots:
+        border = borders[last.period]
+
+        def moved(lot, last=last, border=border):
+            if (lot.job, lot.period, lot.start) != (last.job, last.period, lot.finish):
+                return lot
+            return replace(lot, start=border, finish=border, period=lot.period + (lot.step <= last.step))
+
+        leaving = [replace(d, time=max(d.time, border)) if d.job == last.job else d for d in plan.deliveries]
+        verdict = ilsp.check(shop, replace(plan, lots=list(map(moved, plan.lots)), deliveries=leaving))
+        if verdict:
+            yield verdict.cost
+
+
 @dataclass(frozen=True)
 class Case:
     """`stop` has the seconds that each solver is told, and the seconds after which it is interrupted."""
@@ -215,6 +254,8 @@ def draw_case(seed):
     shop = draw_shop(rng, what not in ours or rng.random() < 0.1)
     if what in ours and rng.random() < 0.6:
         shop = with_real_machines(rng, shop)
+    if what in ours and seed % BORDER_EVERY == 0:
+        shop = on_the_border(rng, shop)
     lots = sum(len(job.operations) for job in shop.jobs) * (shop.periods + 1)
     most = MOST_LOTS_WITH_SEQUENCES if {"down", "changeovers"} & set(shop.extensions) else MOST_LOTS
     options = {"extra_periods": rng.choice([0, 0, 1]) * (lots <= most), "time_limit": AMPLE}
@@ -303,6 +344,9 @@ def judge(case, solvers):
                 )
             claims.append("no plan exists" if answer.proven else "none found")
             continue
+        if case.function == "solve" and rules == "all" and answer.flow == flow:
+            best = min([best, *across_a_border(case.shop, answer)])
+            most = best + rounding(shop, best)
         assert (answer.bound or 0) <= most, f"{solver}: a bound of {answer.bound}, but a plan costs {best}"
         if case.function == "solve":
             assert ilsp.check(case.shop, answer).require().cost == answer.cost

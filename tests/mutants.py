@@ -9,11 +9,11 @@ import tomllib
 from unittest import mock
 
 import nbformat
+from ilsp.course.kit import EXERCISES
 
 from conftest import AMPLE, NOTEBOOKS, ROOT
-from ilsp.classroom.materials import solution_of
 from ilsp.course import guard, mark
-from ilsp.course.trials import EXERCISES
+from ilsp_classroom.materials import solution_of
 
 ASKED = {
     exercise: (path, function)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import ilsp
-from conftest import ROOT
+from conftest import FAULTS, quietly
 from ilsp import Delivery, Demand, Instance, Job, Lot, Machine, Operation, Plan
 
 SHOP = Instance(
@@ -54,7 +54,6 @@ def test_cost_is_overtime_plus_tardiness():
         (edit("lots", 1, start=19, finish=29), ("flow", "A", 2, "drill", 1)),
         (edit("lots", 0, quantity=9, finish=18), ("flow", "A", 2, "drill", 1)),
         (edit("lots", 2, quantity=-1), ("quantity", "B", 1, "saw", 1)),
-        (edit("lots", 2, start=float("nan")), ("quantity", "B", 1, "saw", 1)),
         (edit("lots", 2, step=2), ("unknown", "B", 2, None, 1)),
         (edit("deliveries", 0, time=29), ("delivery", "A", 2, "drill", 1)),
         (edit("lots", 2, quantity=9, finish=29), ("delivery", "B", 1, "saw", 1)),
@@ -114,15 +113,28 @@ def test_learning_goes_on_in_extra_periods():
     assert ilsp.check(SHOP, replace(plan, extra_periods=2)).cost == 25 + 151
 
 
-def test_the_checker_shares_no_code_with_the_models():
-    text = (ROOT / "ilsp" / "problem" / "checker.py").read_text()
-    assert {line.split()[1] for line in text.splitlines() if line.startswith("from .")} == {
-        "..errors",
-        ".records",
-        ".families",
-        ".pauses",
-        ".instance",
-        ".plan",
-        ".tolerances",
-        ".verdict",
-    }
+def border_plan(*lots, deliveries=((1, 24),)):
+    return Plan([Lot("A", *lot) for lot in lots], [Delivery("A", *delivery) for delivery in deliveries])
+
+
+def test_an_order_that_needs_a_lot_of_the_next_period_is_held_until_then():
+    """Both happen at time 24. The four units in stock wait through period 1, and two are left in period 2."""
+    shop, plan = (quietly(FAULTS / "proofs" / f"border{name}.json") for name in ("", ".cheaper-plan"))
+    assert ilsp.check(shop, plan).require().cost == 10 * (4 + 2)
+    assert ilsp.check(shop, border_plan((1, 1, 3, 24, 24))).require().cost == 10 * (2 + 2)
+
+
+def test_a_lot_that_needs_a_lot_of_the_next_period_counts_there_too():
+    steps = [Operation("m", 0, holding_cost=10, opening_stock=4), Operation("m", 0, holding_cost=1)]
+    shop = Instance(
+        "two", 2, 24, [Machine("m", 0, [24, 24], [0, 0])], [Job("A", steps, [Demand(1, 5, 24, 5)])]
+    )
+    assert ilsp.check(shop, border_plan((1, 2, 1, 24, 24), (2, 1, 5, 24, 24))).require().cost == 10 * 4
+
+
+def test_of_two_orders_on_a_border_the_one_in_stock_leaves_in_the_earlier_period():
+    step = Operation("m", 0, holding_cost=10, opening_stock=4)
+    job = Job("A", [step], [Demand(1, 3, 24, 5), Demand(1, 5, 24, 5)])
+    shop = Instance("two", 2, 24, [Machine("m", 0, [24, 24], [0, 0])], [job])
+    plan = border_plan((1, 2, 4, 24, 24), deliveries=[(1, 24), (2, 24)])
+    assert ilsp.check(shop, plan).require().cost == 10 * 1

@@ -9,9 +9,9 @@ import ilsp
 from conftest import AMPLE, EXPECTED, SMALL, case, near, tiny_instances
 from ilsp import models, solvers
 from ilsp.course import paper_table
-from ilsp.engine.cuts import add_first_period_queues
-from ilsp.engine.floors import simple_bound
 from ilsp.schedules.arrays import Arrays
+from ilsp_planner.exact.cuts import add_first_period_queues
+from ilsp_planner.exact.floors import simple_bound
 
 
 def optimum(model):

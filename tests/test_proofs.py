@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 import ilsp
 from conftest import AMPLE, FAULTS, OUTSIDE, near, needs_outside, quietly, rescaled, stretched
-from ilsp import Delivery, Demand, Instance, Job, Lot, Machine, Operation, Plan
-from ilsp.errors import ContradictionWarning
+from ilsp import ContradictionWarning, Delivery, Demand, Instance, Job, Lot, Machine, Operation, Plan
 from ilsp.solvers.cbc_log import read_bound
 
 both_solvers = pytest.mark.parametrize("solver", ["cbc", "highs"])
@@ -117,7 +116,7 @@ def test_no_plan_names_its_model(cli):
 
 
 def test_a_bound_above_a_plan_is_not_dropped_in_silence(two, monkeypatch):
-    monkeypatch.setattr("ilsp.engine.proving.simple_bound", lambda _: 1e6)
+    monkeypatch.setattr("ilsp_planner.exact.proving.simple_bound", lambda _: 1e6)
     with pytest.raises(ContradictionWarning):  # as the tests' settings make it
         ilsp.solve(two, iterations=1000, prove=False)
     with pytest.warns(ContradictionWarning, match="withdrawn"):

@@ -9,9 +9,9 @@ import pyomo.environ as pyo
 import pytest
 
 import ilsp
-from conftest import AMPLE, CASES, case, near, posix_only, spawn, wait_for
+from conftest import AMPLE, CASES, EXPECTED, case, near, posix_only, spawn, wait_for
 from ilsp import solvers
-from ilsp.solvers import cbc, licensed
+from ilsp.solvers import cbc_log
 
 
 def knapsack(need=5):
@@ -48,8 +48,8 @@ def writes(headline, value, log=""):
 
 @pytest.fixture(params=solvers.SOLVERS)
 def any_solver(request):
-    if request.param in licensed.PACKAGES:
-        pytest.importorskip(licensed.PACKAGES[request.param])
+    if request.param in ("gurobi", "cplex"):
+        pytest.importorskip({"gurobi": "gurobipy", "cplex": "cplex"}[request.param])
     return request.param
 
 
@@ -132,7 +132,7 @@ def progress(solution, bound):
     ],
 )
 def test_only_a_real_bound_in_a_log_counts(log, bound):
-    assert cbc.read_bound(log) == (bound and pytest.approx(bound))
+    assert cbc_log.read_bound(log) == (bound and pytest.approx(bound))
 
 
 def test_one_result_for_all_solvers(any_solver):
@@ -176,8 +176,13 @@ def test_lp_values_are_no_solution(fake_cbc, headline):
     assert model.take[1].value is None
 
 
-def test_infeasible_at_the_time_limit_is_no_proof():
-    assert cbc.read_status("Integer infeasible - objective value 0", True, out_of_time=True) == "no-solution"
+def test_infeasible_at_the_time_limit_is_no_proof(fake_cbc, two):
+    """CBC 2.10 says so if its time runs out during preprocessing."""
+    fake_cbc(
+        "if '-sec' in sys.argv: time.sleep(float(sys.argv[2]))\n"
+        + writes("Integer infeasible - objective value 0", 0)
+    )
+    assert solvers.solve(ilsp.models.model2(two), "cbc", 2).status == "no-solution"
 
 
 def test_a_solver_that_hangs_is_killed_and_the_start_is_kept(fake_cbc, two):
@@ -231,5 +236,39 @@ def test_an_interrupt_leaves_no_solver_running(solver):
 
     child = wait_for(solver_process)[0]
     command.send_signal(signal.SIGINT)
-    assert "Traceback" not in command.communicate()[1]
-    assert (command.returncode, child.is_running()) == (130, False)
+    out, errors = command.communicate()
+    assert "Interrupted; this is the best plan so far" in out and "Traceback" not in errors
+    assert (command.returncode, child.is_running()) == (0, False)
+
+
+@posix_only
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_a_file_that_cannot_be_written_is_named(solver):
+    def limit_files():
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))
+
+    options = "--method", "model2", "--solver", solver, "--time-limit", AMPLE
+    command = spawn("solve", CASES / "tp-4-20-5-3.json", *options, preexec_fn=limit_files)
+    errors = command.communicate()[1]
+    assert command.returncode == 2 and "model.lp: the solver's file cannot be written" in errors
+
+
+@pytest.mark.parametrize("has_extension", [True, False])
+def test_appsi_takes_a_pyomo_model_and_loads_the_solution_if_pyomo_has_its_extension(
+    monkeypatch, has_extension
+):
+    from pyomo.contrib.appsi import cmodel
+    from pyomo.contrib.appsi.solvers import Cbc
+
+    if not cmodel.cmodel_available:
+        pytest.skip("this Pyomo lacks its compiled extension")
+    calls = []
+    solve, load_vars = Cbc.solve, Cbc.load_vars
+    monkeypatch.setattr("ilsp.solvers.cbc.cmodel_available", has_extension)
+    monkeypatch.setattr(Cbc, "solve", lambda self, m: calls.append(type(m)) or solve(self, m))
+    monkeypatch.setattr(Cbc, "load_vars", lambda *a, **k: calls.append("load") or load_vars(*a, **k))
+    result = solvers.solve(ilsp.models.model2(case("tp-2-4-2-2")), "cbc", AMPLE)
+    assert (result.status, result.objective) == ("optimal", near(EXPECTED["tp-2-4-2-2"]["model2_optimum"]))
+    assert calls == ([pyo.ConcreteModel, "load"] if has_extension else [])

@@ -23,9 +23,13 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        system: [macos-latest, windows-latest]
+        include:
+          - system: macos-latest
+            chrome: /Applications/Google Chrome.app/Contents/MacOS/Google Chrome
+          - system: windows-latest
+            chrome: C:\Program Files\Google\Chrome\Application\chrome.exe
     env:
-      PYTHONUTF8: "1"
+      ILSP_CHROMIUM: ${{ matrix.chrome }}
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v7
@@ -33,4 +37,4 @@ jobs:
           python-version: "3.13"
       - run: python -m pip install -c constraints.txt -e ".[test,dask,classroom]"
       - run: ilsp doctor
-      - run: pytest -q -n 2
+      - run: pytest -q -n 2 -m "not long"

@@ -1,7 +1,5 @@
 """How charts reach the reader without a network."""
 
-from __future__ import annotations
-
 import base64
 import json
 import subprocess
@@ -70,3 +68,10 @@ def embed(spec: dict[str, Any]) -> str:
         "<script>vegaEmbed(document.currentScript.previousElementSibling, "
         f"JSON.parse({text}), {options})</script>"
     )
+
+
+def say(text: str) -> None:
+    """Show some Markdown in a notebook."""
+    from IPython.display import Markdown, display
+
+    display(Markdown(text))

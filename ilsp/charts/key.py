@@ -1,7 +1,5 @@
 """The key to the marks of a Gantt chart."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from typing import Any
 
@@ -10,7 +8,9 @@ import pandas as pd
 
 from .colours import CHANGEOVER, JOBS, LATE, PALE
 
-_BAR, _LINE, _TICK = "M-1.6,-0.8H1.6V0.8H-1.6Z", "M-1.6,-0.16H1.6V0.16H-1.6Z", "M-0.14,-1H0.14V1H-0.14Z"
+_BAR = "M-1.6,-0.8H1.6V0.8H-1.6Z"
+_LINE = "M-1.6,-0.16H1.6V0.16H-1.6Z"
+_TICK = "M-0.14,-1H0.14V1H-0.14Z"
 MARKS = {
     "a lot, in its job's colour": (_BAR, JOBS[0]),
     "changeover": (_BAR, CHANGEOVER),
@@ -23,15 +23,20 @@ MARKS = {
 NEEDS = {"changeover": "changeovers", "the machine is down": "down", "a lot pauses": "down"}
 """These marks are explained only if the instance has that field."""
 
-LETTER, GAP, LINE = 5.4, 44, 16  # in pixels
+LETTER = 5.4
+GAP = 44
+LINE = 16  # in pixels
 
 
 def key(fields: Collection[str], width: int) -> Any:
-    rows, x, y = [], 0.0, LINE / 2
+    rows = []
+    x = 0.0
+    y = LINE / 2
     for words, (shape, colour) in MARKS.items():
         if NEEDS.get(words, "") in ("", *fields):
             if x + LETTER * len(words) + GAP / 2 > width:
-                x, y = 0, y + LINE
+                x = 0
+                y = y + LINE
             rows.append((words, shape, colour, x + 9, y))
             x += LETTER * len(words) + GAP
     base = alt.Chart(pd.DataFrame(rows, columns=["words", "shape", "colour", "left", "top"])).encode(

@@ -1,15 +1,13 @@
 """The marks of a Gantt chart for the time in which a machine is down, or changes over."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
 from ..problem.instance import Instance
+from ..problem.kinds import Span
 from ..problem.pauses import outside, within
-from ..problem.records import Span
 from .colours import CHANGEOVER, PALE
 
 
@@ -18,7 +16,8 @@ def working_parts(instance: Instance, work: pd.DataFrame) -> pd.DataFrame:
 
     Its changeover lasts to `ready`.
     """
-    down, rows = {machine.name: machine.down for machine in instance.machines}, []
+    down = {machine.name: machine.down for machine in instance.machines}
+    rows = []
     for row, lot in enumerate(work.itertuples()):
         parts = outside(down[lot.machine], lot.start, lot.finish) if getattr(lot, "pause", 0) else []
         changing = getattr(lot, "changeover", 0)

@@ -1,20 +1,18 @@
 """The Gantt chart."""
 
-from __future__ import annotations
-
 import json
-import math
-from datetime import timedelta
+from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
+from .. import addons
 from ..errors import require_number
-from ..problem.calendar import Calendar
+from ..problem import views
+from ..problem.checker import check
 from ..problem.instance import Instance
 from ..problem.plan import Plan
-from ..problem.views import Views, tables
 from .colours import LATE, job_colours
 from .key import key
 from .machines import changeover_marks, down_bands, working_parts
@@ -24,7 +22,8 @@ Chart = Any
 WIDTH = 640
 """With its labels and its legend, a chart of this width fits JupyterLab on a screen of 1,280 pixels."""
 
-NAME_SIZE, LETTER = 9, 5.3
+NAME_SIZE = 9
+LETTER = 5.3
 """The height of a job's name on its lot, and the width of one letter of it, in pixels."""
 
 TALLEST_ROW = 80
@@ -33,10 +32,18 @@ DAY_WIDTH = 22
 """Each day gets its own label if it has this many pixels."""
 
 
+def name_scale(names: Sequence[str], **look: Any) -> Any:
+    """A scale over the user's names. Vega mistakes a text such as "if" or "constructor" for code.
+
+    So each name is written with a space in front, which Vega then cuts off.
+    """
+    return alt.Scale(domain=[alt.ExprRef(f"slice({json.dumps(' ' + name)}, 1)") for name in names], **look)
+
+
 def job_colour(instance: Instance, legend: bool = False, width: int = 0) -> Any:
     """With a `width`, the legend lies below the chart, in as many columns as fit."""
     names = [job.name for job in instance.jobs]
-    scale = alt.Scale(domain=names, range=job_colours(len(names)))
+    scale = name_scale(names, range=job_colours(len(names)))
     columns = max(width // (35 + 7 * min(max(map(len, names)), 22)), 1)
     place = (
         {"orient": "top", "columns": columns, "title": None, "symbolLimit": 0, "symbolType": "square"}
@@ -47,43 +54,12 @@ def job_colour(instance: Instance, legend: bool = False, width: int = 0) -> Any:
     return alt.Color("job:N", scale=scale, legend=alt.Legend(**place) if shown else None)
 
 
-def _date_ticks(calendar: Calendar, span: tuple[float, float], most: int) -> dict[str, Any]:
-    """A tick where each day opens, or each week, or fewer. A single day gets clock times."""
-    first, last = calendar.moment(span[0]), calendar.moment(span[1], closing=True)
-    if first is None or last is None:
-        return {}
-    days = (last.date() - first.date()).days + 1
-    times = sorted({max(calendar.hours_at(first.date() + timedelta(day)), span[0]) for day in range(days)})
-    if not (daily := len(times) <= most):
-        step = 7 * math.ceil(days / 7 / min(most, 12))
-        times = [calendar.hours_at(first.date() + timedelta(day)) for day in range(0, days, step)]
-    if span[1] - span[0] <= 24 and days <= 2:
-        step = math.ceil(24 / min(most, 12))
-        times = [span[0] + hour for hour in range(0, math.ceil(span[1] - span[0]), step)]
-    moments = {time: at for time in times if span[0] <= time < span[1] and (at := calendar.moment(time))}
-    labels: list[Any] = []
-    for before, at in zip([None, *moments.values()], moments.values(), strict=False):
-        if most <= 3:
-            labels.append(f"{at.day} {at:%b}")
-        elif daily and len(times) > 12 and days > 2:  # the month is named where it is new
-            labels.append([f"{at:%a}", str(at.day), f"{at:%b}" * (not before or before.month != at.month)])
-        else:
-            labels.append(f"{at:%a} {at.day} {at:{'%H:%M' if days <= 2 else '%b'}}")
-    expression = f"{json.dumps(labels)}[indexof({json.dumps(list(moments))}, datum.value)]"
-    return {
-        "values": list(moments),
-        "labelExpr": expression,
-        "labelAlign": "left",
-        "labelFlush": False,
-        "grid": most > 3,
-    }
-
-
 def time_axis(
     field: str, span: tuple[float, float], instance: Instance | None = None, ticks: int = 12
 ) -> Any:
     scale = alt.Scale(domain=list(span), nice=False)
-    dates = _date_ticks(instance.calendar, span, ticks) if instance and instance.calendar else {}
+    calendar = instance and instance.calendar
+    dates = addons.find("date_ticks")(calendar, span, ticks) if calendar else {}
     return alt.X(
         f"{field}:Q", title=None if dates else "time", scale=scale, axis=alt.Axis(**{"grid": False} | dates)
     )
@@ -127,16 +103,15 @@ def lot_bars(
     `row` is the height of a machine's row, in pixels.
     """
     span = span or (0, instance.borders[-1])
-    routes, machines = (
-        {job.name: job.operations for job in instance.jobs},
-        [m.name for m in instance.machines],
-    )
+    routes = {job.name: job.operations for job in instance.jobs}
+    machines = [m.name for m in instance.machines]
     named = lots["machine"] if "machine" in lots else [None] * len(lots)
     on = [
         k if k in machines else routes[j][h - 1].machine
         for j, h, k in zip(lots.job, lots.step, named, strict=True)
     ]
-    lots, ticks = _plain(working_parts(instance, lots.assign(machine=on))), width // DAY_WIDTH
+    lots = _plain(working_parts(instance, lots.assign(machine=on)))
+    ticks = width // DAY_WIDTH
     row = row or (26 if len(machines) <= 12 else 18)
     outline = 0.6 if len(lots) < 800 else 0
     bars = (
@@ -148,7 +123,7 @@ def lot_bars(
             y=alt.Y(
                 "machine:N",
                 title=None,
-                scale=alt.Scale(domain=machines, range=[16, 16 + row * len(machines)]),
+                scale=name_scale(machines, range=[16, 16 + row * len(machines)]),
             ),
             color=job_colour(instance, legend),
             tooltip=_tips(lots, "job step machine period quantity start finish pause family orders"),
@@ -166,7 +141,7 @@ def _delivery_marks(
     frame = _plain(deliveries)
     frame = frame.assign(lane=frame.groupby("job").cumcount() % 4 if len(instance.jobs) <= 12 else 0)
     base = alt.Chart(frame).encode(
-        y=alt.Y("job:N", title=None, scale=alt.Scale(domain=jobs)),
+        y=alt.Y("job:N", title=None, scale=name_scale(jobs)),
         yOffset=alt.YOffset("lane:O", scale=alt.Scale(domain=sorted(set(frame.lane.tolist())))),
         tooltip=_tips(frame, "job demand id quantity due leaves lateness cost"),
     )
@@ -203,27 +178,33 @@ def gantt(
 
     Click a lot to follow its job. Hold Shift and scroll to zoom, and drag to pan.
     """
-    return gantt_chart(instance, plan, tables(instance, plan), period, title, width)
+    check(instance, plan).require()
+    frames = {"work": views.work(instance, plan), "deliveries": views.deliveries(instance, plan)}
+    if instance.extensions:
+        frames = addons.find("tables")(instance, plan)
+    return gantt_chart(instance, plan, frames, period, title, width)
 
 
 def gantt_chart(
     instance: Instance,
     plan: Plan,
-    views: Views,
+    frames: views.Views,
     period: int | None,
     title: str | None,
     width: int,
     tall: bool = False,
 ) -> Chart:
     """In a `tall` chart, a row is high enough for a narrow lot to bear its name upright."""
+    if title is None:
+        title = f"{instance.name}: {plan.method}, {plan.flow} flow, cost {check(instance, plan).cost:,.0f}"
     instance = instance.extended(plan.extra_periods)
-    work, deliveries, span = views["work"], views["deliveries"], (0.0, float(instance.borders[-1]))
+    work = frames["work"]
+    deliveries = frames["deliveries"]
+    span = (0.0, float(instance.borders[-1]))
     if period is not None:
         require_number("period", period, 1, instance.periods, whole=True)
-        span, work = (
-            (instance.borders[int(period) - 1], instance.borders[int(period)]),
-            work[work.period == period],
-        )
+        span = (instance.borders[int(period) - 1], instance.borders[int(period)])
+        work = work[work.period == period]
         deliveries = deliveries[(deliveries.period <= period) & (deliveries.leaves >= span[0])]
 
     follow = alt.selection_point(name="follow", fields=["job"])
@@ -235,10 +216,13 @@ def gantt_chart(
     bars = lots.add_params(follow, zoom).encode(
         color=job_colour(instance, True, width), opacity=alt.condition(follow, alt.value(1), alt.value(0.15))
     )
-    ticks, x, y = width // DAY_WIDTH, lots.encoding.x, lots.encoding.y
+    ticks = width // DAY_WIDTH
+    x = lots.encoding.x
+    y = lots.encoding.y
     parts = alt.Chart(lots.data).encode(x=x, y=y)
     names = _names(parts, time_axis("ready", span, instance, ticks), width / (span[1] - span[0]), row)
-    below, above = down_bands(instance, span, x, y), changeover_marks(parts) if "changeover" in work else []
+    below = down_bands(instance, span, x, y)
+    above = changeover_marks(parts) if "changeover" in work else []
     if below:
         line = parts.mark_rule(strokeWidth=2, clip=True).transform_filter("datum.pause > 0 && datum.is_first")
         start = time_axis("start", span, instance, ticks)
@@ -253,8 +237,6 @@ def gantt_chart(
         height=(28 if len(instance.jobs) <= 12 else 13) * max(len(leaving), 1),
         title=alt.Title("Deliveries", anchor="start", fontSize=11),
     )
-    if title is None:
-        title = f"{instance.name}: {plan.method}, {plan.flow} flow, cost {views['summary'].value[0]:,.0f}"
     charts = upper, lower, key(instance.extensions, width)
     return alt.vconcat(*charts, title=alt.Title(title, anchor="start"), spacing=6).resolve_scale(
         x="shared", color="independent"

@@ -1,16 +1,18 @@
-"""Small helpers for the lessons. Importing this makes the type of Altair's charts large enough for a hall."""
+"""`mark` and `hint`, with the names of the lessons' kit. Importing this makes the type of charts larger."""
 
-from . import pictures
-from .exercises import hint, mark
-from .paper import beside_paper, paper_table, report_runs
-from .showing import download, follow, has_search, say
-from .timelines import lot_sizes, timeline
-from .tours import draw_changeovers
-from .watching import broken_rules, flip, show
+from importlib import import_module
+from typing import Any
 
-__all__ = [
-    "beside_paper", "broken_rules", "download", "draw_changeovers", "flip", "follow", "has_search", "hint",
-    "lot_sizes", "mark", "paper_table", "pictures", "report_runs", "say", "show", "timeline",
-]  # fmt: skip
+from ..datasets import KIT, bundled
 
-pictures.large_type()
+__path__.append(str(bundled(KIT).parent))
+
+from .exercises import hint, mark  # noqa: E402
+
+_kit = import_module(".kit", __name__)
+__all__ = ["hint", "mark"]
+__all__ += _kit.__all__
+
+
+def __getattr__(name: str) -> Any:
+    return getattr(_kit, name)

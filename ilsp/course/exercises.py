@@ -1,17 +1,17 @@
 """Marking the lessons' exercises. Answers are tried out, so any correct formulation passes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 
 from pyomo.common.log import LoggingIntercept
 
+from ilsp.course.kit import EXERCISES
+
 from .. import solvers
 from ..errors import require_choice, require_number
 from .guard import Stopped, guarded
 from .mistakes import Attempt
-from .trials import EXERCISES, Wrong
+from .trying import Wrong
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,7 +1,5 @@
 """Run a student's answer so that it can neither hang the notebook nor use up its memory."""
 
-from __future__ import annotations
-
 import gc
 import io
 import itertools
@@ -18,8 +16,11 @@ from contextlib import redirect_stdout, suppress
 from functools import partial, wraps
 from typing import Any, TypeVar
 
+from .. import addons
+from ..datasets import KIT, bundled
+from .trying import Answer
+
 T = TypeVar("T")
-Answer = Callable[..., Any]
 
 SECONDS = 18.0
 """The slowest right answer needs about three seconds on a laptop."""
@@ -39,6 +40,8 @@ MOST_PRINTED = 5000
 CAN_FORK = sys.platform == "linux"
 """Windows and browsers cannot fork, and on macOS a fork may crash in the system's libraries."""
 
+_LIBRARIES = ("<frozen", os.path.dirname(os.__file__), *map(str, [*addons.folders(), bundled(KIT)]))
+
 
 class Stopped(BaseException):
     """Why an answer was stopped. It is no `Exception`, so that the answer's own `except` lets it pass."""
@@ -46,8 +49,7 @@ class Stopped(BaseException):
 
 def is_library(file: str) -> bool:
     """Is this code Python's own, ours, or that of another package? Otherwise the student wrote it."""
-    python, package = os.path.dirname(os.__file__), os.path.dirname(os.path.dirname(__file__))
-    return "site-packages" in file or file.startswith((python, package, "<frozen"))
+    return "site-packages" in file or file.startswith(_LIBRARIES)
 
 
 def _too_long(seconds: float) -> Stopped:
@@ -75,7 +77,8 @@ def _memory() -> int:
 
 
 def _outcome(work: Callable[[], T]) -> tuple[T | Stopped, str]:
-    with redirect_stdout(printed := _Printed()):
+    printed = _Printed()
+    with redirect_stdout(printed):
         try:
             return work(), printed.getvalue()
         except MemoryError:
@@ -90,7 +93,9 @@ def _watched(answer: Answer) -> Answer:
     One endless line gets past this.
     """
     seconds = SECONDS * WATCHED_SLOWDOWN
-    deadline, most, events = time.monotonic() + seconds, _memory() + BYTES, itertools.count(1)
+    deadline = time.monotonic() + seconds
+    most = _memory() + BYTES
+    events = itertools.count(1)
 
     def watch(frame: Any, event: str, _: Any) -> Any:
         if event == "call" and is_library(frame.f_code.co_filename):
@@ -121,7 +126,8 @@ def _forked(work: Callable[[], T]) -> tuple[T | Stopped, str]:
     with tempfile.TemporaryDirectory(prefix="ilsp-") as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # of the kernel's threads, which the copy lacks
         reading, writing = os.pipe()
-        if not (child := os.fork()):
+        child = os.fork()
+        if not child:
             try:
                 os.setpgid(0, 0)
                 gc.freeze()  # a collection would touch, and so copy, all the memory of the notebook

@@ -1,7 +1,5 @@
 """Say why an answer could not be tried: what went wrong, in which line, and for which input."""
 
-from __future__ import annotations
-
 import inspect
 import textwrap
 import traceback
@@ -13,7 +11,7 @@ from pyomo.common.errors import PyomoException
 
 from ..problem.instance import Instance
 from .guard import Answer, is_library
-from .trials.judging import NotLinear
+from .trying import NotLinear
 
 SENTENCES: dict[type[BaseException], str] = {
     PyomoException: (
@@ -86,7 +84,8 @@ class Attempt:
     def explained(self, error: BaseException) -> str:
         hers = [f for f in traceback.extract_tb(error.__traceback__) if not is_library(f.filename)]
         lines = [self._sentence(error, bool(hers))]
-        if line := hers[-1].line if hers else self._last_line():
+        line = hers[-1].line if hers else self._last_line()
+        if line:
             lines.append(f"Your line:   {line}")
         lines.append(f"The input:   {self._input()}")
         if not isinstance(error, NotLinear):

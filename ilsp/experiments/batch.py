@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
+from ..charts.display import converter, say
 from ..errors import SolverError
 from ..files import jsonfile, written
 from ..methods.clock import THREADS, watched
@@ -30,7 +31,8 @@ COLUMNS = ["method", "status", *NUMBERS, "proven", "note", "plan"]
 
 def _journal(**event: Any) -> None:
     """`ilsp reports` follows a notebook's progress through this file."""
-    if path := os.environ.get("ILSP_JOURNAL"):
+    path = os.environ.get("ILSP_JOURNAL")
+    if path:
         with open(path, "a", encoding="utf-8") as stream:
             stream.write(json.dumps(event) + "\n")
 
@@ -38,7 +40,8 @@ def _journal(**event: Any) -> None:
 def _row(task: Task, outcome: Json) -> Json:
     row = {"method": task.method, "limit": task.options.get("time_limit"), "floor": task.instance.floor}
     row |= {"plan": None} | outcome | task.labels
-    if data := row["plan"]:
+    data = row["plan"]
+    if data:
         plan: Any = jsonfile.from_data(data)
         plan = replace(plan, history=row["history"])
         check(task.instance, plan).require()
@@ -49,12 +52,13 @@ def _row(task: Task, outcome: Json) -> Json:
 
 
 def _outcomes(todo: dict[str, Task]) -> Generator[tuple[str, Json], None, None]:
-    if not THREADS:
+    if not (THREADS and todo):
         tqdm.monitor_interval = 0
         return ((key, execute(task)) for key, task in todo.items())
     from . import runners
 
-    if todo and (address := os.environ.get("ILSP_SCHEDULER")):
+    address = os.environ.get("ILSP_SCHEDULER")
+    if address:
         return runners.on_dask(todo, address)
     return runners.local(todo, int(os.environ.get("ILSP_WORKERS") or runners.cores()))
 
@@ -71,12 +75,6 @@ def _captioned(name: str, caption: str) -> str:
     return f"**{title_of(name)}.** {' '.join(caption.split())}"
 
 
-def _show(text: str) -> None:
-    from IPython.display import Markdown, display
-
-    display(Markdown(text))
-
-
 class Batch:
     """With `out`, results are stored there and reused, and tables and figures are written there.
 
@@ -91,7 +89,8 @@ class Batch:
         tasks = list(tasks)
         folder = self.out / "store" if self.out and THREADS else None
         keys = [task.key() if THREADS else str(n) for n, task in enumerate(tasks)]
-        outcomes = {key: found for key in keys if folder and (found := store.load(folder, key))}
+        stored = {key: store.load(folder, key) for key in keys} if folder else {}
+        outcomes = {key: outcome for key, outcome in stored.items() if outcome}
         todo = {key: task for key, task in zip(keys, tasks, strict=True) if key not in outcomes}
         _journal(reused=len(outcomes), planned=len(todo))
         with closing(_outcomes(todo)) as arriving:
@@ -128,13 +127,11 @@ class Batch:
         text = f"{_captioned(name, caption)}\n\n{in_parts(frame)}\n"
         numbers = frame.to_csv(index=any(frame.index.names))
         self._write({f"tables/{name}.csv": numbers, f"tables/{name}.md": text})
-        _show(text)
+        say(text)
 
     def figure(self, name: str, chart: Any, caption: str = "") -> None:
         """Show a chart above its caption, and write figures/NAME.svg and .md."""
         from IPython.display import display
-
-        from ..charts.display import converter
 
         specification = chart.to_dict()
         text = _captioned(name, caption)
@@ -142,10 +139,10 @@ class Batch:
             picture = converter().vegalite_to_svg(specification)
             self._write({f"figures/{name}.svg": picture, f"figures/{name}.md": text + "\n"})
         display(chart)
-        _show(text)
+        say(text)
 
     def text(self, name: str, *blocks: str | pd.DataFrame) -> None:
         """Show some paragraphs and tables, and write them to findings/NAME.md."""
         text = "\n\n".join(block if isinstance(block, str) else markdown(block) for block in blocks)
         self._write({f"findings/{name}.md": text + "\n"})
-        _show(text)
+        say(text)

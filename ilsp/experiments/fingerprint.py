@@ -1,7 +1,5 @@
 """A hash of a user's function, which changes with anything that could change the function's result."""
 
-from __future__ import annotations
-
 import hashlib
 import io
 import site
@@ -12,6 +10,9 @@ from types import CodeType
 from typing import Any
 
 import cloudpickle
+
+from .. import addons
+from ..datasets import KIT, bundled
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -25,19 +26,13 @@ class _Pickler(cloudpickle.Pickler):
 
 def _own_modules() -> list[bytes]:
     """The files that the user has imported from outside ilsp and the installed libraries."""
-    installed: list[Any] = [
-        sys.prefix,
-        sys.base_prefix,
-        site.getusersitepackages(),
-        Path(__file__).parent.parent,
-    ]
-    files = {
-        Path(file)
-        for name, module in list(sys.modules.items())
-        if name not in ("__main__", "__mp_main__")
-        and (file := getattr(module, "__dict__", {}).get("__file__"))
-    }
-    own = [path for path in sorted(files) if not any(map(path.is_relative_to, installed))]
+    installed: list[Any] = [sys.prefix, sys.base_prefix, site.getusersitepackages(), *addons.folders()]
+    installed.append(bundled(KIT))
+    modules = (
+        module for name, module in list(sys.modules.items()) if name not in ("__main__", "__mp_main__")
+    )
+    files = filter(None, (getattr(module, "__dict__", {}).get("__file__") for module in modules))
+    own = [path for path in sorted(set(map(Path, files))) if not any(map(path.is_relative_to, installed))]
     return [path.read_bytes() for path in own if path.is_file()]
 
 

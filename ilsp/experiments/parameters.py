@@ -1,7 +1,5 @@
 """What each parameter of a report's notebook may be. The notebooks and the profiles both ask here."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any

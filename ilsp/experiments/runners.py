@@ -1,7 +1,5 @@
 """Run tasks on local processes or on Dask, and yield each outcome as it arrives."""
 
-from __future__ import annotations
-
 import contextlib
 import multiprocessing
 import os
@@ -9,10 +7,11 @@ import signal
 import threading
 import time
 from collections.abc import Generator
-from multiprocessing.connection import wait
+from concurrent.futures import as_completed
 from typing import Any
 
 import cloudpickle
+import pebble
 import psutil
 from tqdm import tqdm
 
@@ -49,53 +48,34 @@ def _execute(pickled: bytes) -> Json:
     return execute(task)
 
 
-def _serve(pipe: Any) -> None:
-    """A worker. If its parent is killed, it goes too, and takes its solver along."""
+def _prepare_worker() -> None:
+    """If its parent is killed, a worker goes too, and takes its solver along."""
 
     def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            kill_tree(os.getpid())
+        parent: Any = multiprocessing.parent_process()
+        parent.join()
+        kill_tree(os.getpid())
 
-    signal.signal(
-        signal.SIGINT, lambda *_: None
-    )  # the parent decides; unlike SIG_IGN, solvers do not inherit this
+    signal.signal(signal.SIGINT, lambda *_: None)  # unlike SIG_IGN, its solvers do not inherit this
+    signal.signal(signal.SIGTERM, lambda *_: kill_tree(os.getpid()))
     tqdm.set_lock(threading.RLock())  # its own lock is a semaphore, which a killed worker would leak
     threading.Thread(target=follow_parent, daemon=True).start()
-    with contextlib.suppress(EOFError):
-        while True:
-            pipe.send(_execute(pipe.recv()))
 
 
 def local(tasks: dict[str, Task], workers: int) -> Outcomes:
     """A crash fails only its own task. The standard pool would fail all that are waiting."""
-    context, waiting = multiprocessing.get_context("spawn"), list(tasks)[::-1]
-    processes: dict[Any, Any] = {}
-    busy: dict[Any, str] = {}
+    context: Any = multiprocessing.get_context("spawn")
+    pool = pebble.ProcessPool(min(workers, cores(), len(tasks)), initializer=_prepare_worker, context=context)
     try:
-        while waiting or busy:
-            while waiting and len(busy) < min(workers, cores()):
-                pipe = next((pipe for pipe in processes if pipe not in busy), None)
-                if pipe is None:
-                    pipe, far_end = context.Pipe()
-                    processes[pipe] = context.Process(target=_serve, args=(far_end,), daemon=True)
-                    processes[pipe].start()
-                    far_end.close()
-                busy[pipe] = waiting.pop()
-                with contextlib.suppress(OSError):  # a dead worker shows on reading
-                    pipe.send(cloudpickle.dumps(tasks[busy[pipe]]))
-            ready: list[Any] = wait(list(busy))
-            for pipe in ready:
-                try:
-                    outcome = pipe.recv()
-                except (EOFError, OSError):
-                    outcome = failure("the worker process died")
-                    processes.pop(pipe).join(5)
-                yield busy.pop(pipe), outcome
+        futures = {pool.schedule(_execute, [cloudpickle.dumps(task)]): key for key, task in tasks.items()}
+        for future in as_completed(futures):
+            yield (
+                futures[future],
+                failure("the worker process died") if future.exception() else future.result(),
+            )
     finally:
-        for process in processes.values():
-            kill_tree(process.pid)
-            process.join()
+        pool.stop()
+        pool.join()
 
 
 def _require_workers(client: Any, address: str) -> None:
@@ -132,7 +112,8 @@ def on_dask(tasks: dict[str, Task], address: str) -> Outcomes:
             client.submit(_execute, cloudpickle.dumps(task), pure=False): key for key, task in tasks.items()
         }
         while futures:
-            if not (done := [future for future in futures if future.done()]):
+            done = [future for future in futures if future.done()]
+            if not done:
                 _require_workers(client, address)
                 time.sleep(0.1)
             for future in done:

@@ -1,7 +1,5 @@
 """Finished solves on disk: one file each, named by a hash of everything that could change the result."""
 
-from __future__ import annotations
-
 import json
 from pathlib import Path
 

@@ -1,10 +1,9 @@
 """A frame as a table in Markdown."""
 
-from __future__ import annotations
-
 import pandas as pd
 
-WIDEST, PART = 8, 6
+WIDEST = 8
+PART = 6
 """A table with more than 8 columns of values is too wide for a page, so it is shown 6 columns at a time."""
 
 _FIGURE = r"([-+\de.,>∞]|\sto\s)*"

@@ -1,7 +1,5 @@
 """One solve of a batch. Its outcome is plain JSON, so that it can be stored."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import time
@@ -14,6 +12,7 @@ from typing import Any
 
 import ilsp
 
+from .. import addons
 from ..errors import InputError
 from ..files import jsonfile
 from ..methods.bounds import KINDS, Bound
@@ -21,7 +20,7 @@ from ..problem.instance import Instance
 from ..problem.plan import Plan
 
 Json = dict[str, Any]
-_PRESENTATION = {"_bundled", "charts", "classroom", "course", "experiments", "cli"}
+_PRESENTATION = {"_bundled", "charts", "cli", "course", "experiments", "handouts"}
 
 
 def digest(data: Any) -> str:
@@ -31,9 +30,10 @@ def digest(data: Any) -> str:
 @cache
 def code_version() -> str:
     """A hash of all code that can change a result."""
-    package = Path(__file__).parent.parent
-    paths = [p for p in package.rglob("*.py") if p.relative_to(package).parts[0] not in _PRESENTATION]
-    return digest(sorted(path.read_text(encoding="utf-8") for path in [*paths, Path(__file__)]))[:16]
+    paths = [Path(__file__)]
+    for root in addons.folders("ilsp", "ilsp_planner"):
+        paths += [path for path in root.rglob("*.py") if path.relative_to(root).parts[0] not in _PRESENTATION]
+    return digest(sorted(path.read_text(encoding="utf-8") for path in paths))[:16]
 
 
 @cache
@@ -101,7 +101,8 @@ class Task:
         return digest([jsonfile.to_data(self.instance), call, plan, self.versions])
 
     def answer(self) -> Any:
-        instance, options = self.instance, self.options
+        instance = self.instance
+        options = self.options
         if self.function:
             return self.function(instance, **options)
         if self.method in KINDS:
@@ -139,7 +140,8 @@ def execute(task: Task) -> Json:
     """Run a task on one core. An error becomes the outcome, so that the batch goes on."""
     began = time.monotonic()
     try:
-        if (here := versions(task.solver)) != task.versions:
+        here = versions(task.solver)
+        if here != task.versions:
             raise RuntimeError(f"this worker has other versions than the client: {here}")
         ilsp.solvers.prepare(task.solver)
         began = time.monotonic()

@@ -1,50 +1,27 @@
-"""Reading and writing: JSON, workbooks, folders of CSV files and pandas frames."""
-
-from __future__ import annotations
+"""Reading and writing. JSON is ilsp's own format, and the planner adds workbooks, CSV files and pages."""
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from .. import addons
 from ..errors import InputError, InputWarning
 from ..problem.instance import Instance
 from ..problem.plan import Plan
-from . import cells, jsonfile, jsplib, text, written
-from .sheets import sources, tidy
+from . import decoding, jsonfile, written
 from .slips import likely_slips
-
-__all__ = ["check_target", "read", "write"]
 
 PURPOSES: dict[type, str] = {Instance: "an instance", Plan: "a plan"}
 
 Source = str | os.PathLike[str]
 
 
-def _read_path(
-    path: Path, period_length: float | None, encoding: str | None, layout: str | None
-) -> Instance | Plan:
-    if path.is_dir():
-        grids = sources.from_files(os.listdir(path), lambda name: text.read_bytes(path / name), encoding)
-        return tidy.instance_from(grids, path.resolve().name)
-    suffix = path.suffix.lower()
-    if suffix == ".numbers":
-        raise InputError(".numbers files cannot be read; export the workbook as .xlsx")
-    content = text.read_bytes(path)
-    if cells.recognises(path, content):
-        from .sheets import scal, stored_plan
-
-        sheets = cells.read_sheets(content)
-        if plan := stored_plan.find_plan(sheets):
-            return plan
-        if case := next(filter(scal.recognises, sheets), None):
-            return scal.instance_from(case, period_length)
-        return tidy.instance_from(sheets, path.stem)
-    if suffix == ".csv":
-        raise InputError("one CSV file is not an instance; give the folder that holds all of them")
-    decoded = text.decode(content, path.name, encoding)
-    return jsplib.loads(decoded, path.stem, layout) if jsplib.recognises(decoded) else jsonfile.loads(decoded)
+def _read_path(path: Path, encoding: str | None, **options: Any) -> Instance | Plan:
+    if path.suffix.lower() != ".json" or path.is_dir():
+        return addons.find("read_shop")(path, encoding, **options)
+    return jsonfile.loads(decoding.decode(decoding.read_bytes(path), path.name, encoding))
 
 
 def read(
@@ -60,14 +37,13 @@ def read(
     code page of text files that are not Unicode. `layout` says how a job shop is written as text, where
     two readings fit. Likely slips raise an `InputWarning`.
     """
-    record: Instance | Plan
     if isinstance(source, Mapping):
-        record = tidy.instance_from(sources.from_frames(source), "frames")
+        record = addons.find("read_shop")(source)
     else:
         try:
-            record = _read_path(Path(source), period_length, encoding, layout)
+            record = _read_path(Path(source), encoding, period_length=period_length, layout=layout)
         except (InputError, OSError) as error:
-            lines = (error.strerror or str(error) if isinstance(error, OSError) else str(error)).splitlines()
+            lines = (getattr(error, "strerror", None) or str(error)).splitlines()
             raise InputError("\n".join(f"{source}: {line}" for line in lines)) from None
     if isinstance(record, Instance):
         if period_length is not None and period_length != record.period_length:
@@ -79,14 +55,11 @@ def read(
 
 def check_target(kind: type, path: Path) -> None:
     """Refuse a path that `write` cannot serve, before any time goes into solving."""
-    suffixes = (".json", ".xlsx", "") if kind is Instance else (".json", ".xlsx", ".html")
-    if path.suffix.lower() not in suffixes:
-        forms = (
-            ".json, .xlsx, or no suffix for a folder of CSV files"
-            if kind is Instance
-            else ".json, .xlsx or .html"
-        )
-        raise InputError(f"{path}: the name must end in {forms}")
+    suffix = path.suffix.lower()
+    if kind is Plan and suffix not in (".json", ".xlsx", ".html"):
+        raise InputError(f"{path}: the name must end in .json, .xlsx or .html")
+    if kind is Instance and suffix not in (".json", ".xlsx", ""):
+        raise InputError(f"{path}: the name must end in .json, .xlsx, or no suffix for a folder of CSV files")
     check_place(path)
 
 
@@ -99,20 +72,28 @@ def check_place(path: Path) -> None:
         raise InputError(f"{path}: cannot be written: {parent} is not a writable folder")
 
 
-def write(record: Instance | Plan, path: Source) -> None:
-    """Write an instance in the form that the path's suffix names, or a plan as JSON."""
+def write(
+    record: Instance | Plan,
+    path: Source,
+    instance: Instance | None = None,
+    *,
+    show: Sequence[str] | None = None,
+) -> None:
+    """Write an instance or a plan, in the form that the path's suffix names.
+
+    A plan needs its `instance` to become a workbook or a page. A failed write leaves the earlier file.
+    `show` names the user's own columns that the work lists print.
+    """
+    if not isinstance(record, Instance | Plan):
+        raise InputError(f"write: expected an Instance or a Plan first, not {type(record).__name__}")
     path = Path(path)
     check_target(type(record), path)
-    suffix = path.suffix.lower()
-    if suffix == ".json":
-        written.write({path: jsonfile.dumps(record)}, PURPOSES[type(record)])
-    elif isinstance(record, Plan):
-        raise InputError(f"{path}: a plan needs its instance for this: ilsp.write(plan, path, instance)")
+    if path.suffix.lower() == ".json":
+        files = {path: jsonfile.dumps(record)}
+    elif isinstance(record, Instance):
+        files = addons.find("sheet_files")(record, path)
+    elif instance:
+        files = {path: addons.find("handout")(instance, record, path.suffix.lower(), show)}
     else:
-        from .sheets import instance_tables
-
-        files: Mapping[Path, str | bytes]
-        files = (
-            {path: instance_tables.workbook(record)} if suffix else instance_tables.csv_files(record, path)
-        )
-        written.write(files, PURPOSES[Instance])
+        raise InputError(f"{path}: a plan needs its instance for this: ilsp.write(plan, path, instance)")
+    written.write(files, PURPOSES[type(record)])

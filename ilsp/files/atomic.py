@@ -33,7 +33,8 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                 os.replace(draft, path)
             except PermissionError:  # Windows will not replace a file that Excel has open
                 names = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
-                os.rename(draft, spare := next(name for name in names if not os.path.lexists(name)))
+                spare = next(name for name in names if not os.path.lexists(name))
+                os.rename(draft, spare)
                 locked.append(f"{path}: is open in another program, or protected; saved as {spare} instead")
         if locked:
             raise InputError("\n".join(locked))

@@ -1,151 +1,98 @@
 """Instances and plans as JSON."""
 
-from __future__ import annotations
-
 import json
 import warnings
 from dataclasses import MISSING, fields, is_dataclass, replace
 from datetime import date
 from typing import Any
 
-from ..errors import (
-    Field,
-    FieldErrors,
-    InputError,
-    InputWarning,
-    field_name,
-    number_problem,
-    suggestion,
-)
-from ..problem import dating
-from ..problem.calendar import Calendar
+from ..errors import Field, FieldErrors, InputError, InputWarning, field_name, number_problem, suggestion
+from ..problem.fields import Shape, shapes
 from ..problem.instance import VERSION_3, Instance
-from ..problem.origin import Line, Origin, Printed, Step
-from ..problem.plan import Delivery, Lot, Plan, model_of
-from ..problem.records import (
-    STEP_FIELDS,
-    WAY_FIELDS,
-    Actual,
-    Alternative,
-    Changeover,
-    Demand,
-    Job,
-    Machine,
-    Operation,
-    Stoppage,
-)
-from ..problem.validation import date_problem
-from .plan_fields import check_plan
+from ..problem.kinds import date_problem, iso, parsed
+from ..problem.plan import Delivery, Plan, model_of
+from ..problem.records import Job, Operation
 
 VERSION = 3
 FORMATS = {"ilsp-instance": Instance, "ilsp-plan": Plan}
 _UNSAVED = ("history", "iterations")
-_OPTIONAL = {
-    Machine: ("columns", "down", "family", "changeovers", "hours", "stoppages"),
-    Changeover: ("time", "cost"),
-    Stoppage: ("columns",),
-    Operation: (*STEP_FIELDS, "alternatives", "number", "columns", "family"),
-    Alternative: WAY_FIELDS,
-    Demand: ("id", "later", "order", "due_date", "period_from_due", "columns"),
-    Job: ("release", "release_date"),
-    Actual: ("step", "made", "scrap", "id", "shipped", "time", "date"),
-    Instance: ("calendar", "experience", "actuals", "rolled", "tardiness_cost"),
-    Lot: ("machine", "scrap"),
-    Delivery: ("id", "period", "date"),
-    Plan: ("done", "parts", "origin"),
-    Origin: tuple(f.name for f in fields(Origin)),
+_ALWAYS = {
+    Operation: ["learning_index"],
+    Job: ["demands"],
+    Delivery: ["demand_period", "quantity"],
+    Plan: [name for name in shapes(Plan) if name not in ("done", "parts", "origin")],
 }
-"""The fields that version 1 lacks. They are written only where they differ from their default."""
-_RECORDS = {"calendar": Calendar, "origin": Origin}
-_ROWS: dict[str, Any] = {"steps": Step, "lines": Line, "printed": Printed}
-"""The lists of an origin, whose entries are written as lists of values."""
-_LISTS: dict[tuple[type, str], type | None] = {
-    (Instance, "machines"): Machine,
-    (Instance, "jobs"): Job,
-    (Instance, "actuals"): Actual,
-    (Calendar, "hours"): None,
-    (Calendar, "closed"): None,
-    (Machine, "capacity"): None,
-    (Machine, "max_overtime"): None,
-    (Machine, "down"): None,
-    (Machine, "changeovers"): Changeover,
-    (Machine, "hours"): None,
-    (Machine, "stoppages"): Stoppage,
-    (Job, "operations"): Operation,
-    (Operation, "alternatives"): Alternative,
-    (Job, "demands"): Demand,
-    (Plan, "lots"): Lot,
-    (Plan, "deliveries"): Delivery,
-    (Plan, "parts"): Delivery,
-    (Origin, "lengths"): None,
-}
+"""The fields of version 1 that have a default. Any other field is written only where it differs from that."""
+
+Unknown = dict[str, tuple[str, str]]
+"""The name of a field that no record has -> its first place in the file, and what may have been meant."""
 
 
-def _own_columns(data: Any, at: Field) -> list[tuple[str, Any]]:
+def _require_shape(data: Any, kind: type, at: Field) -> None:
+    if not isinstance(data, kind):
+        raise FieldErrors([(at, "must be a list" if kind is list else "must be an object in braces")])
+
+
+def _own_cell(cell: Any) -> Any:
     """JSON has no dates, so a date is written as {"date": "2027-03-05"}."""
-    if not isinstance(data, dict):
-        raise FieldErrors([(at, "must be an object in braces")])
-    dated = {
-        key
-        for key, cell in data.items()
-        if isinstance(cell, dict) and not date_problem(cell.get("date") or "")
-    }
-    return [(key, dating.parsed(cell["date"]) if key in dated else cell) for key, cell in data.items()]
+    is_date = isinstance(cell, dict) and not date_problem(cell.get("date"))
+    return parsed(cell["date"]) if is_date else cell
 
 
-def _record(kind: type, data: Any, at: Field, unknown: dict[str, tuple[str, str]]) -> Any:
-    """Build a record from a JSON object. Only the shape is checked here; values are checked later."""
-    if not isinstance(data, dict):
-        raise FieldErrors([(at, "must be an object in braces")])
-    known = {f.name.rstrip("_"): f for f in fields(kind) if f.name not in _UNSAVED}  # from_ is "from"
+def _value(shape: Shape, data: Any, at: Field, unknown: Unknown) -> Any:
+    if shape.key == "columns":
+        _require_shape(data, dict, at)
+        return [(heading, _own_cell(cell)) for heading, cell in data.items()]
+    if shape.is_list:
+        _require_shape(data, list, at)
+    if not shape.record or data is None:
+        return data
+    if shape.is_list:
+        return [_record(shape.kind, entry, (*at, i), unknown) for i, entry in enumerate(data)]
+    return _record(shape.kind, data, at, unknown)
+
+
+def _record(kind: Any, data: Any, at: Field, unknown: Unknown) -> Any:
+    """Build a record from a JSON object, or a named tuple from a list."""
+    if issubclass(kind, tuple):
+        if not isinstance(data, list) or len(data) != len(shapes(kind)):
+            raise FieldErrors([(at, f"must be a list of [{', '.join(shapes(kind))}]")])
+        return kind(*data)
+    _require_shape(data, dict, at)
     values = {}
-    for name, field in known.items():
-        if name not in data:
-            if field.default is MISSING:
-                raise FieldErrors([((*at, name), "is missing")])
-            continue
-        values[name] = value = data[name]
-        if name in _RECORDS and value is not None:
-            values[name] = _record(_RECORDS[name], value, (*at, name), unknown)
-        elif name == "columns":
-            values[name] = _own_columns(value, (*at, name))
-        elif kind is Origin and name in _ROWS:
-            shape = _ROWS[name]
-            if not isinstance(value, list) or any(
-                not isinstance(v, list) or len(v) != len(shape._fields) for v in value
-            ):
-                raise FieldErrors([((*at, name), f"must be a list of [{', '.join(shape._fields)}]")])
-            values[name] = [shape(*entry) for entry in value]
-        elif (kind, name) in _LISTS:
-            if not isinstance(value, list):
-                raise FieldErrors([((*at, name), "must be a list")])
-            if item := _LISTS[kind, name]:
-                values[name] = [
-                    _record(item, entry, (*at, name, i), unknown) for i, entry in enumerate(value)
-                ]
-    for name in data.keys() - known.keys() - unknown.keys():
-        unknown[name] = field_name((*at, name)), suggestion(name, known.keys() - data.keys())
-    return kind(**{known[name].name: value for name, value in values.items()})
+    known = set()
+    for field in (field for field in fields(kind) if field.name not in _UNSAVED):
+        shape = shapes(kind)[field.name]
+        known.add(shape.key)
+        if shape.key in data:
+            values[field.name] = _value(shape, data[shape.key], (*at, shape.key), unknown)
+        elif field.default is MISSING:
+            raise FieldErrors([((*at, shape.key), "is missing")])
+    for key in data.keys() - known - unknown.keys():
+        unknown[key] = field_name((*at, key)), suggestion(key, known - data.keys())
+    try:
+        return kind(**values)
+    except FieldErrors as wrong:
+        raise FieldErrors([((*at, *place), cause) for place, cause in wrong.problems]) from None
 
 
 def from_data(data: Any) -> Instance | Plan:
     if not isinstance(data, dict) or data.get("format") not in list(FORMATS):
         raise InputError('format: must be "ilsp-instance" or "ilsp-plan"')
-    if cause := number_problem(data.get("version"), 1, whole=True):
+    cause = number_problem(data.get("version"), 1, whole=True)
+    if cause:
         raise InputError(f"version: {cause}")
     if data["version"] > VERSION:
         raise InputError(
             f"version: the file has version {data['version']}, "
             f"but this ilsp reads up to {VERSION}; upgrade ilsp"
         )
-    unknown: dict[str, tuple[str, str]] = {}
+    unknown: Unknown = {}
     kind = FORMATS[data["format"]]
     body = {key: value for key, value in data.items() if key not in ("format", "version")}
     record = _record(kind, {"name": "unnamed"} | body if kind is Instance else body, (), unknown)
-    if isinstance(record, Plan):
-        check_plan(record)
-        if "proven_for" not in data and record.bound is not None:  # a file from before that field
-            record = replace(record, proven_for=model_of(record.method, record.flow))
+    if kind is Plan and "proven_for" not in data and record.bound is not None:  # from before that field
+        record = replace(record, proven_for=model_of(record.method, record.flow))
     for place, hint in unknown.values():
         if data["version"] >= 3:  # each of its fields changes which plans are valid
             raise InputError(f"{place}: this ilsp does not know this field of version 3{hint}")
@@ -167,29 +114,41 @@ def loads(text: str) -> Instance | Plan:
 def _plain(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_plain(entry) for entry in value]
+    if isinstance(value, date):
+        return {"date": iso(value)}
     if not is_dataclass(value):
-        return {"date": dating.iso(value)} if isinstance(value, date) else value
-    optional, known, data = _OPTIONAL.get(type(value), ()), value.__dataclass_fields__, {}
-    for key, entry in vars(value).items():
-        if key in known and key not in _UNSAVED and (key not in optional or entry != known[key].default):
-            data[key.rstrip("_")] = _plain(entry) if isinstance(entry, tuple | Calendar | Origin) else entry
-    return data | {"columns": dict(data["columns"])} if "columns" in data else data
+        return value
+    always = _ALWAYS.get(type(value), ())
+    data = {}
+    for field in fields(value):
+        entry = getattr(value, field.name)
+        if field.name not in _UNSAVED and (field.name in always or entry != field.default):
+            data[field.name.rstrip("_")] = dict(_plain(entry)) if field.name == "columns" else _plain(entry)
+    return data
+
+
+def _version(record: Instance | Plan) -> int:
+    """The lowest one whose readers get the same costs from the file."""
+    if isinstance(record, Instance):
+        third = bool(record.later or set(VERSION_3) & set(record.extensions))
+        second = bool(record.extensions)
+    else:
+        third = bool(record.parts)
+        second = bool(record.done or any(lot.machine or lot.scrap for lot in record.lots))
+    if third:
+        return 3
+    return 2 if second else 1
 
 
 def to_data(record: Instance | Plan) -> dict[str, Any]:
-    """The version is the lowest whose readers get the same costs from the file."""
     data = _plain(record)
-    if isinstance(record, Instance):
-        third = record.later or set(VERSION_3) & set(record.extensions)
-        return {"format": "ilsp-instance", "version": 3 if third else 2 if record.extensions else 1} | data
-    last = {name: data.pop(name) for name in ("lots", "deliveries", "parts", "origin") if name in data}
-    second = record.done or any(lot.machine or lot.scrap for lot in record.lots)
-    return {"format": "ilsp-plan", "version": 3 if record.parts else 2 if second else 1} | data | last
+    long_ones = {name: data.pop(name) for name in ("lots", "deliveries", "parts", "origin") if name in data}
+    name = "ilsp-instance" if isinstance(record, Instance) else "ilsp-plan"
+    return {"format": name, "version": _version(record)} | data | long_ones
 
 
 def dumps(record: Instance | Plan) -> str:
     """One line for each machine, job, lot and delivery."""
-
     line = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=lambda number: number.item()).encode
 
     def block(value: Any) -> str:
@@ -197,8 +156,5 @@ def dumps(record: Instance | Plan) -> str:
             return "[\n  " + ",\n  ".join(map(line, value)) + "\n ]"
         return line(value)
 
-    return (
-        "{\n"
-        + ",\n".join(f" {line(key)}: {block(value)}" for key, value in to_data(record).items())
-        + "\n}\n"
-    )
+    entries = ",\n".join(f" {line(key)}: {block(value)}" for key, value in to_data(record).items())
+    return f"{{\n{entries}\n}}\n"

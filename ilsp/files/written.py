@@ -4,8 +4,6 @@ The record lies in the user's cache, because a JSON or CSV file has no place for
 content. So a file that anyone has changed or saved again is unknown, and if the record is lost, all are.
 """
 
-from __future__ import annotations
-
 import hashlib
 import os
 from collections.abc import Iterable, Mapping
@@ -37,7 +35,8 @@ def write(contents: Mapping[Path, str | bytes], purpose: str) -> None:
 
 def require_replaceable(paths: Iterable[Path], purpose: str) -> None:
     for path in paths:
-        if path.is_file() and (content := path.read_bytes()) and not _entry(content, purpose).exists():
+        content = path.read_bytes() if path.is_file() else b""
+        if content and not _entry(content, purpose).exists():
             raise InputError(
                 f"{path}: is kept, since ilsp has not written it as {purpose}, or it has been changed since. "
                 f"Choose another name, or replace it with {option('force')}"

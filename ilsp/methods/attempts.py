@@ -1,7 +1,5 @@
 """RH1, RH2 and RH1-LO: how they share their time between passes over the horizon and the local search."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from functools import partial
@@ -23,7 +21,8 @@ SEARCH_SHARE = 1 / 3
 SEARCH_SHARE_IN_PIECES = 2 / 3
 """In pieces, a second of local search gains more than a second of rolling, since it sees all true costs."""
 
-PASS_PER_LOT, SHORTEST_PASS = 0.05, 10.0
+PASS_PER_LOT = 0.05
+SHORTEST_PASS = 10.0
 """The seconds of one pass in pieces. Beyond them, luck matters more than length."""
 
 PAIRS_PER_ATTEMPT = 50

@@ -1,7 +1,5 @@
 """Lower bounds on the cost, from relaxations without machine conflicts."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 KINDS = ("lb1", "lb2", "lb2-variant", "no-conflicts")

@@ -15,7 +15,8 @@ ON_TIME_WEIGHT = 0.3
 OVERRUN_SHARE = 0.8
 """While the work does not fit, this share of the pieces is drawn around an overrun."""
 
-NEAR, NEAR_PLACES = 0.05, 3
+NEAR = 0.05
+NEAR_PLACES = 3
 """Two lots may well be swapped if they are this share of a period apart, or this many places."""
 
 WINDOW_SHARE = 1 / 4
@@ -132,8 +133,11 @@ def waits(draw: Draw) -> Piece:
     """The lots of all jobs, with a few pairs in which the drawn job waits or makes another wait."""
     solution = draw.solution
     arrays = solution.run.arrays
-    a, b, t = solution.a, solution.b, solution.period
-    start, finish = solution.start, solution.finish
+    a = solution.a
+    b = solution.b
+    t = solution.period
+    start = solution.start
+    finish = solution.finish
     idle = np.maximum(start[t, a] - finish[t, b], start[t, b] - finish[t, a])
     distance = idle / (NEAR * arrays.length) + (solution.later - solution.earlier) / NEAR_PLACES
     pairs = draw.nearest([draw.job], solution.periods.tolist(), distance + draw.rng.random(len(t)))
@@ -156,7 +160,9 @@ def overtake(draw: Draw) -> Piece:
     return Piece(pairs, periods, [job], deliveries=[job], in_bundles=True)
 
 
-SHORT, LONG, ANY = (0.004, 0.035), (0.05, 0.4), (0.01, 0.3)
+SHORT = (0.004, 0.035)
+LONG = (0.05, 0.4)
+ANY = (0.01, 0.3)
 """Ranges for `Piece.delay`, as shares of a period.
 
 A short delay lets the solver fix most binaries at once, so that it solves a piece several times as fast.

@@ -1,7 +1,5 @@
 """One clock for a whole method: its time limit, its progress bar and its record of improvements."""
 
-from __future__ import annotations
-
 import math
 import sys
 import threading
@@ -85,6 +83,7 @@ def watched() -> bool:
     if "ipykernel" in sys.modules:
         from IPython import get_ipython
 
-        if kernel := getattr(get_ipython(), "kernel", None):
+        kernel = getattr(get_ipython(), "kernel", None)
+        if kernel:
             return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
     return sys.stderr is not None and sys.stderr.isatty()

@@ -1,7 +1,5 @@
 """A quick plan for any instance: decide how far ahead each job works, then fill the periods one by one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -52,10 +50,12 @@ def _fill(
     families: list[int] | None,
 ) -> Filling:
     """The cheapest filling of period t among the `rules`. The demands in `open_` wait for it."""
-    jobs, length = len(arrays.last), arrays.lengths[t]
+    jobs = len(arrays.last)
+    length = arrays.lengths[t]
     work = (wanted * arrays.least(arrays.w_unit[t]) + arrays.least(arrays.w_setup_time)) * (wanted > 0)
     price = np.bincount(arrays.d_job, arrays.d_cost * open_, jobs)
-    weight, tiny = price + 1e-9 * arrays.d_cost.max(initial=1), 1e-9 * length
+    weight = price + 1e-9 * arrays.d_cost.max(initial=1)
+    tiny = 1e-9 * length
     due = np.bincount(arrays.d_job, arrays.d_cost * open_ * (arrays.d_due - arrays.opens[t]), jobs) / weight
     left = tiny - priorities(arrays, work, weight, "most-work")
 
@@ -82,8 +82,12 @@ def _fill(
 
 def _construct(arrays: Arrays, target: np.ndarray, rules: Sequence[Rule]) -> Schedule:
     """What is still unmade in the last period is put there, even if it overruns."""
-    level, gone, unset = arrays.made.copy(), np.zeros(len(arrays.last)), arrays.periods
-    when, fillings, families = np.full(len(arrays.d_job), unset), [], None
+    level = arrays.made.copy()
+    gone = np.zeros(len(arrays.last))
+    unset = arrays.periods
+    when = np.full(len(arrays.d_job), unset)
+    fillings = []
+    families = None
     urgent_first = np.lexsort((arrays.d_due, arrays.d_cost == 0, arrays.d_period))
 
     def deliver(t: int) -> None:
@@ -99,11 +103,14 @@ def _construct(arrays: Arrays, target: np.ndarray, rules: Sequence[Rule]) -> Sch
         wanted = target[t, arrays.job] - level
         wanted = np.where(wanted > arrays.noise, np.ceil(wanted - 1e-9) if arrays.whole_units else wanted, 0)
         stock = np.roll(level, 1) - level if t < arrays.periods - 1 else None
-        wanted, open_ = obeying(arrays, wanted[None], level)[0], (when == unset) & (arrays.d_period <= t)
+        wanted = obeying(arrays, wanted[None], level)[0]
+        open_ = (when == unset) & (arrays.d_period <= t)
         fillings.append(_fill(arrays, t, wanted, stock, open_, rules, families))
-        level, families = level + fillings[-1].lots, fillings[-1].families
+        level = level + fillings[-1].lots
+        families = fillings[-1].families
         deliver(t)
-    lots, places = clean(arrays, np.array([f.lots for f in fillings]), when), np.zeros(arrays.unit.shape)
+    lots = clean(arrays, np.array([f.lots for f in fillings]), when)
+    places = np.zeros(arrays.unit.shape)
     for row, filling in zip(places, fillings, strict=True):
         row[filling.order] = range(len(filling.order))
     return Schedule(lots, np.array([f.ways for f in fillings]), order_by(arrays, lots, places), when)

@@ -207,7 +207,8 @@ class _Search:
 
     def _shake(self) -> None:
         """Take steps at random prices, so that other jobs come first."""
-        cost, delays = self.solution.matrix.cost, self.solution.delays
+        cost = self.solution.matrix.cost
+        delays = self.solution.delays
         prices = cost[delays]
         cost[delays] *= self.rng.lognormal(0, TUNING.shake_spread, len(prices))
         self.take_steps(self.round_seconds)

@@ -1,7 +1,5 @@
 """The job-based local search of section 5.2: release a few jobs, fix the others, and solve again."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -137,7 +135,8 @@ def improve(run: Run, schedule: Schedule, first: Schedule, subproblems: str, bri
     at_dead_end = overruns(arrays, schedule)
     piecewise = at_dead_end or fix_and_optimise.is_needed(run, subproblems, _pairs(arrays, released))
     is_tight = at_dead_end or (piecewise and overruns(arrays, first))
-    if not (solution := _holding(run, schedule, elastic=is_tight)):
+    solution = _holding(run, schedule, elastic=is_tight)
+    if not solution:
         return False
     if piecewise:
         for _ in _rounds(solution, briefly):
@@ -155,7 +154,8 @@ def find_room(run: Run, schedule: Schedule, seconds: float = math.inf) -> None:
     In pieces, the search for room ends after these `seconds`.
     """
     waiting = replace(schedule, when=np.full_like(schedule.when, run.arrays.periods - 1))
-    if not (elastic := _holding(run, waiting, elastic=True)):
+    elastic = _holding(run, waiting, elastic=True)
+    if not elastic:
         return
     elastic.matrix.cost[~np.isin(range(len(elastic.values)), elastic.excess)] = 0
     if fix_and_optimise.is_needed(run, "auto", len(elastic.z)):
@@ -166,6 +166,7 @@ def find_room(run: Run, schedule: Schedule, seconds: float = math.inf) -> None:
         everything = neighbourhood(elastic, range(len(run.arrays.last)))
         elastic.solve(everything, (1 - ROUND_SHARE) * run.clock.left, run.seed)
     fitted = _offer(elastic)
-    if elastic.fits and (solution := _holding(run, fitted, elastic=False)):
+    solution = _holding(run, fitted, elastic=False) if elastic.fits else None
+    if solution:
         solution.solve(solution.all_lots(deliveries=True), ROUND_SHARE * run.clock.left, run.seed)
         _offer(solution)

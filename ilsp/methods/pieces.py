@@ -1,7 +1,5 @@
 """A model of Model-II's family with a solution, of which one piece at a time can be solved again."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -183,7 +181,8 @@ class Solution:
         An LP can shift that job's work to wherever it has time to spare. Without the reward, a piece that
         keeps its lots could not see that. The reward is this `share` of the price of its overrun.
         """
-        cost, low = self.matrix.cost, self.matrix.low
+        cost = self.matrix.cost
+        low = self.matrix.low
         prices = cost[self.overrun]
         overrun = self.table(self.overrun)
         is_there = overrun > self.run.arrays.time_noise

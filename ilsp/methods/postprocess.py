@@ -1,11 +1,10 @@
 """Lot-streaming applied to a finished plan, as in section 6."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 
-from .. import models
+from .. import addons, models
 from ..errors import InvalidPlanError
+from ..models.overlap import can_start_from
 from ..models.sizes import lot_rows
 from ..models.solutions import earliest_plan
 from ..problem.plan import Plan
@@ -13,7 +12,11 @@ from .run import Run
 
 
 def overlap_steps(run: Run, plan: Plan) -> bool:
-    """Offer the run the optimum of the paper's post-processing model. Say whether the time was enough."""
+    """Offer the run the optimum of the paper's post-processing model. Say whether the time was enough.
+
+    If Model-II does not allow the plan, that model may have no solution. So the planner has a try first.
+    """
+    in_time = can_start_from(run.arrays.instance, plan) or addons.find("overlap_steps")(run, plan)
     if not run.has_time_for(lot_rows(run.arrays.instance)):
         return False
     m = models.streaming(run.arrays.instance, plan, run.arrays.transfer_size)
@@ -21,4 +24,4 @@ def overlap_steps(run: Run, plan: Plan) -> bool:
     if result.found:
         with suppress(InvalidPlanError):
             run.offer_plan(earliest_plan(m))
-    return result.status in ("optimal", "infeasible")
+    return in_time and result.status in ("optimal", "infeasible")

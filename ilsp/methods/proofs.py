@@ -1,7 +1,5 @@
 """The one place where a bound becomes a status, and where "no plan" is put into words."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -67,9 +65,8 @@ def verdict(arrays: Arrays, cost: float, bounds: Iterable[float], scope: str) ->
 
 def no_plan(arrays: Arrays, scope: str, *reasons: str, also_others: bool = False) -> NoPlanError:
     """A proof that `scope` has no plan. With `also_others`, the reasons rule out every valid plan."""
-    if not scope.startswith("Model"):
-        kind = f"{arrays.flow} plan" + " in whole units" * arrays.whole_units
-        headline = f"No plan exists: no valid {kind} fits."
+    if arrays.rules == "all":
+        headline = f"No plan exists: no valid {arrays.flow} plan{arrays.units_text} fits."
     elif also_others:
         headline = f"No plan exists: {scope} has no plan, and no other {arrays.flow} plan fits."
     else:

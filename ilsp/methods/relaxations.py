@@ -1,7 +1,5 @@
 """Solving a relaxation for its bound. If time runs out, its dual bound counts, never its incumbent."""
 
-from __future__ import annotations
-
 from .. import models
 from ..models.common import Model
 from . import proofs
@@ -33,8 +31,9 @@ def _relax(run: Run, kind: str, form: Formulation, share: float) -> tuple[float,
 
 def solve_relaxation(run: Run, kind: str, form: Formulation) -> Bound:
     """`form` is the model whose relaxation "no-conflicts" is."""
-    doubtful, floor = kind.startswith("lb2"), run.arrays.instance.floor
-    run.bounds.append(floor)
+    doubtful = kind.startswith("lb2")
+    floor = run.arrays.instance.floor
+    run.bounds.append(form.floor(run.arrays))
     value, status = _relax(run, kind, form, 0.5 if doubtful else 1)
     seconds = run.clock.elapsed
     if doubtful:

@@ -1,7 +1,5 @@
 """The rolling horizon of section 5: freeze the past, solve one period, relax the future."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -218,7 +216,8 @@ def roll(run: Run, settings: Settings, start: Schedule, seconds: float) -> Pass:
         left = run.clock.left - until
         spare = max(left - building * len(ahead), 0)
         share = min(left, building + spare * ahead[0] / ahead.sum())
-        if step := _iterate(run, settings, done.schedules[-1], now, share):
+        step = _iterate(run, settings, done.schedules[-1], now, share)
+        if step:
             found, iteration = step
             done.schedules.append(completed(arrays, found, now))
             done.iterations.append(iteration)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
     from ..solvers import Result
 
 NO_GAIN = "The solver did not improve on its start, a plan from dispatching rules."
+
+INTERRUPTED = "Interrupted; this is the best plan so far."
 
 SECONDS_PER_ROW = 7e-5
 """Roughly what building and writing a Pyomo constraint takes. Neither can be stopped halfway."""
@@ -42,6 +46,7 @@ class Run:
     plan: Plan | None = None
     schedule: Schedule | None = None  # the last one that was kept
     bounds: list[float] = field(default_factory=list)
+    blames_jobs: bool = False  # whether the reasons why there is no plan name any job
     lock: threading.Lock = field(default_factory=threading.Lock)  # the search and its prover both offer plans
 
     def __post_init__(self) -> None:
@@ -51,10 +56,22 @@ class Run:
     def cost(self) -> float:
         return math.inf if self.plan is None or self.plan.cost is None else self.plan.cost
 
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Ctrl-C ends the work inside, and the run's time. It goes further only if there is no plan yet."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            if self.plan is None:
+                raise
+            self.clock.limit = self.clock.elapsed
+
     def with_past(self, future: Plan) -> Plan:
-        if not (past := self.past):
+        past = self.past
+        if not past:
             return future
-        lots, deliveries = [*past.lots, *future.lots], [*past.deliveries, *future.deliveries]
+        lots = [*past.lots, *future.lots]
+        deliveries = [*past.deliveries, *future.deliveries]
         return replace(past, lots=lots, deliveries=deliveries, extra_periods=0)
 
     def checked(self, plan: Plan) -> Plan | None:
@@ -76,11 +93,13 @@ class Run:
         with self.lock:
             if not math.isclose(valid.cost, self.cost, rel_tol=SAME_COST, abs_tol=1e-12):
                 better = valid.cost < self.cost
+            elif schedule and self.schedule:
+                better = self._clutter(schedule) < self._clutter(self.schedule)
             else:
-                both = schedule is not None and self.schedule is not None
-                better = both and self._clutter(schedule) < self._clutter(self.schedule)  # type: ignore[arg-type]
+                better = False
             if better:
-                self.plan, self.schedule = valid, schedule or self.schedule
+                self.plan = valid
+                self.schedule = schedule or self.schedule
                 self.clock.record(valid.cost)
         return better
 
@@ -106,7 +125,8 @@ class Run:
 
     def is_proven(self) -> bool:
         """Has a bound met the best plan, so that all further work is in vain?"""
-        arrays, cost = self.arrays, self.cost
+        arrays = self.arrays
+        cost = self.cost
         return self.plan is not None and any(
             proofs.meets(arrays, bound, cost) and not proofs.contradicts(arrays, bound, cost)
             for bound in self.bounds

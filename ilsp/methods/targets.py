@@ -3,8 +3,6 @@
 A target is a table [period, job] of the units that should be made by the end of that period.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np
@@ -28,13 +26,17 @@ def _extended(arrays: Arrays, gain: np.ndarray, fill: float, merge: bool) -> np.
     which is saved only by a job that runs anyway, and is weighed against the cost of holding.
     """
     ordered = arrays.cumulative(arrays.d_period)
-    target, level, machines = ordered.copy(), arrays.made, len(arrays.overtime_cost)
-    setup, holding = arrays.w_usual_setup[0][arrays.w_first[:-1]], arrays.holding[arrays.last]
+    target = ordered.copy()
+    level = arrays.made
+    machines = len(arrays.overtime_cost)
+    setup = arrays.w_usual_setup[0][arrays.w_first[:-1]]
+    holding = arrays.holding[arrays.last]
     for t in range(arrays.periods - 1):
         lots = np.maximum(target[t, arrays.job] - level, 0)
         work = lots * arrays.unit[t] + setup * (lots > 0)
         room = fill * np.minimum(arrays.max_load[t], arrays.lengths[t])
-        room, route = room - np.bincount(arrays.machine, work, machines), np.bincount(arrays.job, work)
+        room = room - np.bincount(arrays.machine, work, machines)
+        route = np.bincount(arrays.job, work)
         for u in range(t + 1, min(t + MOST_MERGED if merge else t + 2, arrays.periods)):
             more = (ordered[u] - target[t]) * (target[t] >= ordered[u - 1])
             held = holding * more * (u - t) * (1 + merge * (u > t + 1))
@@ -45,7 +47,8 @@ def _extended(arrays: Arrays, gain: np.ndarray, fill: float, merge: bool) -> np.
                 if more[j] > 0 and saved[j] > 0 and route[j] + extra[steps].sum() <= fill * arrays.lengths[t]:
                     need = np.bincount(arrays.machine[steps], extra[steps], machines)
                     if (need <= np.maximum(room, 0)).all():
-                        room, route[j] = room - need, route[j] + need.sum()
+                        room = room - need
+                        route[j] = route[j] + need.sum()
                         target[t:u, j] = ordered[u, j]
         level = np.maximum(level, target[t, arrays.job])
     return target
@@ -68,7 +71,8 @@ def thrifty_targets(arrays: Arrays) -> Iterator[np.ndarray]:
 
 def hasty_targets(arrays: Arrays) -> Iterator[np.ndarray]:
     """Ever further ahead, for a shop in which nothing else fits."""
-    ordered, elapsed = arrays.cumulative(arrays.d_period), np.arange(1, arrays.periods + 1)[:, None]
+    ordered = arrays.cumulative(arrays.d_period)
+    elapsed = np.arange(1, arrays.periods + 1)[:, None]
     for lead in LEADS:
         yield np.maximum(ordered, ordered[-1] * np.minimum(elapsed / max(arrays.periods - lead, 1), 1))
     yield np.tile(ordered[-1], (arrays.periods, 1))

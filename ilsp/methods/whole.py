@@ -1,7 +1,5 @@
 """Solving a whole model from the `dispatch` plan. The methods model1, model2 and exact all do that."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,10 +13,11 @@ from ..problem import limits
 from ..problem.instance import Instance
 from ..schedules.arrays import Arrays
 from ..schedules.schedule import Schedule
-from ..solvers import Result
+from ..solvers import Interrupted, Result
 from .run import NO_GAIN, Run
 
-READING_SHARE, READING_SECONDS = 0.02, 1.0
+READING_SHARE = 0.02
+READING_SECONDS = 1.0
 """The time that is kept for reading the solver's answer: this share of the limit, up to these seconds."""
 
 
@@ -32,6 +31,7 @@ class Formulation:
     take: Callable[[Run, Model], object]  # offer the solution to the run
     conflict_rows: Callable[[Model], int] = lambda m: 0
     add_conflicts: Callable[[Model], None] = lambda m: None
+    floor: Callable[[Arrays], float] = lambda arrays: arrays.instance.floor  # a bound that needs no solver
 
 
 def prove(
@@ -41,10 +41,17 @@ def prove(
     start = run.schedule if form else None
     if form and start:
         form.set_start(m, run.arrays, start)
-    result = run.solve(m, seconds, warm_start=start is not None, solver=solver)
+    interruption = None
+    try:
+        result = run.solve(m, seconds, warm_start=start is not None, solver=solver)
+    except Interrupted as stop:
+        interruption = stop
+        result = stop.outcome
     if form and result.found:
         form.take(run, m)
     run.add_bound(result)
+    if interruption:
+        raise interruption
     return result
 
 
@@ -54,12 +61,15 @@ def can_build(run: Run, rows: int) -> bool:
 
 
 def solve_whole(run: Run, form: Formulation, name: str) -> dict[str, Any]:
+    run.bounds.append(form.floor(run.arrays))
     too_short = {"note": f"{NO_GAIN} The time limit is too short to build the model."}
-    start, rows = run.cost, form.rows(run.arrays.instance)
+    start = run.cost
+    rows = form.rows(run.arrays.instance)
     if not can_build(run, rows):
         return too_short
     m = form.build(run.arrays, run.cost)
-    require_size(name, rows := rows + form.conflict_rows(m))
+    rows += form.conflict_rows(m)
+    require_size(name, rows)
     if not run.has_time_for(rows):
         return too_short
     form.add_conflicts(m)
@@ -96,10 +106,8 @@ MODEL_II = Formulation(
 
 
 def model1(run: Run, starts: list[Schedule]) -> dict[str, Any]:
-    run.bounds.append(run.arrays.instance.floor)
     return solve_whole(run, MODEL_I, "model1") | {"flow": "stock"}
 
 
 def model2(run: Run, starts: list[Schedule]) -> dict[str, Any]:
-    run.bounds.append(run.arrays.instance.floor)
     return solve_whole(run, MODEL_II, "model2")

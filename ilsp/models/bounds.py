@@ -1,7 +1,5 @@
 """Relaxations of Model-II. None has the machine conflicts (33) and (34)."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

@@ -5,8 +5,6 @@ paper indexes a demand by its period; here a job may have none or several in one
 Users' names never enter a model, so they cannot break a solver file.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import pyomo.environ as pyo
@@ -39,7 +37,8 @@ def new_model(instance: Instance, name: str) -> Model:
     operations = {(j, h): op for j, job in jobs.items() for h, op in enumerate(job.operations, 1)}
     demands = {(j, d): D for j, job in jobs.items() for d, D in enumerate(job.demands, 1) if D.quantity > 0}
 
-    m.T, m.L = instance.periods, instance.period_length
+    m.T = instance.periods
+    m.L = instance.period_length
     m.PERIODS = pyo.RangeSet(m.T)
     m.JOBS = pyo.RangeSet(len(jobs))
     m.MACHINES = pyo.RangeSet(len(machines))

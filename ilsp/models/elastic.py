@@ -1,7 +1,5 @@
 """Not in the paper: a Model-II whose periods may overrun, at a price. It has no dead ends."""
 
-from __future__ import annotations
-
 from statistics import fmean
 from typing import Any
 

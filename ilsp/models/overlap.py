@@ -1,7 +1,5 @@
 """Lot-streaming: Model-II with (35) replaced by the start delays (50) and (51)."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 
@@ -31,7 +29,8 @@ def can_start_from(instance: Instance, plan: Plan) -> bool:
     """Does the plan keep its cost under Model-II's rules? If not, `streaming` may have no solution."""
     arrays, schedule = _in_model2(instance, plan)
     cost, overrun = score(arrays, schedule)
-    own = score(wider := replace(arrays, rules="all"), from_plan(wider, plan))[0]
+    wider = replace(arrays, rules="all")
+    own = score(wider, from_plan(wider, plan))[0]
     return not overrun and cost <= own + SAME_COST * max(own, 1)
 
 
@@ -39,7 +38,8 @@ def streaming(instance: Instance, plan: Plan, transfer_size: float = 0) -> Model
     """The post-processing model of section 6: machine orders stay, and things only move earlier."""
     arrays, before = _in_model2(instance, plan)
     m = without_conflicts(arrays.instance, "lot-streaming", plan.whole_units)
-    m.before, m.transfer_size = before, transfer_size
+    m.before = before
+    m.transfer_size = transfer_size
     m.transfer = _transfer_sizes(arrays, before, transfer_size)
     add_fixed_order(m, neighbours(arrays, before, range(arrays.periods)))
     add_overlap(

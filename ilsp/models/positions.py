@@ -1,7 +1,5 @@
 """Model-I, equations (2) to (20) and (22), and the cutting plane (25)."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import pyomo.environ as pyo
@@ -122,7 +120,8 @@ def add_position_times(m: Model) -> None:
 
     @m.Constraint([(j, d, t, r) for j, d, t in m.OPTIONS for r in m.places[j, m.last[j]]])
     def eq20_delivery_time(m: Model, j: int, d: int, t: int, r: int) -> Any:
-        h, G = m.last[j], m.L * (t - 1) + m.G - m.F[j, d].lb
+        h = m.last[j]
+        G = m.L * (t - 1) + m.G - m.F[j, d].lb
         return m.F[j, d] >= m.f[m.machine[j, h], t, r] - (2 - m.rho[j, d, t] - m.y[j, h, t, r]) * G
 
 
@@ -157,7 +156,8 @@ def add_stock_within_period(m: Model) -> None:
     @m.Constraint(m.FEEDS)
     def eq11_feeder_running(m: Model, j: int, h: int, t: int, r: int, v: int) -> Any:
         # Multiplied by p, which may be 0. The left side is then f' - s, which is at most G.
-        p, head_start = m.p[j, h, t], m.s[m.machine[j, h + 1], t, r] - m.s[m.machine[j, h], t, v]
+        p = m.p[j, h, t]
+        head_start = m.s[m.machine[j, h + 1], t, r] - m.s[m.machine[j, h], t, v]
         off = 2 + m.q[race[j, h, t, r, v]] - m.y[j, h, t, v] - m.y[j, h + 1, t, r]
         return p * m.X[j, h, t, v] - head_start <= p * m.omega[j, h, t, r, v] + off * m.G
 

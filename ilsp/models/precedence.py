@@ -1,7 +1,5 @@
 """Model-II, equations (29) to (39). The bounds, the rolling horizon and streaming reuse its parts."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from itertools import combinations
 from typing import Any

@@ -1,7 +1,5 @@
 """How large the models are: as built here, and as the paper counts them in its Table 2."""
 
-from __future__ import annotations
-
 from collections import Counter
 from itertools import pairwise
 from typing import Any
@@ -20,8 +18,11 @@ def size(model: Any) -> dict[str, int]:
 
 def paper_size(jobs: int, machines: int, periods: int) -> dict[str, dict[str, int]]:
     """Count both models as printed, for three steps a job and R = 3J/M operations on every machine."""
-    J, M, T = jobs, machines, periods
-    N, R = 3 * J, 3 * J // M
+    J = jobs
+    M = machines
+    T = periods
+    N = 3 * J
+    R = 3 * J // M
     pairs = M * R * (R - 1) * T  # z for both orders of each pair
     options = J * T * (T + 1) // 2  # (j, t, t') with t' >= t
     feeds = (N - J) * T * R * R

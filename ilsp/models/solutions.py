@@ -1,7 +1,5 @@
 """From a solved model to a plan, and from a schedule to a model's starting values."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterable
 from dataclasses import replace
@@ -158,7 +156,8 @@ def set_start_order(m: Model, arrays: Arrays, schedule: Schedule) -> None:
 def set_start_positions(m: Model, arrays: Arrays, schedule: Schedule) -> None:
     """Give Model-I's binaries the values of a schedule. The solver finds the rest."""
     _start_deliveries(m, schedule)
-    start, begins = starts(arrays, schedule), {}
+    start = starts(arrays, schedule)
+    begins = {}
     for y in m.y.values():
         y.value = 0
     for t, order in enumerate(schedule.order):

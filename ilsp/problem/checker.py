@@ -1,28 +1,37 @@
 """The judge of a plan. It replays lots and deliveries, and shares no code with the models."""
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
-from ..errors import require_choice
 from .families import changeovers_of
 from .instance import Instance
+from .kinds import Span
 from .pauses import time_within, within
-from .plan import FLOWS, Delivery, Lot, Plan
-from .records import Job, Operation, Span
+from .plan import Delivery, Lot, Plan
+from .records import Job, Operation
 from .tolerances import LOT_TOLERANCE, ROUNDING, TOLERANCE, order_times, time_slack, unit_slack
 from .verdict import Verdict, Violation
 
 __all__ = ["TOLERANCE", "Verdict", "Violation", "check", "time_slack", "unit_slack"]
 
 
+def _so_far(periods: range, entries: list[tuple[int, float]]) -> list[float]:
+    """For each period, the units of all entries up to that period."""
+    units: dict[int, float] = defaultdict(float)
+    for period, quantity in entries:
+        units[period] += quantity
+    return list(accumulate(units[t] for t in periods))
+
+
 class _Replay:
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance, self.plan = instance, plan
-        self.borders, self.length = instance.borders, max(instance.lengths)
+        self.instance = instance
+        self.plan = plan
+        self.borders = instance.borders
+        self.length = max(instance.lengths)
         self.now = instance.borders[min(plan.done, instance.periods)]  # the end of the finished periods
         self.jobs = {job.name: job for job in instance.jobs}
         self.crumb = {job.name: unit_slack(job) for job in instance.jobs}
@@ -35,7 +44,8 @@ class _Replay:
         self.by_step: dict[tuple[str, int], list[Lot]] = defaultdict(list)
         self.by_machine: dict[str, list[Lot]] = defaultdict(list)
         self.load: dict[tuple[str, int], float] = defaultdict(float)
-        self.gone: dict[tuple[str, int], float] = defaultdict(float)  # (job, period) -> units delivered
+        self.gone: dict[str, list[tuple[int, int, float]]] = defaultdict(list)  # period, as marked, units
+        self.marked = {(d.job, d.demand): d.period or 0 for d in plan.deliveries}
         self.overtime_cost = self.tardiness_cost = self.setup_cost = 0.0
 
     def way(self, lot: Lot) -> Operation | None:
@@ -56,11 +66,13 @@ class _Replay:
         for down, up in within(self.pauses(lot), start, lot.finish):
             if start + work < down:
                 break
-            start, work = up, work - (down - start)
+            work = work - (down - start)
+            start = up
         return start + work
 
     def setup_time(self, lot: Lot) -> float:
-        way, changeover = self.way(lot), self.changeovers.get(lot) if self.changeovers else None
+        way = self.way(lot)
+        changeover = self.changeovers.get(lot) if self.changeovers else None
         return (way.setup_time if way else 0) + (changeover.time if changeover else 0)
 
     def first_unit(self, lot: Lot) -> float:
@@ -78,17 +90,23 @@ class _Replay:
             for lot in lots
         )
 
+    def share_done(self, lot: Lot, time: float) -> float:
+        begins = self.first_unit(lot)
+        if time <= begins:
+            return 0.0
+        whole = self.worked(lot, begins, lot.finish)
+        return self.worked(lot, begins, time) / whole if whole > 0 else 1.0
+
     def done(self, lots: list[Lot], time: float, running: bool = False) -> float:
         """Units from the lots finished by `time`, and on request the share of a running one."""
         total = 0.0
         for lot in lots:
             if lot.period <= self.plan.done:  # history, whose times are not judged
                 total += lot.quantity * (self.borders[lot.period - 1] <= time)
-            elif lot.finish <= time or lot.finish <= (latest := time + self.slack_of(lot)):
+            elif lot.finish <= time or lot.finish <= time + self.slack_of(lot):
                 total += lot.quantity
-            elif running and (begins := self.first_unit(lot)) < latest:
-                whole = self.worked(lot, begins, lot.finish)
-                total += lot.quantity * (self.worked(lot, begins, latest) / whole if whole > 0 else 1)
+            elif running:
+                total += lot.quantity * self.share_done(lot, time + self.slack_of(lot))
         return total
 
     def number(self, lot: Lot, before: int = 0) -> int:
@@ -110,14 +128,16 @@ class _Replay:
                 yield self.at(lot, "period", f"the horizon has {self.instance.periods} periods")
             elif lot.scrap and (lot.period > self.plan.done or not lot.scrap > 0):
                 yield self.at(lot, "quantity", "scrap is 0 or more, and only a finished period has any")
-            elif not math.isfinite(lot.quantity + lot.start + lot.finish) or lot.quantity < 0:
-                yield self.at(lot, "quantity", "a lot needs finite times and a quantity of 0 or more")
+            elif lot.quantity < 0:
+                yield self.at(lot, "quantity", "a lot needs a quantity of 0 or more")
             else:
                 yield from self.lot(lot, job)
 
     def lot(self, lot: Lot, job: Job) -> Iterator[Violation]:
-        step, way = job.operations[lot.step - 1], self.way(lot)
-        machine, needed = lot.machine or step.machine, self.worked(lot, lot.start, lot.finish)
+        step = job.operations[lot.step - 1]
+        way = self.way(lot)
+        machine = lot.machine or step.machine
+        needed = self.worked(lot, lot.start, lot.finish)
         if lot.period > self.plan.done:
             if way is None:
                 yield self.at(lot, "machine", "this step cannot run on that machine")
@@ -150,14 +170,17 @@ class _Replay:
                 yield self.at(lot, "lot_multiple", detail)
 
     def times(self, lot: Lot, job: Job, needed: float) -> Iterator[Violation]:
-        opens, closes = self.borders[lot.period - 1], self.borders[lot.period]
+        opens = self.borders[lot.period - 1]
+        closes = self.borders[lot.period]
         slack = self.slack_of(lot)
         worked = self.worked(lot, lot.start, lot.finish)
         if abs(worked - needed) > slack:
             detail = f"{lot.quantity:g} units take {needed:g}, not {worked:g}"
-            if changeover := self.changeovers.get(lot):
+            changeover = self.changeovers.get(lot)
+            if changeover:
                 detail += f"; the changeover from {changeover.from_!r} takes {changeover.time:g} of that"
-            if paused := lot.finish - lot.start - worked:
+            paused = lot.finish - lot.start - worked
+            if paused:
                 detail += f"; the machine is down for {paused:g} between its start and its finish"
             yield self.at(lot, "duration", detail)
         # The last lot of a period inherits the rounding of all those before it.
@@ -196,14 +219,17 @@ class _Replay:
     def flow(self) -> Iterator[Violation]:
         for job in self.instance.jobs:
             for step in range(2, len(job.operations) + 1):
-                supply, used = self.by_step[job.name, step - 1], -job.operations[step - 2].opening_stock
+                supply = self.by_step[job.name, step - 1]
+                used = -job.operations[step - 2].opening_stock
                 for lot in self.by_step[job.name, step]:
-                    if detail := self.waits_for_input(lot, supply, used):
+                    detail = self.waits_for_input(lot, supply, used)
+                    if detail:
                         yield self.at(lot, "flow", detail)
                     used += lot.quantity + lot.scrap
 
     def waits_for_input(self, lot: Lot, supply: list[Lot], used: float) -> str:
-        flow, crumb = self.plan.flow, self.crumb[lot.job]
+        flow = self.plan.flow
+        crumb = self.crumb[lot.job]
         if lot.period <= self.plan.done:
             ready = sum(other.quantity for other in supply if other.period <= lot.period) - used
             need = lot.quantity + lot.scrap
@@ -229,10 +255,12 @@ class _Replay:
 
     def stream_needs(self, lot: Lot, feeder: Lot | None, stock: float) -> list[tuple[float, float]]:
         """Supply and use are linear between a few moments, so a shortage shows at one of them."""
-        fresh, size = lot.quantity - stock, self.plan.transfer_size
+        fresh = lot.quantity - stock
+        size = self.plan.transfer_size
         if fresh <= self.crumb[lot.job] or feeder is None:
             return [(lot.finish, lot.quantity)]
-        begins, stock = self.first_unit(lot), max(stock, 0.0)
+        begins = self.first_unit(lot)
+        stock = max(stock, 0.0)
         pace = self.worked(lot, begins, lot.finish) / lot.quantity
         pauses = (span for one in (lot, feeder) for span in within(self.pauses(one), begins, lot.finish))
         edges = [edge for span in pauses for edge in span]
@@ -263,7 +291,7 @@ class _Replay:
                 yield Violation("unknown", f"the instance has no demand {delivery.demand}", delivery.job)
             elif delivery.demand in left[job.name]:
                 yield Violation("delivery", f"demand {delivery.demand} leaves twice", job.name)
-            elif math.isfinite(delivery.time):
+            else:
                 left[job.name][delivery.demand] = delivery.time
         parts: dict[str, list[Delivery]] = defaultdict(list)
         for part in self.plan.parts:
@@ -279,7 +307,8 @@ class _Replay:
             yield from self.job_deliveries(job, left[job.name], parts[job.name])
 
     def job_deliveries(self, job: Job, times: dict[int, float], parts: list[Delivery]) -> Iterator[Violation]:
-        last, gone = len(job.operations), -job.operations[-1].opening_stock
+        last = len(job.operations)
+        gone = -job.operations[-1].opening_stock
         rest = {number: demand.quantity for number, demand in enumerate(job.demands, 1)}
         shipments = [(part.time, part.demand, part.quantity or 0, False) for part in parts]
         for _, number, units, _ in shipments:
@@ -297,12 +326,13 @@ class _Replay:
             elif demand.quantity and not demand.later:
                 yield wrong(number, "never leaves")
         for time, number, units, completes in sorted(shipments):
-            demand, slack = job.demands[number - 1], self.slack(self.order_time[job.name, last], time)
+            demand = job.demands[number - 1]
+            slack = self.slack(self.order_time[job.name, last], time)
             self.tardiness_cost += demand.tardiness_cost * max(0.0, time - demand.due) * completes
             ready = self.done(self.by_step[job.name, last], time) - gone
             gone += units
-            if job.operations[-1].holding_cost:
-                self.gone[job.name, max(bisect_left(self.borders, time - slack), demand.period)] += units
+            period = max(bisect_left(self.borders, time - slack), demand.period)
+            self.gone[job.name].append((period, self.marked.get((job.name, number), 0), units))
             history = self.plan.done > 0 and (time < self.now or not completes)
             if time < self.borders[demand.period - 1] - slack and not history:
                 yield wrong(number, f"leaves at {time:g}, before its period starts")
@@ -311,26 +341,32 @@ class _Replay:
                     number, f"leaves at {time:g} with {max(ready, 0):g} of its {units:g} units finished"
                 )
 
-    def holding_cost(self) -> float:
+    def holding_cost(self, job: Job) -> float:
+        """On the border of two periods, units never count as used before the period that makes them."""
+        if not any(step.holding_cost for step in job.operations):
+            return 0.0
         cost = 0.0
-        for job in self.instance.jobs:
-            for h, step in enumerate(job.operations, 1):
-                if step.holding_cost:
-                    change: dict[int, float] = defaultdict(float)
-                    for sign, lots in ((1, self.by_step[job.name, h]), (-1, self.by_step[job.name, h + 1])):
-                        for lot in lots:
-                            change[lot.period] += lot.quantity if sign > 0 else -lot.quantity - lot.scrap
-                    stock = step.opening_stock
-                    for t in range(1, self.instance.periods + 1):
-                        stock += change[t] - (self.gone[job.name, t] if h == len(job.operations) else 0)
-                        cost += step.holding_cost * max(stock, 0.0)
+        periods = range(self.instance.periods + 1)
+        made = [(lot.period, lot.quantity) for lot in self.by_step[job.name, 1]]
+        for h, step in enumerate(job.operations, 1):
+            takers = self.by_step[job.name, h + 1]
+            uses = [(lot.period, lot.quantity + lot.scrap) for lot in takers]
+            if h == len(job.operations):
+                uses = [(period, units) for period, _, units in sorted(self.gone[job.name])]
+            supply = _so_far(periods, [(0, step.opening_stock), *made])
+            used = -self.crumb[job.name]
+            for i, (period, units) in enumerate(uses):
+                used += units
+                uses[i] = max(period, bisect_left(supply, min(used, supply[-1]))), units
+            stock = (have - gone for have, gone in zip(supply, _so_far(periods, uses), strict=True))
+            cost += step.holding_cost * sum(max(units, 0.0) for units in list(stock)[1:])
+            made = [(period, lot.quantity) for (period, _), lot in zip(uses, takers, strict=False)]
         return cost
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:
     """Replay a plan under its own flow rule, list every violation, and compute its cost."""
-    require_choice("flow", plan.flow, FLOWS)
     replay = _Replay(instance.extended(plan.extra_periods), plan)
     violations = (*replay.lots(), *replay.machines(), *replay.flow(), *replay.deliveries())
-    costs = replay.overtime_cost, replay.tardiness_cost, replay.setup_cost, replay.holding_cost()
-    return Verdict(violations, *costs)
+    holding_cost = sum(map(replay.holding_cost, replay.instance.jobs))
+    return Verdict(violations, replay.overtime_cost, replay.tardiness_cost, replay.setup_cost, holding_cost)

@@ -1,7 +1,5 @@
 """Which changeovers the lots of a plan begin with, and what each machine is set up for after them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from .instance import Instance
@@ -19,16 +17,19 @@ def _in_turn(instance: Instance, lots: Iterable[Lot]) -> Iterator[tuple[Lot, str
         if way.needs_machine
     }
     for lot in sorted(lots, key=lambda lot: (lot.period, lot.start, lot.finish)):
-        if lot.quantity + lot.scrap > 0 and (key := (lot.job, lot.step, lot.machine)) in steps:
+        key = (lot.job, lot.step, lot.machine)
+        if lot.quantity + lot.scrap > 0 and key in steps:
             yield lot, *steps[key]
 
 
 def changeovers_of(instance: Instance, lots: Iterable[Lot]) -> dict[Lot, Changeover]:
     """Only the lots that have a changeover are listed."""
     listed = {(m.name, c.from_, c.to): c for m in instance.machines for c in m.changeovers}
-    set_up, found = {machine.name: machine.family for machine in instance.machines}, {}
+    set_up = {machine.name: machine.family for machine in instance.machines}
+    found = {}
     for lot, machine, family in _in_turn(instance, lots) if listed else ():
-        if changeover := listed.get((machine, set_up[machine] or "", family)):
+        changeover = listed.get((machine, set_up[machine] or "", family))
+        if changeover:
             found[lot] = changeover
         set_up[machine] = family
     return found

@@ -1,18 +1,20 @@
 """The problem: machines, jobs with their routes and demands, and a horizon of periods."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
+from .. import addons
 from ..advice import option, usable
-from ..errors import FieldErrors, InputError, require_number
-from . import limits, pauses, tabular, validation
-from .calendar import Calendar
-from .records import LOT_RULES, STEP_FIELDS, Actual, Demand, Job, Machine, freeze, label
+from ..errors import InputError, require_number
+from . import fields, limits, validation
+from .fields import label
+from .kinds import Amount, Calendar, Name, PastPeriods, Period
+from .pauses import merged
+from .records import LOT_RULES, STEP_FIELDS, Actual, Demand, Job, Machine
+from .tabular import Tables, html_summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +24,7 @@ VERSION_3 = ("down", "changeovers", "family", *LOT_RULES)
 
 
 @dataclass(frozen=True, repr=False)
-class Instance:
+class Instance(fields.Record):
     """A planning problem. It cannot be changed, and making a wrong one raises `InputError`.
 
     `experience` counts the periods of learning before period 1. Only re-plans read the `actuals`.
@@ -30,32 +32,34 @@ class Instance:
     the price that a workbook gives to an order without one.
     """
 
-    name: str
-    periods: int
+    name: Name
+    periods: Period
     period_length: Any  # a number, or one for each period
     machines: Sequence[Machine]
     jobs: Sequence[Job]
     calendar: Calendar | None = None
-    experience: int = 0
+    experience: PastPeriods = 0
     actuals: Sequence[Actual] = ()
-    rolled: int = label(0)
-    tardiness_cost: float | None = label()
+    rolled: PastPeriods = label(0)
+    tardiness_cost: Amount | None = label()
+
+    problems = validation.problems
 
     def __post_init__(self) -> None:
-        freeze(self, "machines", "jobs", "actuals")
+        super().__post_init__()
         if isinstance(self.period_length, list) or getattr(self.period_length, "ndim", False):
-            freeze(self, "period_length")
-        if problems := validation.problems(**vars(self)):
-            raise FieldErrors(problems)
-        object.__setattr__(self, "periods", int(self.periods))
-        object.__setattr__(self, "experience", int(self.experience))
+            object.__setattr__(self, "period_length", tuple(self.period_length))
+        fields.require(fields.problems(self))
         if len(set(self.lengths)) == 1:
             object.__setattr__(self, "period_length", self.lengths[0])
-        try:
-            machines = [pauses.with_all_spans(m, self.calendar, self.borders[-1]) for m in self.machines]
-        except InputError as error:
-            raise FieldErrors([(("periods",), f"the end of the last period {error}")]) from None
-        object.__setattr__(self, "machines", tuple(machines))
+        object.__setattr__(self, "machines", tuple(map(self._with_all_spans, self.machines)))
+
+    def _with_all_spans(self, machine: Machine) -> Machine:
+        """The machine, with its hours and its stoppages added to `down`, and with `down` merged."""
+        spans = list(machine.down)
+        if machine.hours or machine.stoppages:
+            spans += addons.find("dated_spans")(machine, self.calendar, self.borders[-1])
+        return replace(machine, down=merged(spans)) if spans else machine
 
     @property
     def lengths(self) -> tuple[float, ...]:
@@ -94,11 +98,10 @@ class Instance:
         """The fields in use that the paper's models lack. The rest restrict no method."""
         return [key for key in self.extensions if key not in ("id", "due (negative)", "calendar", "actuals")]
 
-    def require_papers_fields(self, who: str, instead: str = "", also: Sequence[str] = ()) -> None:
-        """Refuse the fields that the paper lacks, but for those in `also`."""
-        if fields := [key for key in self.beyond_paper if key not in also]:
+    def require_papers_fields(self, who: str, instead: str = "") -> None:
+        if self.beyond_paper:
             instead = instead or f"the method {' or '.join(usable('search', 'exact'))}"
-            raise InputError(f"{who} cannot honour {', '.join(fields)}; use {instead}")
+            raise InputError(f"{who} cannot honour {', '.join(self.beyond_paper)}; use {instead}")
 
     def require_flow(self, flow: str) -> None:
         """No method lets the steps of a job overlap if a machine may pause."""
@@ -129,7 +132,7 @@ class Instance:
         """The orders that are left for later, each as its job and its position there, from 1."""
         return [(job.name, n) for job in self.jobs for n, d in enumerate(job.demands, 1) if d.later]
 
-    def for_now(self, anyway: Collection[tuple[str, int]] = ()) -> Instance:
+    def for_now(self, anyway: Collection[tuple[str, int]] = ()) -> Self:
         """What a method has to plan.
 
         An order that is left for later gets no units, unless it is in `anyway`.
@@ -146,7 +149,7 @@ class Instance:
         ]
         return replace(self, jobs=jobs)
 
-    def extended(self, extra_periods: int) -> Instance:
+    def extended(self, extra_periods: int) -> Self:
         """Add periods that repeat the last one's capacities and hold no demand."""
         require_number("extra_periods", extra_periods, 0, limits.PERIODS, whole=True)
         if not extra_periods:
@@ -162,21 +165,12 @@ class Instance:
         lengths = longer(self.lengths)
         return replace(self, periods=len(lengths), period_length=lengths, machines=machines)
 
-    def tables(self, *, for_editing: bool = False, every_field: bool = False) -> dict[str, list[list[Any]]]:
-        """The instance as tidy tables, each with its header row first. These are the workbook's sheets.
+    def tables(self) -> dict[str, list[list[Any]]]:
+        """The instance as tidy tables, each with its header row first. These are the workbook's sheets."""
+        kind = addons.find("Sheets") if self.extensions else Tables
+        return kind(self).all()
 
-        `for_editing` leaves the cells empty whose value follows from others. `every_field` adds the columns
-        and tables that are not in use, for a person to fill in.
-        """
-        in_use = None if every_field else self.extensions
-        return tabular.Tables(self.borders, self.lengths, self.calendar, in_use, for_editing).of(
-            {key: getattr(self, key) for key in ("name", "experience", "rolled", "tardiness_cost")},
-            self.machines,
-            self.jobs,
-            self.actuals,
-        )
-
-    def frames(self) -> dict[str, pd.DataFrame]:
+    def frames(self) -> dict[str, "pd.DataFrame"]:
         """The tidy tables as pandas frames. `ilsp.read` takes such a dict back."""
         import pandas as pd
 
@@ -192,16 +186,3 @@ class Instance:
 
     def _repr_html_(self) -> str:
         return html_summary(f"Instance {self.name}, size {self.size}", self.frames())
-
-
-def html_summary(headline: str, frames: dict[str, pd.DataFrame]) -> str:
-    """A headline with each table folded beneath it. MathJax is told to leave names with $ alone."""
-    folded = "".join(
-        f"<details><summary>{name} "
-        f"({len(frame)})</summary>{frame.to_html(index=False, max_rows=20)}</details>"
-        for name, frame in frames.items()
-        if len(frame)
-    )
-    from html import escape  # here, so that `import ilsp` stays quick
-
-    return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(headline)}</b>{folded}</div>'

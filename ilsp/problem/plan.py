@@ -1,14 +1,14 @@
 """An answer: lots with their times, and the time at which each demand leaves."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from .instance import html_summary
+from . import fields
+from .fields import Problems, label
+from .kinds import Amount, Date, Figure, Periods, Place, Switch, Text
 from .origin import Origin
-from .records import freeze, label
+from .tabular import html_summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,25 +21,33 @@ def model_of(method: str, flow: str = "batch") -> str:
     return "Model-I" if method == "model1" else "Model-II with streaming" if flow == "stream" else "Model-II"
 
 
+class _Vetted(fields.Record):
+    """Making a record that is not well formed raises `InputError`. The checker says whether it is valid."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        fields.require(fields.problems(self, deep=False))
+
+
 @dataclass(frozen=True)
-class Lot:
+class Lot(_Vetted):
     """`machine` is named where the step has alternatives. None means the step's own.
 
     `scrap` is input that was spoilt, beside the good `quantity`. Only a lot of a finished period has any.
     """
 
-    job: str
-    step: int
-    period: int
-    quantity: float
-    start: float
-    finish: float
-    machine: str | None = None
-    scrap: float = 0
+    job: Text
+    step: Place
+    period: Place
+    quantity: Figure
+    start: Figure
+    finish: Figure
+    machine: Text | None = None
+    scrap: Figure = 0
 
 
 @dataclass(frozen=True)
-class Delivery:
+class Delivery(_Vetted):
     """`demand` counts from 1 in the job's list.
 
     `demand_period`, `quantity` and `id` repeat that demand, so that a re-plan finds it again after
@@ -47,18 +55,18 @@ class Delivery:
     and would suggest the wrong one. `date` is given where the calendar would show another.
     """
 
-    job: str
-    demand: int
-    time: float
-    demand_period: int | None = None
-    quantity: float | None = None
-    id: str | None = None
-    period: int | None = label()
-    date: str | None = label()
+    job: Text
+    demand: Place
+    time: Figure
+    demand_period: Place | None = None
+    quantity: Figure | None = None
+    id: Text | None = None
+    period: Place | None = label()
+    date: Date | None = label()
 
 
 @dataclass(frozen=True, repr=False)
-class Plan:
+class Plan(_Vetted):
     """`status` is "optimal" only with a proof, and `bound` is proven or None. Both speak of the plans
     that `proven_for` names, such as "Model-II". The lots of the first `done` periods are history.
     `parts` are the part shipments of those periods, each with the `quantity` that left. The order's own
@@ -70,25 +78,26 @@ class Plan:
 
     lots: Sequence[Lot]
     deliveries: Sequence[Delivery]
-    flow: str = "batch"
-    extra_periods: int = 0
-    method: str = "manual"
-    status: str = "feasible"
-    cost: float | None = None
-    bound: float | None = None
-    transfer_size: float = 0
-    whole_units: bool = False
-    note: str = ""
-    seconds: float | None = field(default=None, compare=False)
+    flow: Text = "batch"
+    extra_periods: Periods = 0
+    method: Text = "manual"
+    status: Text = "feasible"
+    cost: Figure | None = None
+    bound: Figure | None = None
+    transfer_size: Amount = 0
+    whole_units: Switch = False
+    note: Text = ""
+    seconds: Figure | None = field(default=None, compare=False)
     history: Sequence[tuple[float, float]] = field(default=(), compare=False)
     iterations: Sequence[Any] = field(default=(), compare=False)
-    proven_for: str = ""
-    done: int = 0
+    proven_for: Text = ""
+    done: Periods = 0
     parts: Sequence[Delivery] = ()
     origin: Origin | None = label()
 
-    def __post_init__(self) -> None:
-        freeze(self, "lots", "deliveries", "parts")
+    def problems(self) -> Problems:
+        if self.flow not in FLOWS:
+            yield ("flow",), f"must be one of {', '.join(FLOWS)}"
 
     @property
     def gap(self) -> float | None:
@@ -106,16 +115,18 @@ class Plan:
             f"optimal for {self.proven_for}" if self.status == "optimal" and self.proven_for else self.status
         )
 
-    def frames(self) -> dict[str, pd.DataFrame]:
+    def frames(self) -> dict[str, "pd.DataFrame"]:
         """The lots and the deliveries as pandas frames."""
         import pandas as pd
 
         frames = {}
-        for name, kind, rows in (("lots", Lot, self.lots), ("deliveries", Delivery, self.deliveries)):
-            rare = ("machine", "scrap", "id", "date", *["period"] * (kind is Delivery))
-            unused = [key for key in rare if not any(vars(row).get(key) for row in rows)]
-            columns = [f.name for f in fields(kind) if f.name not in unused]
-            frames[name] = pd.DataFrame(map(vars, rows), columns=columns)
+        for name, kind, rare in (
+            ("lots", Lot, ("machine", "scrap")),
+            ("deliveries", Delivery, ("id", "period", "date")),
+        ):
+            rows = [vars(row) for row in getattr(self, name)]
+            unused = [key for key in rare if not any(row[key] for row in rows)]
+            frames[name] = pd.DataFrame(rows, columns=list(fields.shapes(kind))).drop(columns=unused)
         return frames
 
     def __str__(self) -> str:
@@ -124,7 +135,8 @@ class Plan:
             parts.append(f"cost {self.cost:,.2f}")
         if self.bound is not None and self.status != "optimal":
             parts.append(f"proven bound {self.bound:,.2f}" + (self.proven_for and f" for {self.proven_for}"))
-            parts += [f"gap {self.gap:.1%}"] if self.gap is not None else []
+            if self.gap is not None:
+                parts.append(f"gap {self.gap:.1%}")
         return ", ".join(parts) + (f". {self.note}" if self.note else "")
 
     def __repr__(self) -> str:

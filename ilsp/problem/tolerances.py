@@ -1,7 +1,5 @@
 """How far a time or a quantity may be off before it counts."""
 
-from __future__ import annotations
-
 from .instance import Instance
 from .records import Job
 

@@ -99,12 +99,14 @@ class Arrays:
         learnt = range(instance.experience + 1, instance.experience + instance.periods + 1)
         capacity = np.array([m.capacity for m in instance.machines], dtype=float).T.copy()
         overtime = np.array([m.max_overtime for m in instance.machines], dtype=float).T.copy()
-        max_load, pauses = capacity + overtime, pauses_of(instance)
+        max_load = capacity + overtime
+        pauses = pauses_of(instance)
         for (t, m), spans in pauses.items():
             up = instance.lengths[t] - sum(up - down for down, up in spans)
             max_load[t, m] = min(max_load[t, m], max(up, 0))
         stock = [np.array([op.opening_stock for op in job.operations], float) for job in instance.jobs]
-        first, release = np.cumsum([0, *steps]), np.zeros(len(operations))
+        first = np.cumsum([0, *steps])
+        release = np.zeros(len(operations))
         release[first[:-1]] = [job.release for job in instance.jobs]
         return cls(
             instance,
@@ -151,7 +153,8 @@ class Arrays:
             first = whole.first[number[lot.job]]
             passed[lot.period - 1, first + lot.step - 1] += lot.quantity
             passed[lot.period - 1, first : first + lot.step - 1] -= lot.scrap
-        rest, position = whole.d_quantity.copy(), {key: d for d, key in enumerate(whole.d_keys)}
+        rest = whole.d_quantity.copy()
+        position = {key: d for d, key in enumerate(whole.d_keys)}
         for part in past.parts:  # these units are gone, both from the order and from the shop
             j = number[part.job]
             rest[position[j + 1, part.demand]] -= part.quantity
@@ -205,7 +208,11 @@ class Arrays:
         """The plans among which a method chooses, and of which its proofs speak."""
         if self.rules == "model2":
             return model_of("model2", self.flow)
-        return f"all {self.flow} plans" + " in whole units" * self.whole_units
+        return f"all {self.flow} plans{self.units_text}"
+
+    @property
+    def units_text(self) -> str:
+        return " in whole units" if self.whole_units else ""
 
     @property
     def has_setups(self) -> bool:

@@ -1,7 +1,5 @@
 """List scheduling of one period: whenever a machine is free, it starts its most urgent waiting lot."""
 
-from __future__ import annotations
-
 import heapq
 import math
 
@@ -9,7 +7,7 @@ import numpy as np
 
 from .arrays import Arrays
 from .lot_rules import rounded
-from .machines import around_pauses
+from .rules import around_pauses
 
 PRIORITY_RULES = ("most-work", "cost-per-work", "cost-per-work-left")
 
@@ -44,25 +42,36 @@ class Filling:
         families: list[int] | None = None,
         campaigns: bool = False,
     ) -> None:
-        self.arrays, self.length = arrays, float(arrays.lengths[t])
+        self.arrays = arrays
+        self.length = float(arrays.lengths[t])
         self.pauses = [arrays.pauses.get((t, m), ()) for m in range(len(arrays.overtime_cost))]
-        self.families, self.campaigns = list(families or arrays.changeovers.first.tolist()), campaigns
-        self.column, self.has_rules = arrays.changeovers.w_column.tolist(), arrays.has_rules.tolist()
+        self.families = list(families or arrays.changeovers.first.tolist())
+        self.campaigns = campaigns
+        self.column = arrays.changeovers.w_column.tolist()
+        self.has_rules = arrays.has_rules.tolist()
         self.key = np.where(wanted > 0, key, -math.inf).tolist()  # an empty lot passes at once
         self.stock = None if stock is None else np.where(arrays.step > 0, stock, np.inf).tolist()
-        self.unit, self.setup = arrays.w_unit[t].tolist(), arrays.w_setup_time.tolist()
-        self.machine, self.room = arrays.w_machine.tolist(), arrays.max_load[t].tolist()
-        self.lots, self.first_way = wanted.tolist(), arrays.w_first.tolist()
-        self.ways, self.noise = self.first_way[:-1], arrays.noise.tolist()
-        self.start, self.finish = [0.0] * len(wanted), [0.0] * len(wanted)
+        self.unit = arrays.w_unit[t].tolist()
+        self.setup = arrays.w_setup_time.tolist()
+        self.machine = arrays.w_machine.tolist()
+        self.room = arrays.max_load[t].tolist()
+        self.lots = wanted.tolist()
+        self.first_way = arrays.w_first.tolist()
+        self.ways = self.first_way[:-1]
+        self.noise = arrays.noise.tolist()
+        self.start = [0.0] * len(wanted)
+        self.finish = [0.0] * len(wanted)
         self.order: list[int] = []  # the lots as they were started
         self.rate = float(arrays.d_cost.mean()) if len(arrays.d_cost) else 1
-        self.free, self.booked = [0.0] * len(self.room), [0.0] * len(self.room)
+        self.free = [0.0] * len(self.room)
+        self.booked = [0.0] * len(self.room)
         self.unbooked = self.room.copy()
         self.queues: list[list[tuple[float, int]]] = [[] for _ in self.room]
-        self.all_queue, there = arrays.rules == "model2", arrays.present(wanted)
+        self.all_queue = arrays.rules == "model2"
+        there = arrays.present(wanted)
         fed = (arrays.step > 0) & there & np.roll(there, 1)
-        self.fed, release = [*fed.tolist(), False], arrays.earliest[t].tolist()
+        self.fed = [*fed.tolist(), False]
+        release = arrays.earliest[t].tolist()
         # An event is (time, key, operation). A lot has one when it is ready, and when its turn has come.
         self.arrivals = [(release[o], self.key[o], o) for o in np.flatnonzero(there & ~fed).tolist()]
         self.turns: list[tuple[float, float, int]] = []
@@ -73,15 +82,18 @@ class Filling:
                 self.arrive(o, now)
             else:
                 now, _, o = heapq.heappop(self.turns)
-                queue = self.queues[m := self.machine[self.ways[o]]]
+                m = self.machine[self.ways[o]]
+                queue = self.queues[m]
                 if queue and queue[0][1] == o and self.free[m] <= now:
                     self.run(self.next_lot(queue), now)
 
     def changeover(self, w: int) -> tuple[float, float]:
         """Its time and its cost, if this way comes next on its machine."""
-        if not (before := self.families[self.machine[w]]):
+        before = self.families[self.machine[w]]
+        if not before:
             return 0.0, 0.0
-        c, pair = self.arrays.changeovers, self.column[w] + before
+        c = self.arrays.changeovers
+        pair = self.column[w] + before
         return float(c.time[pair]), float(c.cost[pair])
 
     def next_lot(self, queue: list[tuple[float, int]]) -> int:
@@ -107,7 +119,8 @@ class Filling:
 
     def drawback(self, o: int, w: int, now: float) -> tuple[float, float]:
         """What speaks against a way: first the time that does not fit, then the cost."""
-        m, time = self.machine[w], self.duration(o, w)
+        m = self.machine[w]
+        time = self.duration(o, w)
         end = max(now, self.booked[m]) + time if time else now
         short = max(time - self.unbooked[m], end - self.length, 0) if time else 0
         return short, self.rate * (end + time) + self.arrays.w_setup_cost[w] + self.changeover(w)[1]
@@ -118,12 +131,15 @@ class Filling:
     def arrive(self, o: int, now: float) -> None:
         if self.stock:
             self.shrink(o, self.stock[o] + self.lots[o - 1])
-        if len(ways := range(self.first_way[o], self.first_way[o + 1])) > 1:
+        ways = range(self.first_way[o], self.first_way[o + 1])
+        if len(ways) > 1:
             self.ways[o] = min(ways, key=lambda w: self.drawback(o, w, now))
-        m, time = self.machine[self.ways[o]], self.duration(o, self.ways[o])
+        m = self.machine[self.ways[o]]
+        time = self.duration(o, self.ways[o])
         if not (time or self.all_queue):
             return self.end(o, now, now)
-        self.booked[m], self.unbooked[m] = max(now, self.booked[m]) + time, self.unbooked[m] - time
+        self.booked[m] = max(now, self.booked[m]) + time
+        self.unbooked[m] = self.unbooked[m] - time
         heapq.heappush(self.queues[m], (self.key[o], o))
         if self.queues[m][0][1] == o:
             self.call_next(m, now)
@@ -141,7 +157,7 @@ class Filling:
             if self.lots[o] <= self.noise[o]:
                 self.lots[o] = 0.0
         time = self.duration(o, w)
-        start, self.free[m] = around_pauses(self.pauses[m] if time else (), now, time, self.arrays.time_noise)
+        start, self.free[m] = around_pauses(self.pauses[m], now, time, self.arrays.time_noise)
         self.room[m] -= time
         if self.lots[o]:
             self.families[m] = int(self.arrays.changeovers.w_family[w])
@@ -152,7 +168,8 @@ class Filling:
     def end(self, o: int, start: float, finish: float) -> None:
         if self.stock and start > self.length * (1 + 1e-12):
             self.lots[o] = 0.0
-        self.start[o], self.finish[o] = start, finish
+        self.start[o] = start
+        self.finish[o] = finish
         self.order.append(o)
         if self.fed[o + 1]:
             ready = finish if self.lots[o] or self.all_queue else 0.0

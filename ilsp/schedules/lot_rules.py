@@ -1,7 +1,5 @@
 """Lots that obey a minimum size and a multiple."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -11,7 +9,9 @@ from .arrays import Arrays
 
 def rounded(arrays: Arrays, units: Any, o: Any, up: bool = True) -> Any:
     """The nearest lot that is allowed for the operations `o`: no smaller if `up`, and else no larger."""
-    least, multiple, noise = arrays.least_lot[o], arrays.multiple[o], arrays.noise[o]
+    least = arrays.least_lot[o]
+    multiple = arrays.multiple[o]
+    noise = arrays.noise[o]
     size = np.where(multiple > 0, multiple, 1)
     count = np.ceil((units - noise) / size) if up else np.floor((units + noise) / size)
     lot = np.where(multiple > 0, count * size, units)
@@ -26,10 +26,12 @@ def obeying(arrays: Arrays, lots: np.ndarray, before: np.ndarray) -> np.ndarray:
     """
     if not arrays.has_rules.any():
         return lots
-    lots, level = lots.copy(), before + lots.cumsum(axis=0)
+    level = before + lots.cumsum(axis=0)
+    lots = lots.copy()
     for step in range(arrays.step.max(), -1, -1):
         o = np.flatnonzero((arrays.step == step) & arrays.has_rules)
-        follower, so_far = np.minimum(o + 1, arrays.last[arrays.job[o]]), before[o]
+        follower = np.minimum(o + 1, arrays.last[arrays.job[o]])
+        so_far = before[o]
         for t, wanted in enumerate(np.maximum(level[:, o], level[:, follower]) if len(o) else ()):
             lots[t, o] = rounded(arrays, wanted - so_far, o)
             level[t, o] = so_far = so_far + lots[t, o]

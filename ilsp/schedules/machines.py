@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..problem.instance import Instance
-from ..problem.records import Span
+from ..problem.kinds import Span
 
 Pauses = dict[tuple[int, int], list[Span]]
 """(period, machine) -> the spans in which it is down, from the start of that period. None is empty."""
@@ -26,22 +25,6 @@ def pauses_of(instance: Instance) -> Pauses:
     return found
 
 
-def around_pauses(pauses: Sequence[Span], ready: float, work: float, noise: float) -> tuple[float, float]:
-    """The start and the finish of some work. It may reach into a pause by `noise`, which is only rounding.
-
-    The kernel of the search has the same rule in compiled form, and a test holds the two together.
-    """
-    start, finish = ready, ready + work
-    for down, up in pauses:
-        if finish <= down + noise:
-            break
-        if start < down - noise:
-            finish += up - down
-        elif start < up:
-            start, finish = up, up + work
-    return start, finish
-
-
 @dataclass(frozen=True)
 class Changeovers:
     """Each machine numbers the families in its list from 1. All other families, and none, are 0."""
@@ -56,7 +39,9 @@ class Changeovers:
 
     @classmethod
     def of(cls, instance: Instance) -> Changeovers:
-        numbers, bases, tables = [], [0], []
+        numbers = []
+        bases = [0]
+        tables = []
         for machine in instance.machines:
             names = dict.fromkeys(name for c in machine.changeovers for name in (c.from_, c.to))
             number: dict[str | None, int] = {name: n for n, name in enumerate(names, 1)}
@@ -84,5 +69,6 @@ class Changeovers:
 
     def usual(self, table: np.ndarray, w_machine: np.ndarray) -> np.ndarray:
         """Way -> the mean of `time` or `cost`, over the other families that it could follow."""
-        so_far, count = np.append(0, table.cumsum()), np.array(list(map(len, self.numbers)))[w_machine]
+        so_far = np.append(0, table.cumsum())
+        count = np.array(list(map(len, self.numbers)))[w_machine]
         return (so_far[self.w_column + count + 1] - so_far[self.w_column]) / np.maximum(count - 1, 1)

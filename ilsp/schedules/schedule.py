@@ -1,15 +1,14 @@
 """A plan without its times, and the times and the cost that follow from it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..problem.tolerances import TOLERANCE
 from .arrays import Arrays
 from .lot_rules import obeying
-from .machines import around_pauses
+from .rules import around_pauses, before_last_transfer, waits
 
 
 @dataclass(frozen=True)
@@ -39,14 +38,19 @@ def levels(arrays: Arrays, lots: np.ndarray) -> np.ndarray:
 
 def setups(arrays: Arrays, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
     """[period, operation] -> the time and the cost of a lot's set-up, with its changeover."""
-    there, ways, c = schedule.lots > 0, schedule.ways, arrays.changeovers
-    time, cost = there * arrays.w_setup_time[ways], there * arrays.w_setup_cost[ways]
+    there = schedule.lots > 0
+    ways = schedule.ways
+    c = arrays.changeovers
+    time = there * arrays.w_setup_time[ways]
+    cost = there * arrays.w_setup_cost[ways]
     if c:
         t, place = np.nonzero(np.take_along_axis(there & c.w_takes_part[ways], schedule.order, 1))
         o = schedule.order[t, place]
         by_machine = np.argsort(arrays.w_machine[ways[t, o]], kind="stable")
-        t, o = t[by_machine], o[by_machine]
-        w, machine = ways[t, o], arrays.w_machine[ways[t, o]]
+        t = t[by_machine]
+        o = o[by_machine]
+        w = ways[t, o]
+        machine = arrays.w_machine[ways[t, o]]
         before = np.where(np.diff(machine, prepend=-1), c.first[machine], np.roll(c.w_family[w], 1))
         time[t, o] += c.time[c.w_column[w] + before]
         cost[t, o] += c.cost[c.w_column[w] + before]
@@ -70,50 +74,58 @@ def waiting_stock(arrays: Arrays, lots: np.ndarray) -> np.ndarray:
     return np.roll(before, 1, axis=1) - before
 
 
-def before_last_transfer(arrays: Arrays, fresh: np.ndarray) -> np.ndarray:
-    """Of the `fresh` units that a lot takes from its feeder, those that come before the last transfer."""
-    size = arrays.transfer_size
-    return np.maximum(np.ceil((fresh - arrays.noise) / size) - 1, 0) * size if size else fresh
+class Overlap(NamedTuple):
+    """How a lot overlaps its feeder. Under the flow `stock`, it needs all its input before its set-up."""
+
+    terms: tuple[np.ndarray, float, np.ndarray, np.ndarray]  # the last four arguments of `waits`
+    setup: np.ndarray  # the time before it needs its first unit
+
+    @classmethod
+    def of(cls, arrays: Arrays, schedule: Schedule) -> Self:
+        streams = arrays.flow == "stream"
+        size = arrays.transfer_size if streams else 0
+        pace = paces(arrays, schedule)
+        fresh = schedule.lots - waiting_stock(arrays, schedule.lots)
+        earlier = before_last_transfer(fresh, size, arrays.noise)
+        terms = earlier, size, pace * streams, np.roll(pace, 1, axis=1)
+        return cls(terms, setups(arrays, schedule)[0] * streams)
 
 
 def lags(arrays: Arrays, schedule: Schedule) -> np.ndarray:
     """[period, operation] -> the least time from the finish of its feeder to its own start.
 
-    The feeder is the previous step's lot of that period. Under streaming this is (50) and (51).
-    The kernel of the search has the same rule in compiled form, and a test holds the two together.
+    The feeder is the previous step's lot of that period.
     """
-    x, p = schedule.lots, paces(arrays, schedule)
+    x = schedule.lots
     if arrays.flow == "batch":
         return np.zeros_like(x)
-    stock, feeder_p = waiting_stock(arrays, schedule.lots), np.roll(p, 1, axis=1)
+    stock = waiting_stock(arrays, x)
     fresh = x - stock
-    wait = fresh * feeder_p  # from the feeder's first unit until all the input is made
-    if arrays.flow == "stream":
-        # A transfer must be complete before its first unit is needed. The first one or the last two decide.
-        earlier = before_last_transfer(arrays, fresh)
-        wait = wait - (stock + earlier) * p
-        for handed in (0, np.maximum(earlier - arrays.transfer_size, 0) * (arrays.transfer_size > 0)):
-            arrived = np.minimum(handed + arrays.transfer_size, np.maximum(fresh, 0))
-            wait = np.maximum(wait, arrived * feeder_p - (stock + handed) * p)
-        wait = wait - setups(arrays, schedule)[0]
+    overlap = Overlap.of(arrays, schedule)
+    wait = np.max(waits(stock, fresh, *overlap.terms), axis=0) - overlap.setup
     from_stock = (fresh <= arrays.noise) & (arrays.rules == "all")
-    return np.where(from_stock, -np.inf, wait - np.roll(x, 1, axis=1) * feeder_p)
+    return np.where(from_stock, -np.inf, wait - np.roll(x * paces(arrays, schedule), 1, axis=1))
 
 
 def times(arrays: Arrays, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
     """[period, operation] -> earliest start and finish, from the start of the period. An absent lot has 0."""
-    there, work, gaps = arrays.present(schedule.lots), durations(arrays, schedule), lags(arrays, schedule)
-    fed, pauses = np.roll(there, 1, axis=1) & (arrays.step > 0), arrays.pauses
+    there = arrays.present(schedule.lots)
+    work = durations(arrays, schedule)
+    gaps = lags(arrays, schedule)
+    fed = np.roll(there, 1, axis=1) & (arrays.step > 0)
+    pauses = arrays.pauses
     machine = np.where(arrays.queued(work), arrays.w_machine[schedule.ways], -1)
     begins = np.maximum(arrays.earliest, 0 if schedule.held is None else schedule.held) * there
     ends = np.zeros_like(begins)
     for t, order in enumerate(schedule.order):
-        start, duration, lag, waits, on = (row[t].tolist() for row in (begins, work, gaps, fed, machine))
-        free, finish = [0.0] * len(arrays.overtime_cost), [0.0] * len(start)
+        start, duration, lag, is_fed, on = (row[t].tolist() for row in (begins, work, gaps, fed, machine))
+        free = [0.0] * len(arrays.overtime_cost)
+        finish = [0.0] * len(start)
         for o in order[there[t, order]].tolist():
-            if waits[o]:
+            if is_fed[o]:
                 start[o] = max(finish[o - 1] + lag[o], start[o])
-            if (m := on[o]) < 0:
+            m = on[o]
+            if m < 0:
                 finish[o] = start[o] + duration[o]
                 continue
             start[o] = max(start[o], free[m])
@@ -121,7 +133,8 @@ def times(arrays: Arrays, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
             if pauses and (t, m) in pauses:
                 start[o], finish[o] = around_pauses(pauses[t, m], start[o], duration[o], arrays.time_noise)
             free[m] = finish[o]
-        begins[t], ends[t] = start, finish
+        begins[t] = start
+        ends[t] = finish
     return begins, ends
 
 
@@ -153,7 +166,8 @@ def stock_levels(arrays: Arrays, schedule: Schedule) -> np.ndarray:
 
 def score(arrays: Arrays, schedule: Schedule) -> tuple[float, float]:
     """The cost, and the time by which periods and machines are overrun: 0 if all fits."""
-    work, load = durations(arrays, schedule), loads(arrays, schedule)
+    work = durations(arrays, schedule)
+    load = loads(arrays, schedule)
     finish = finishes(arrays, schedule)
     cost = tardiness_costs(arrays, schedule, finish).sum()
     cost += (np.maximum(load - arrays.capacity, 0) @ arrays.overtime_cost).sum()

@@ -1,7 +1,5 @@
 """MILP solvers behind one call and one result. Nothing here knows of lot-sizing."""
 
-from __future__ import annotations
-
 import time
 from functools import cache
 from importlib import import_module
@@ -11,8 +9,9 @@ from ..errors import require_number
 from . import licensed
 from .choice import SOLVERS, usable, version
 from .compiled import Compiled, Result
+from .request import Interrupted
 
-__all__ = ["SOLVERS", "Result", "prepare", "solve", "usable", "version"]
+__all__ = ["SOLVERS", "Interrupted", "Result", "prepare", "solve", "usable", "version"]
 
 
 @cache
@@ -22,7 +21,8 @@ def _warm_up() -> None:
 
     m = pyo.ConcreteModel()
     m.x = pyo.Var([1, 2], bounds=(0, 1))
-    m.cost, m.row = pyo.Objective(expr=m.x[1]), pyo.Constraint(expr=m.x[1] + m.x[2] >= 1)
+    m.cost = pyo.Objective(expr=m.x[1])
+    m.row = pyo.Constraint(expr=m.x[1] + m.x[2] >= 1)
     Compiled(m)
 
 

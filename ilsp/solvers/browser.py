@@ -1,10 +1,8 @@
 """HiGHS in a web browser, where Python has no CBC, no highspy and no child processes.
 
-The page loads HiGHS's WebAssembly build before Python starts; see `classroom/boot.js`. Nothing can kill
+The page loads HiGHS's WebAssembly build before Python starts; see `ilsp_classroom/boot.js`. Nothing can kill
 it there, so the time limit rests on HiGHS's own clock.
 """
-
-from __future__ import annotations
 
 import math
 import sys
@@ -40,9 +38,11 @@ def version() -> str:
 
 
 def _solve(model: Any, request: Request) -> tuple[str, float | None, np.ndarray | None]:
-    is_mip, codes = bool(request.matrix.integer.any()), _page().highs.constants.modelStatus
+    is_mip = bool(request.matrix.integer.any())
+    codes = _page().highs.constants.modelStatus
     model.options.set(_to_js(options(request.own_limit, request.seed, request.quick, is_mip)))
-    if is_mip and request.start is not None and len(known := np.flatnonzero(np.isfinite(request.start))):
+    if is_mip and request.start is not None and np.isfinite(request.start).any():
+        known = np.flatnonzero(np.isfinite(request.start))
         values = request.start.clip(request.matrix.low, request.matrix.high)[known]
         model.setSolution(_to_js({"indices": known.tolist(), "values": values.tolist()}))
     status = model.run().modelStatus
@@ -61,7 +61,8 @@ def _solve(model: Any, request: Request) -> tuple[str, float | None, np.ndarray 
 def run(request: Request) -> Answer:
     from pyodide.ffi import JsException
 
-    page, text = _page(), lp_text(request.matrix)
+    page = _page()
+    text = lp_text(request.matrix)
     if not request.left:
         return Answer()
     try:

@@ -10,8 +10,6 @@ A number counts only where CBC's source says that it is a bound:
   Before the tree exists, CBC prints the cost of its start there, or the value of an unfinished LP.
 """
 
-from __future__ import annotations
-
 import re
 from decimal import Decimal
 

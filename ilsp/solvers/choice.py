@@ -1,12 +1,10 @@
 """Which solver runs when one is asked for."""
 
-from __future__ import annotations
-
 import warnings
 from functools import cache
 
 from ..errors import SOLVERS, SolverError, require_choice
-from . import browser, cbc, highs, licensed
+from . import browser, cbc, cbc_program, highs, licensed
 from .request import Answer, Request
 
 _FREE = {"cbc": cbc, "highs": browser if browser.ACTIVE else highs}
@@ -25,7 +23,7 @@ def usable(solver: str) -> str:
     if browser.ACTIVE:
         return "highs"
     if solver == "cbc":
-        program, source = cbc.locate()
+        program, source = cbc_program.locate()
         if not program:
             _say_once("CBC is not installed. Using HiGHS instead; ilsp doctor says how to get CBC.")
             return "highs"
@@ -37,6 +35,8 @@ def usable(solver: str) -> str:
 def version(solver: str) -> str:
     """The name and version of what `solve` would run."""
     solver = usable(solver)
+    if solver == "cbc":
+        return cbc_program.version()
     return _FREE[solver].version() if solver in _FREE else licensed.version(solver)
 
 

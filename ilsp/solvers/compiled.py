@@ -1,7 +1,5 @@
 """A Pyomo model, read once into arrays so that it can be solved many times with other parts fixed."""
 
-from __future__ import annotations
-
 import time
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -12,10 +10,10 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins import standard_form
 from scipy import sparse
 
-from ..errors import InputError, SolverError
+from ..errors import InputError, UnboundedError
 from . import choice
 from .matrix import Matrix, reduced
-from .request import Answer, Request
+from .request import Answer, Interrupted, Request
 from .scaling import scaled
 
 _FORMATS = getattr(standard_form, "StandardFormFormat", None)  # Pyomo 6.10 has a switch in its place
@@ -56,22 +54,25 @@ def _run(solver: str, request: Request) -> Answer:
         return Answer("infeasible", log=answer.log)
     answer = _run(solver, replace(request, matrix=replace(matrix, cost=np.zeros_like(matrix.cost))))
     if answer.values is not None:
-        raise SolverError("the model is unbounded: it has solutions, and their cost has no lower limit")
+        raise UnboundedError("the model is unbounded: it has solutions, and their cost has no lower limit")
     return Answer(answer.status, log=answer.log)
 
 
 def solve_matrix(solver: str, request: Request) -> Answer:
     """Reduce, scale, solve, and translate back. A proof is dropped where the numbers cannot bear it."""
-    if (reduction := reduced(request.matrix)) is None:
+    reduction = reduced(request.matrix)
+    if reduction is None:
         return Answer("infeasible")
     rest, columns, values = reduction
     view = scaled(rest)
     start = None if request.start is None else (request.start[columns] - view.origin) / view.unit
     answer = _run(solver, replace(request, matrix=view.matrix, start=start))
-    status, bound = answer.status, answer.bound
+    status = answer.status
+    bound = answer.bound
     bound = None if bound is None or abs(bound) > 1e30 else view.matrix.constant + view.money * bound
     if not view.trusted or request.quick:
-        status, bound = "no-solution" if answer.values is None else "feasible", None
+        status = "no-solution" if answer.values is None else "feasible"
+        bound = None
     if answer.values is None:
         return Answer(status, bound, log=answer.log)
     values[columns] = view.origin + view.unit * answer.values
@@ -97,7 +98,10 @@ def solve_part(
         high=bounds[1],
     )
     request = Request(part, time.monotonic() + seconds, values, seed % (2**31 - 2) + 1, quick=True)
-    return solve_matrix(choice.usable(solver), request).values
+    answer = solve_matrix(choice.usable(solver), request)
+    if request.interrupted.is_set():
+        raise KeyboardInterrupt
+    return answer.values
 
 
 class Compiled:
@@ -115,8 +119,10 @@ class Compiled:
             return
         except ValueError as error:
             raise InputError(f"model: {' '.join(str(error).split())}") from None
-        self.variables, self.constraints = form.columns, [row.constraint for row in form.rows]
-        side, limit = np.array([int(row.bound_type) for row in form.rows]), np.array(form.rhs, float)
+        self.variables = form.columns
+        self.constraints = [row.constraint for row in form.rows]
+        side = np.array([int(row.bound_type) for row in form.rows])
+        limit = np.array(form.rhs, float)
         bounds = np.array([v.bounds for v in form.columns], float).reshape(-1, 2)
         A = sparse.csr_array(form.A, dtype=float)
         A.eliminate_zeros()
@@ -144,13 +150,17 @@ class Compiled:
         return float(self.matrix.cost @ values + self.matrix.constant)
 
     def solve(self, solver: str, began: float, seconds: float, warm_start: bool, seed: int) -> Result:
-        answer = Answer("infeasible")
-        if self.matrix:
-            start = self.values() if warm_start else None
-            answer = solve_matrix(solver, Request(self.matrix, began + seconds, start, seed))
-        objective, bound = None, answer.bound
+        if not self.matrix:
+            return Result("infeasible", None, None, time.monotonic() - began, solver)
+        request = Request(self.matrix, began + seconds, self.values() if warm_start else None, seed)
+        answer = solve_matrix(solver, request)
+        objective = None
+        bound = answer.bound
         if answer.values is not None:
             self.load(answer.values)
             objective = self.objective(answer.values)
             bound = objective if answer.status == "optimal" else bound and min(bound, objective)
-        return Result(answer.status, objective, bound, time.monotonic() - began, solver, answer.log)
+        result = Result(answer.status, objective, bound, time.monotonic() - began, solver, answer.log)
+        if request.interrupted.is_set():
+            raise Interrupted(result)
+        return result

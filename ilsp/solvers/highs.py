@@ -1,17 +1,16 @@
 """HiGHS, run by `highs_child.py` on an LP file."""
 
-from __future__ import annotations
-
 import json
+import math
+import os
 import sys
-import tempfile
 from importlib import metadata
 from pathlib import Path
 
 import numpy as np
 
+from . import process
 from .matrix import lp_text
-from .process import run_until
 from .request import Answer, Request
 
 
@@ -20,20 +19,26 @@ def version() -> str:
 
 
 def run(request: Request) -> Answer:
-    with tempfile.TemporaryDirectory(prefix="ilsp-") as name:
-        folder = Path(name)
-        (folder / "model.lp").write_text(lp_text(request.matrix), encoding="ascii", newline="\n")
+    start = [] if request.start is None else request.start.tolist()
+    known = [(i, value) for i, value in enumerate(start) if not math.isnan(value)]
+    with process.scratch() as folder:
+        process.write(folder / "model.lp", lp_text(request.matrix))
         if not request.left:
             return Answer()
-        start = [] if request.start is None else request.start.tolist()
-        settings = {"seconds": request.own_limit, "seed": request.seed, "quick": request.quick}
-        settings["start"] = [(i, value) for i, value in enumerate(start) if value == value]  # type: ignore[assignment]
-        (folder / "request.json").write_text(json.dumps(settings))
-        child = str(Path(__file__).with_name("highs_child.py"))
-        log, _ = run_until([sys.executable, "-P", child], folder, request)
+        settings = {
+            "seconds": request.own_limit,
+            "seed": request.seed,
+            "quick": request.quick,
+            "start": known,
+        }
+        process.write(folder / "request.json", json.dumps(settings))
+        # In a venv on Windows, `sys.executable` only launches Python, and that child would outlive a kill.
+        python = getattr(sys, "_base_executable", sys.executable)
+        command = [python, "-P", str(Path(__file__).with_name("highs_child.py"))]
+        libraries = os.pathsep.join(filter(None, sys.path))
+        log, _ = process.run_until(command, folder, request, PYTHONPATH=libraries)
         if not (folder / "answer.json").exists():
             return Answer(log=log)
         answer = json.loads((folder / "answer.json").read_text())
-    return Answer(
-        answer["status"], answer["bound"], np.array(answer["values"]) if answer["values"] else None, log
-    )
+    values = np.array(answer["values"]) if answer["values"] else None
+    return Answer(answer["status"], answer["bound"], values, log)

@@ -28,7 +28,7 @@ def main() -> None:
     began = time.monotonic()
     import highspy
 
-    request = json.loads(Path("request.json").read_text())
+    request = json.loads(Path("request.json").read_text(encoding="utf-8"))
     highs = highspy.Highs()
     if highs.readModel("model.lp") == highspy.HighsStatus.kError:
         raise SystemExit("HiGHS cannot read the model; check it for very large or very small numbers")
@@ -40,7 +40,7 @@ def main() -> None:
             "bound": bound if math.isfinite(bound) else None,
             "values": list(map(float, values)),
         }
-        Path("answer.tmp").write_text(json.dumps(answer))
+        Path("answer.tmp").write_text(json.dumps(answer), encoding="utf-8")
         os.replace("answer.tmp", "answer.json")
 
     seconds = request["seconds"] - (time.monotonic() - began)
@@ -49,14 +49,17 @@ def main() -> None:
         **options(seconds, request["seed"], request["quick"], is_mip),
     }.items():
         highs.setOptionValue(option, value)
-    if is_mip and (start := request["start"]):
+    start = request["start"]
+    if is_mip and start:
         highs.setSolution(len(start), *map(list, zip(*start, strict=True)))
     highs.cbMipImprovingSolution.subscribe(
         lambda event: save("feasible", event.data_out.mip_dual_bound, event.data_out.mip_solution)
     )
     highs.run()
 
-    codes, status, info = highspy.HighsModelStatus, highs.getModelStatus(), highs.getInfo()
+    codes = highspy.HighsModelStatus
+    status = highs.getModelStatus()
+    info = highs.getInfo()
     bound = info.mip_dual_bound if is_mip else -math.inf
     if status in (codes.kInfeasible, codes.kUnboundedOrInfeasible):
         save("infeasible", -math.inf)

@@ -41,7 +41,8 @@ class Matrix:
 
     def shifted(self, origin: np.ndarray) -> Matrix:
         """The same model in the variables x - origin."""
-        moved, size = self.A @ origin, abs(self.A) @ abs(origin)
+        moved = self.A @ origin
+        size = abs(self.A) @ abs(origin)
 
         def less(limit: np.ndarray) -> np.ndarray:
             return np.where(abs(limit - moved) < 4e-16 * size, 0, limit - moved)
@@ -75,9 +76,11 @@ class Matrix:
 def _with_bounds(matrix: Matrix) -> Matrix:
     """A row with one variable is a bound on it. Bounds that clash are left to the solver."""
     single = np.flatnonzero(np.diff(matrix.A.indptr) == 1)
-    column, factor = matrix.A.indices[matrix.A.indptr[single]], matrix.A.data[matrix.A.indptr[single]]
+    column = matrix.A.indices[matrix.A.indptr[single]]
+    factor = matrix.A.data[matrix.A.indptr[single]]
     ends = matrix.row_low[single] / factor, matrix.row_high[single] / factor
-    low, high = matrix.low.copy(), matrix.high.copy()
+    low = matrix.low.copy()
+    high = matrix.high.copy()
     np.maximum.at(low, column, np.minimum(*ends))
     np.minimum.at(high, column, np.maximum(*ends))
     low = np.where(matrix.integer, np.ceil(low - 1e-7), low)
@@ -97,12 +100,15 @@ def reduced(matrix: Matrix) -> tuple[Matrix, np.ndarray, np.ndarray] | None:
     """
     if (matrix.low > matrix.high).any():
         return None
-    columns, values = np.arange(len(matrix.cost)), np.zeros(len(matrix.cost))
+    columns = np.arange(len(matrix.cost))
+    values = np.zeros(len(matrix.cost))
     for _ in range(3):
         fixed = matrix.low == matrix.high
         values[columns[fixed]] = matrix.low[fixed]
-        size = abs(matrix.A) @ abs(origin := np.where(fixed, matrix.low, 0))
-        matrix, columns = matrix.shifted(origin).columns(~fixed), columns[~fixed]
+        origin = np.where(fixed, matrix.low, 0)
+        size = abs(matrix.A) @ abs(origin)
+        matrix = matrix.shifted(origin).columns(~fixed)
+        columns = columns[~fixed]
         empty = np.diff(matrix.A.indptr) == 0
         if (np.maximum(matrix.row_low, -matrix.row_high) > 1e-9 * size + 1e-12)[empty].any():
             return None

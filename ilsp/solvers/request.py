@@ -1,9 +1,9 @@
 """What goes to a solver, and what comes back."""
 
-from __future__ import annotations
-
+import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +17,7 @@ class Request:
     start: np.ndarray | None  # NaN where a variable has no value
     seed: int
     quick: bool = False  # one of many small solves: speed matters, and no proof is wanted
+    interrupted: threading.Event = field(default_factory=threading.Event)  # by Ctrl-C
 
     @property
     def whole_start(self) -> dict[int, float]:
@@ -28,7 +29,7 @@ class Request:
 
     @property
     def left(self) -> float:
-        return max(self.deadline - time.monotonic(), 0.0)
+        return 0.0 if self.interrupted.is_set() else max(self.deadline - time.monotonic(), 0.0)
 
     @property
     def own_limit(self) -> float:
@@ -42,3 +43,11 @@ class Answer:
     bound: float | None = None
     values: np.ndarray | None = None
     log: str = ""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solve. The `outcome` is what the solver had found by then."""
+
+    def __init__(self, outcome: Any) -> None:
+        super().__init__()
+        self.outcome = outcome

@@ -4,8 +4,6 @@ Such a model is restated in units that make its variables and costs about 100. A
 of two, which change no digit. A model in everyday units is left as it is.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -43,7 +41,8 @@ def _power(values: np.ndarray) -> np.ndarray:
 
 def _sizes(matrix: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """What tells how large the real variables of a row are: its limits, and its binaries' coefficients."""
-    entries, mixed = matrix.A.tocoo(), np.diff(matrix.A[:, ~matrix.integer].indptr) > 0
+    entries = matrix.A.tocoo()
+    mixed = np.diff(matrix.A[:, ~matrix.integer].indptr) > 0
     binary = (matrix.integer & (matrix.high - matrix.low <= 1))[entries.col]
     rows = np.concatenate([entries.row[binary], *[np.arange(len(mixed))] * 2])
     values = abs(np.concatenate([entries.data[binary], matrix.row_low, matrix.row_high]))
@@ -52,7 +51,8 @@ def _sizes(matrix: Matrix) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _is_everyday(matrix: Matrix) -> bool:
-    factors, sizes = abs(matrix.A[:, ~matrix.integer].data), _sizes(matrix)[1]
+    factors = abs(matrix.A[:, ~matrix.integer].data)
+    sizes = _sizes(matrix)[1]
     if not len(factors):
         return True
     low, high = np.quantile(factors, [0.03, 0.97])
@@ -62,7 +62,8 @@ def _is_everyday(matrix: Matrix) -> bool:
 
 def _origin(matrix: Matrix) -> np.ndarray:
     """Lower bounds, passed along the rows a few times. Counting from them makes late times small."""
-    entries, low = matrix.A.tocoo(), matrix.low.copy()
+    entries = matrix.A.tocoo()
+    low = matrix.low.copy()
     limit = np.where(entries.data > 0, matrix.row_low[entries.row], matrix.row_high[entries.row])
     for _ in range(4):
         for sign in (1, -1):
@@ -84,9 +85,11 @@ def _origin(matrix: Matrix) -> np.ndarray:
 
 def _factors(matrix: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """Row and column factors that bring the real variables' coefficients near 1, by least squares on logs."""
-    entries, (rows, columns) = matrix.A.tocoo(), matrix.A.shape
+    entries = matrix.A.tocoo()
+    (rows, columns) = matrix.A.shape
     real = ~matrix.integer[entries.col]
-    ends, count = np.concatenate([entries.row[real], rows + entries.col[real]]), int(real.sum())
+    ends = np.concatenate([entries.row[real], rows + entries.col[real]])
+    count = int(real.sum())
     links = sparse.csr_array(
         (np.ones(2 * count), (np.tile(np.arange(count), 2), ends)), (count, rows + columns)
     )
@@ -98,19 +101,25 @@ def _factors(matrix: Matrix) -> tuple[np.ndarray, np.ndarray]:
     side = np.concatenate([-np.ones(rows), np.ones(columns)])
     for label in np.unique(part[at]):
         logs += side * (part == label) * (np.quantile(sizes[part[at] == label], 0.4) - np.log2(SIZE))
-    row, unit = np.exp2(np.round(logs[:rows])), np.exp2(np.round(logs[rows:]))
+    row = np.exp2(np.round(logs[:rows]))
+    unit = np.exp2(np.round(logs[rows:]))
     whole = np.bincount(entries.row[real], minlength=rows) == 0
     row[whole] = 1 / _power(abs(matrix.A).max(axis=1).toarray().ravel()[whole] / 8)
     return row, unit
 
 
 def scaled(matrix: Matrix) -> Scaled:
-    origin, unit, trusted = np.zeros(len(matrix.cost)), np.ones(len(matrix.cost)), True
+    origin = np.zeros(len(matrix.cost))
+    unit = np.ones(len(matrix.cost))
+    trusted = True
     if not _is_everyday(matrix):
-        matrix = matrix.shifted(origin := _origin(matrix))
-        limits, noise = (matrix.row_low, matrix.row_high), 1e-14 * abs(origin).max()
+        origin = _origin(matrix)
+        matrix = matrix.shifted(origin)
+        limits = (matrix.row_low, matrix.row_high)
+        noise = 1e-14 * abs(origin).max()
         low, high = (np.where(abs(limit) < noise, 0, limit) for limit in limits)
-        row, unit = _factors(matrix := replace(matrix, row_low=low, row_high=high))
+        matrix = replace(matrix, row_low=low, row_high=high)
+        row, unit = _factors(matrix)
         matrix = replace(
             matrix,
             cost=matrix.cost * unit,
@@ -120,11 +129,13 @@ def scaled(matrix: Matrix) -> Scaled:
             low=matrix.low / unit,
             high=matrix.high / unit,
         )
-    if len(sizes := _sizes(matrix)[1]):
+    sizes = _sizes(matrix)[1]
+    if len(sizes):
         trusted = abs(matrix.A[:, matrix.integer].data).max(initial=0) <= SPREAD * np.quantile(sizes, 0.25)
     room = (matrix.high - matrix.low)[~matrix.integer]
     trusted = trusted and not ((room > 0) & (room < NARROW)).any()
-    prices, money = abs(matrix.cost[matrix.cost != 0]), 1.0
+    prices = abs(matrix.cost[matrix.cost != 0])
+    money = 1.0
     if len(prices) and not 0.1 <= prices.min() <= prices.max() <= 1e4:
         money = float(_power(np.sqrt(prices.min() * prices.max()) / SIZE))
     return Scaled(replace(matrix, cost=matrix.cost / money), origin, unit, money, bool(trusted))

@@ -1,0 +1,1 @@
+"""A shop's calendar, and the dates that follow from it."""

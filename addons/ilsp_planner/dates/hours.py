@@ -1,0 +1,81 @@
+"""How a machine's own hours and its dated stoppages become spans in which it is down."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+from functools import lru_cache
+from itertools import count
+
+from ilsp.errors import Field, FieldErrors, InputError
+from ilsp.problem.fields import Problems
+from ilsp.problem.kinds import Span, backwards, date_problem, parsed
+from ilsp.problem.pauses import merged, outside
+from ilsp.problem.records import Machine, Stoppage
+
+from .calendar import Calendar, shifts
+
+
+def own_shifts(calendar: Calendar, hours: Sequence[str], horizon: float) -> Iterator[Span]:
+    """A machine's shifts in the shop's open hours. A night shift may have begun on the day before 0."""
+    week = [shifts(text) for text in hours]
+    for day in (calendar.first_day + timedelta(days) for days in count(-1)):
+        midnight = datetime.combine(day, time())
+        if calendar.hours_at(midnight) >= horizon:
+            return
+        for shift in week[day.weekday()]:
+            opens, closes = (calendar.hours_at(midnight + timedelta(minutes=minutes)) for minutes in shift)
+            yield opens, closes
+
+
+@lru_cache(maxsize=256)
+def _off_hours(calendar: Calendar, hours: tuple[str, ...], horizon: float) -> list[Span]:
+    return outside(merged(own_shifts(calendar, hours, horizon)), 0, horizon)
+
+
+def span_of(calendar: Calendar, stoppage: Stoppage) -> Span:
+    start = parsed(stoppage.start)
+    end = parsed(stoppage.end)
+    return calendar.hours_at(start), calendar.hours_at(end, closing=True)
+
+
+def dated_spans(machine: Machine, calendar: Calendar, horizon: float) -> tuple[Span, ...]:
+    spans = [span_of(calendar, stoppage) for stoppage in machine.stoppages]
+    if machine.hours:
+        try:
+            spans += _off_hours(calendar, tuple(machine.hours), horizon)
+        except InputError as error:
+            raise FieldErrors([(("periods",), f"the end of the last period {error}")]) from None
+    return merged(spans)
+
+
+def undated_spans(machine: Machine, calendar: Calendar | None, horizon: float) -> list[Span]:
+    """The part of `down` that does not follow from the machine's hours and stoppages."""
+    dated = dated_spans(machine, calendar, horizon) if calendar else ()
+    return [part for span in machine.down for part in outside(dated, *span)]
+
+
+def _stoppage_problems(at: Field, stoppage: Stoppage, calendar: Calendar) -> Problems:
+    moments = []
+    for key, day_time in (("start", time.min), ("end", time.max)):
+        if date_problem(getattr(stoppage, key)):
+            continue
+        when = parsed(getattr(stoppage, key))
+        moments.append(when if isinstance(when, datetime) else datetime.combine(when, day_time))
+        try:
+            calendar.hours_at(when, closing=True)
+        except (InputError, OverflowError):
+            yield (*at, key), "is more than a hundred years from the calendar's start"
+    if len(moments) == 2 and moments[1] < moments[0]:
+        yield (*at, "end"), backwards(stoppage.start, stoppage.end)
+
+
+def hours_problems(at: Field, machine: Machine, calendar: Calendar) -> Problems:
+    if any(calendar.problems()):
+        return
+    if not all(isinstance(hours, str) for hours in machine.hours):
+        yield (*at, "hours"), "must be texts such as 08:00-12:00, and an empty text for a free day"
+    elif machine.hours:
+        for place, cause in replace(calendar, hours=machine.hours).problems():
+            yield (*at, *place), cause
+    for i, stoppage in enumerate(machine.stoppages):
+        yield from _stoppage_problems((*at, "stoppages", i), stoppage, calendar)

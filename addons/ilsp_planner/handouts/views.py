@@ -1,0 +1,210 @@
+"""A plan as the tables that a planner reads. Workbooks, pages and charts all draw on these."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from itertools import accumulate
+from typing import Any
+
+import pandas as pd
+
+from ilsp.problem import views
+from ilsp.problem.checker import Verdict, check, time_slack, unit_slack
+from ilsp.problem.families import changeovers_of
+from ilsp.problem.instance import Instance
+from ilsp.problem.pauses import time_within
+from ilsp.problem.plan import Lot, Plan
+from ilsp.problem.records import Demand
+from ilsp.problem.views import Views, shipments, sorted_lots
+
+from ..dates import dating
+from ..dates.calendar import Calendar
+from ..dates.dating import is_after_due, leaving_date
+
+
+def _dates(calendar: Calendar, dates: Iterable[date | None]) -> pd.Series:
+    return pd.Series([dating.with_time(calendar, when) for when in dates], dtype="datetime64[s]")
+
+
+def orders_served(instance: Instance, plan: Plan) -> dict[Lot, list[Demand]]:
+    """The orders that each lot works for, if units go first in, first out."""
+    leaving = defaultdict(list)
+    lots = defaultdict(list)
+    served = {}
+    for delivery, units, _ in sorted(shipments(instance, plan), key=lambda shipment: shipment[0].time):
+        leaving[delivery.job].append((delivery.demand, units))
+    for lot in sorted(plan.lots, key=lambda lot: lot.period):
+        lots[lot.job, lot.step].append(lot)
+    for job in instance.jobs:
+        orders = [job.demands[number - 1] for number, _ in leaving[job.name]]
+        ends = [0.0, *accumulate(units for _, units in leaving[job.name])]
+        ahead = 0.0
+        crumb = unit_slack(job)
+        for h in range(len(job.operations), 0, -1):
+            level = ahead = ahead + job.operations[h - 1].opening_stock
+            for lot in lots[job.name, h]:
+                first = bisect_right(ends, level + crumb) - 1
+                level = level + lot.quantity
+                served[lot] = orders[max(first, 0) : bisect_left(ends, level - crumb)]
+                ahead -= lot.scrap
+    return served
+
+
+def _work(instance: Instance, plan: Plan) -> pd.DataFrame:
+    jobs = {job.name: job for job in instance.jobs}
+    lots = sorted_lots(plan)
+    frame = views.work(instance, plan)
+    if any(lot.scrap for lot in lots):
+        frame["scrap"] = [lot.scrap for lot in lots]
+    if "changeovers" in instance.extensions:
+        found = changeovers_of(instance, lots)
+        frame["family"] = [jobs[lot.job].family(lot.step) for lot in lots]
+        frame["changeover_from"] = [found[lot].from_ if lot in found else "" for lot in lots]
+        frame["changeover"] = [float(found[lot].time if lot in found else 0) for lot in lots]
+    if "down" in instance.extensions:
+        down = {machine.name: machine.down for machine in instance.machines}
+        frame["pause"] = [
+            float(time_within(down.get(row.machine, ()), row.start, row.finish)) for row in frame.itertuples()
+        ]
+    if "id" in instance.extensions:
+        served = orders_served(instance, plan)
+        frame["orders"] = [", ".join(dict.fromkeys(d.name for d in served[lot] if d.name)) for lot in lots]
+    calendar = instance.calendar
+    if calendar:
+        # A lot that takes no time may lie at the very end of its period.
+        starts = (calendar.moment(lot.start, lot.start >= instance.borders[lot.period]) for lot in lots)
+        frame["start_date"] = _dates(calendar, starts)
+        finish = _dates(calendar, (calendar.moment(lot.finish, closing=True) for lot in lots))
+        frame["finish_date"] = finish.where(finish >= frame.start_date, frame.start_date)
+    return frame
+
+
+def _due_dates(calendar: Calendar, orders: list[Demand]) -> pd.Series:
+    return _dates(calendar, (dating.shown_date(calendar, d.due, d.due_date, True) for d in orders))
+
+
+def _deliveries(instance: Instance, plan: Plan) -> pd.DataFrame:
+    frame = views.deliveries(instance, plan)
+    calendar = instance.calendar
+    if calendar:
+        leaving = list(shipments(instance, plan))
+        orders, _ = views.orders(instance, [(d.job, d.demand) for d, _, _ in leaving])
+        dates = []
+        after = []
+        for (delivery, _, is_part), order in zip(leaving, orders, strict=True):
+            dates.append(leaving_date(calendar, instance.borders, delivery, order.period))
+            after.append(not is_part and is_after_due(calendar, dates[-1], order))
+        frame["due_date"] = _due_dates(calendar, orders)
+        frame["leaves_date"] = _dates(calendar, dates)
+        frame["late"] = pd.Series(after, dtype=bool) | (frame.lateness > time_slack(instance))
+    return frame
+
+
+def is_late(instance: Instance, deliveries: pd.DataFrame) -> pd.Series:
+    """Which rows of the frame "deliveries" are late orders?
+
+    One whose lateness costs nothing does not count.
+    """
+    demands = {job.name: job.demands for job in instance.jobs}
+    keys = zip(deliveries.job, deliveries.demand, strict=True)
+    priced = pd.Series(
+        [demands[job][number - 1].tardiness_cost > 0 for job, number in keys], deliveries.index, bool
+    )
+    return priced & deliveries.get("late", deliveries.lateness > time_slack(instance))
+
+
+def _left_for_later(instance: Instance, plan: Plan) -> pd.DataFrame:
+    planned = {(d.job, d.demand) for d in plan.deliveries}
+    orders, frame = views.orders(instance, [key for key in instance.later if key not in planned])
+    if instance.calendar:
+        frame["due_date"] = _due_dates(instance.calendar, orders)
+    return frame.drop(columns="period")
+
+
+def _load(instance: Instance, work: pd.DataFrame, done: int) -> pd.DataFrame:
+    busy = (
+        (work.finish - work.start - work.get("pause", 0)).groupby([work.machine, work.period]).sum().to_dict()
+    )
+    rows = []
+    for m in instance.machines:
+        for t, (capacity, most) in enumerate(zip(m.capacity, m.max_overtime, strict=True), 1):
+            load = float(busy.get((m.name, t), 0))
+            up = instance.lengths[t - 1] - time_within(m.down, *instance.borders[t - 1 : t + 1])
+            most = min(most, max(up - capacity, 0))
+            capacity = min(capacity, up)
+            overtime = min(max(load - capacity, 0.0), float(most) if t <= done else load)
+            rows.append((m.name, t, load, float(capacity), overtime, float(most), overtime * m.overtime_cost))
+    return pd.DataFrame(
+        rows, columns=["machine", "period", "load", "capacity", "overtime", "max_overtime", "cost"]
+    )
+
+
+def _stock(instance: Instance, plan: Plan) -> pd.DataFrame:
+    """Units between the first and the last step, and finished units, after each event."""
+    jobs = {job.name: job for job in instance.jobs}
+    events = [(name, float(instance.borders[-1]), 0.0, 0.0) for name in jobs]
+    for job in instance.jobs:
+        *within, finished = (float(op.opening_stock) for op in job.operations)
+        events.append((job.name, 0.0, sum(within), finished))
+    for lot in plan.lots:
+        first = lot.step == 1
+        last = lot.step == len(jobs[lot.job].operations)
+        if first or last or lot.scrap:
+            change = lot.quantity * (first - last) - lot.scrap * (not first)
+            events.append((lot.job, lot.finish, change, lot.quantity * last))
+    events += [(d.job, d.time, 0.0, -units) for d, units, _ in shipments(instance, plan)]
+    frame = pd.DataFrame(events, columns=["job", "time", "in_process", "finished"])
+    return frame.groupby(["job", "time"]).sum().groupby("job").cumsum().clip(lower=0).reset_index()
+
+
+def period_dates(instance: Instance, first: int, last: int) -> str:
+    """Such as "Mon 4 Jan 2027 to Fri 8 Jan 2027", or an empty string without a calendar."""
+    return dating.spoken_span(instance.calendar, instance.borders[first - 1], instance.borders[last])
+
+
+def _summary(instance: Instance, plan: Plan, deliveries: pd.DataFrame, verdict: Verdict) -> pd.DataFrame:
+    items: dict[str, Any] = {
+        "Total cost": verdict.cost,
+        "Tardiness cost": verdict.tardiness_cost,
+        "Overtime cost": verdict.overtime_cost,
+        "Set-up cost": verdict.setup_cost or None,
+        "Holding cost": verdict.holding_cost or None,
+        "Cost that no plan avoids": float(instance.floor),
+        "Proven lower bound": plan.bound,
+        "The bound holds for": plan.proven_for or None,
+        "Gap to the bound": None if plan.gap is None else f"{plan.gap:.1%}",
+        "Late deliveries": f"{is_late(instance, deliveries).sum()} of {len(deliveries)}",
+        "Orders left for later": len(_left_for_later(instance, plan)) or None,
+        "Periods": f"{instance.periods} of length {instance.length_text}, {plan.extra_periods} of them extra",
+        "Dates": period_dates(instance, 1, instance.periods) or None,
+        "Flow rule": plan.flow + (f", in transfers of {plan.transfer_size:g}" if plan.transfer_size else ""),
+        "Method": plan.method,
+        "Status": plan.standing,
+        "Note": plan.note or None,
+    }
+    return pd.DataFrame([item for item in items.items() if item[1] is not None], columns=["item", "value"])
+
+
+def tables(instance: Instance, plan: Plan) -> Views:
+    """The frames "summary", "work", "deliveries", "load" and "stock" of a valid plan.
+
+    Order ids and a calendar add columns to "work" and "deliveries". Changeovers and pauses add some to
+    "work", and the capacity in "load" counts only the time in which a machine is up. If orders are left for
+    later, the frame "later" lists them. Steps have the user's numbers.
+    """
+    verdict = check(instance, plan).require()
+    instance = instance.extended(plan.extra_periods)
+    work = _work(instance, plan)
+    deliveries = _deliveries(instance, plan)
+    frames = {
+        "summary": _summary(instance, plan, deliveries, verdict),
+        "work": work,
+        "deliveries": deliveries,
+        "load": _load(instance, work, plan.done),
+        "stock": _stock(instance, plan),
+    }
+    later = _left_for_later(instance, plan)
+    if len(later):
+        frames["later"] = later
+    return frames

@@ -1,0 +1,1 @@
+"""The best lot sizes for a given sequence, from an LP."""

@@ -1,0 +1,58 @@
+"""Which sheet is which table."""
+
+from ..cells import text
+from ..cells.grid import Grid
+from . import asides
+from .headings import misspelt, tables_in, words_in
+from .layout import CHANGEOVER_TABLES, COLUMNS, CORE, EXAMPLE_SHEET, GUIDE_SHEET, NEEDED
+from .table import Findings, Table
+
+
+def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
+    """Every table of the layout. One that is absent has no rows."""
+    kinds = tables_in([grid.name for grid in grids])
+    tables = dict[str, Table]()
+    others = {g.name: g for i, g in enumerate(grids) if i not in kinds}
+    for i, name in kinds.items():
+        grid = grids[i]
+        own = name in CORE and text.heading(grid.name) == name
+        if name in tables:
+            findings.errors[grid.label] = f"is a second table of {name}, beside {tables[name].grid.label}"
+        elif own or name in NEEDED or (trial := Table(name, grid, Findings())).usable:
+            tables[name] = Table(name, grid, findings)
+        elif len(grid.rows) > 1:
+            lacking = [column for column in COLUMNS[name][0] if column not in trial.columns]
+            if name in CHANGEOVER_TABLES and not trial.wide and "to" not in trial.columns:
+                lacking.append("to")
+            why = f"it has no column {', '.join(lacking)}" if lacking else "a heading is doubled or misspelt"
+            findings.unused.append(f"{grid.label} ({why})")
+    for name in [name for name in COLUMNS if name not in tables]:
+        if name in CORE and (near := misspelt(name, others)) is not None:
+            findings.errors[others[near].label] = f"unknown table (did you mean {name!r}?)"
+        elif name in NEEDED:
+            findings.errors[f"table {name!r}"] = (
+                f"is missing; it needs the columns {', '.join(COLUMNS[name][0])}"
+            )
+        tables[name] = Table(name, Grid(name, f"table {name!r}"), Findings())
+    if not any(tables[name].columns for name in CHANGEOVER_TABLES):
+        for name in ("routes", "machines"):  # with no changeovers, a column of that name is the user's own
+            tables[name].columns.pop("family", None)
+    real = asides.names_in_use(tables["routes"])
+    for table in tables.values():
+        table.settle_marks(tables.values())
+        asides.mention_columns(table)
+        asides.tidy_rows(table, real)
+        asides.mention_hidden(table)
+        asides.mention_repeats(table)
+        if table.rows and table.kind not in CHANGEOVER_TABLES and (words := words_in(table.grid.name)):
+            findings.remarks.append(f"{table.grid.label} is read as {table.kind!r}; {words!r} is not used")
+    findings.remarks += dict.fromkeys(grid.blind for grid in grids if grid.blind)
+    for grid in others.values():
+        if (grid.rows or grid.unread) and text.heading(grid.name) not in map(
+            text.heading, (GUIDE_SHEET, EXAMPLE_SHEET)
+        ):
+            findings.unused.append(asides.describe_sheet(grid))
+    findings.unused += [
+        f"{grid.label}, beyond its first columns" for grid in grids if grid.rows and grid.unread
+    ]
+    return tables

@@ -1,0 +1,1 @@
+"""A shop's weeks: what has happened, re-planning, and rolling on."""
