@@ -1,5 +1,6 @@
 import csv
 import json
+import math
 import os
 import shutil
 import signal
@@ -41,6 +42,9 @@ HAS_PLANNER = find_spec("ilsp_planner") is not None
 collect_ignore = [] if HAS_PLANNER else ["planner", "classroom", "course", "prose"]
 
 needs_planner = pytest.mark.skipif(not HAS_PLANNER, reason="needs the package ilsp_planner")
+METHODS = ["dispatch", "model1", "model2", "rh1", "rh2", "rh1-lo"]
+if HAS_PLANNER:
+    METHODS += ["search", "exact"]
 needs_outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="needs data that may not be redistributed")
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals, or a script in a program's place")
 settings.register_profile(
@@ -306,3 +310,9 @@ def server(tmp_path):
         threading.Thread(target=running.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{running.server_port}"
         running.shutdown()
+
+
+def optimum(model):
+    result = ilsp.solvers.solve(model, "cbc", AMPLE)
+    assert result.status in ("optimal", "infeasible")
+    return result.objective if result.found else math.inf

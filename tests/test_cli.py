@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import ilsp
-from conftest import CASES, ROOT, near
+from conftest import CASES, ROOT, near, needs_planner
 
 TWO = ROOT / "data" / "two-jobs.json"
 
@@ -39,6 +39,7 @@ def test_from_generate_to_check(cli, tmp_path):
     assert cli("check", instance, plan)[0] == cli("stream", instance, plan, "--out", streamed)[0] == 1
 
 
+@needs_planner
 def test_replan_from_a_plan_workbook(cli, tmp_path):
     first, second, changes = (tmp_path / name for name in ("first.xlsx", "second.json", "changes.xlsx"))
     assert cli("solve", TWO, "--method", "dispatch", "--out", first)[0] == 0
@@ -146,6 +147,7 @@ def test_no_plan_is_exit_code_3(cli, tmp_path):
     assert (code, "Machine 'saw'" in err, (tmp_path / "plan.json").exists()) == (3, True, False)
 
 
+@needs_planner
 def test_no_command_overwrites_its_input(cli, tmp_path, two):
     instance, plan, folder, link = (
         tmp_path / "i.json",
@@ -173,6 +175,7 @@ def test_no_command_overwrites_its_input(cli, tmp_path, two):
 
 @pytest.mark.parametrize("name", ["shop.json", "shop.xlsx", "shop"])
 @pytest.mark.parametrize("accident", [OSError(28, "No space left on device"), KeyboardInterrupt()])
+@needs_planner
 def test_a_failed_write_leaves_the_earlier_file(tmp_path, monkeypatch, two, workshop, name, accident):
     ilsp.write(two, tmp_path / name)
     files, calls = set(tmp_path.rglob("*")), iter(range(99))
@@ -187,6 +190,7 @@ def test_a_failed_write_leaves_the_earlier_file(tmp_path, monkeypatch, two, work
     assert ilsp.read(tmp_path / name) == two and set(tmp_path.rglob("*")) == files
 
 
+@needs_planner
 def test_init_keeps_a_students_notebook(cli, tmp_path):
     assert cli("init", tmp_path)[0] == 0
     (mine := tmp_path / "notebooks" / "01-learning-effect.ipynb").write_text("my answers")

@@ -6,10 +6,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import ilsp
-from conftest import AMPLE, EXPECTED, case, near, search, tiny_instances
+from conftest import AMPLE, EXPECTED, METHODS, case, near, needs_planner, search, tiny_instances
 from ilsp import Demand, Instance, Job, Machine, Operation
 from ilsp.methods.local_search import choose_jobs
-from ilsp.solving import METHODS
 
 
 def plan_or_none(instance, method, **options):
@@ -44,6 +43,7 @@ def test_dispatch_plans_every_reference_case(name):
 
 @settings(max_examples=15)
 @given(tiny_instances(most_operations=4, most_periods=3))
+@needs_planner
 def test_no_heuristic_beats_model2_and_local_search_never_harms(instance):
     costs = {m: plan.cost for m in METHODS if m != "model1" and (plan := plan_or_none(instance, m))}
     assert not costs or min(costs.values()) >= costs["model2"] - 1e-4
@@ -107,6 +107,7 @@ def test_no_demand_costs_nothing(method, two):
     st.sampled_from(["dispatch", "model2", "search"]),
     st.sampled_from([0, 0, 1, 2.5, 50]),
 )
+@needs_planner
 def test_streaming_never_raises_the_cost(instance, method, transfer):
     """The model itself must admit the plan: `stream` would hide a failure by returning its input."""
     assume(plan := plan_or_none(instance, method))
@@ -156,6 +157,7 @@ def one_job(times, quantity, capacity=100, periods=2, learning=0):
         (one_job([1], 170, 50, learning=-1), ["Machine 'M0'", "short"]),
     ],
 )
+@needs_planner
 def test_no_plan_says_why(method, instance, words):
     with pytest.raises(ilsp.NoPlanError) as caught:
         ilsp.solve(instance, method, time_limit=AMPLE)
@@ -165,6 +167,7 @@ def test_no_plan_says_why(method, instance, words):
     assert caught.value.proven == proven and all(word in str(caught.value) for word in [claim, *words])
 
 
+@needs_planner
 def test_the_advice_works():
     assert ilsp.solve(one_job([1], 130, 50), "dispatch", extra_periods=1).extra_periods == 1
     assert search(one_job([1, 1, 1], 80), flow="stream").cost == near(30)

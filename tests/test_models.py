@@ -6,18 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 import ilsp
-from conftest import AMPLE, EXPECTED, SMALL, case, near, tiny_instances
-from ilsp import models, solvers
+from conftest import AMPLE, EXPECTED, SMALL, case, near, optimum, tiny_instances
+from ilsp import models
 from ilsp.course import paper_table
-from ilsp.schedules.arrays import Arrays
-from ilsp_planner.exact.cuts import add_first_period_queues
-from ilsp_planner.exact.floors import simple_bound
-
-
-def optimum(model):
-    result = solvers.solve(model, "cbc", AMPLE)
-    assert result.status in ("optimal", "infeasible")
-    return result.objective if result.found else math.inf
 
 
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
@@ -87,23 +78,6 @@ def test_the_optima_are_in_order(instance):
         <= optimum(models.no_conflicts(instance)) + 1e-4
         <= second + 2e-4
     )
-
-
-@settings(max_examples=30)
-@given(tiny_instances(most_operations=4, most_periods=3))
-def test_the_bounds_of_the_search_hold(instance):
-    relaxed = models.no_conflicts(instance)
-    add_first_period_queues(relaxed, Arrays.of(relaxed.instance), dict(relaxed.F.items()))
-    assert (
-        max(optimum(relaxed), simple_bound(Arrays.of(instance, rules="model2")))
-        <= optimum(models.model2(instance)) + 1e-4
-    )
-
-
-def test_queue_cuts_tighten_the_bound():
-    relaxed, row = models.no_conflicts(case("tp-4-8-2-3")), EXPECTED["tp-4-8-2-3"]
-    add_first_period_queues(relaxed, Arrays.of(relaxed.instance), dict(relaxed.F.items()))
-    assert float(row["no_conflicts_optimum"]) + 100 < optimum(relaxed) < float(row["model2_optimum"])
 
 
 def test_the_switch_in_lower_bound_1_only_weakens_it():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ilsp
-from conftest import AMPLE, EXPECTED, case, near
+from conftest import AMPLE, EXPECTED, case, near, needs_planner
 from ilsp.methods import attempts, choosing, fix_and_optimise, local_search, rolling
 from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
@@ -105,7 +105,7 @@ def test_a_dead_end_is_left_by_moving_work_to_where_there_is_room():
 
 @pytest.mark.parametrize("method", ["rh1", "rh2", "rh1-lo"])
 def test_the_departure_is_labelled_and_never_calls_the_search(method, monkeypatch):
-    monkeypatch.setattr("ilsp_planner.search.compile_once", None)
+    monkeypatch.setattr("ilsp.addons.find", None)
     instance = case("tp-2-6-3-3")
     pieces, whole = (
         ilsp.solve(instance, method, time_limit=AMPLE, subproblems=how)
@@ -142,6 +142,7 @@ def test_the_due_rules_differ_in_due_dates_alone():
 
 
 @pytest.mark.parametrize("method", ["rh1", "rh1-lo"])
+@needs_planner
 def test_more_time_adds_passes_and_keeps_the_best_of_them(method, monkeypatch):
     """A pass is replaced by one that only lets the clock run, and returns plans of known costs."""
     instance = ilsp.generate("5:25:4:3", 3, due_rule="in-period")

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ilsp
-from conftest import AMPLE, FAULTS, OUTSIDE, near, needs_outside, quietly, rescaled, stretched
+from conftest import AMPLE, FAULTS, OUTSIDE, near, needs_outside, needs_planner, quietly, rescaled, stretched
 from ilsp import ContradictionWarning, Delivery, Demand, Instance, Job, Lot, Machine, Operation, Plan
 from ilsp.solvers.cbc_log import read_bound
 
@@ -91,18 +91,21 @@ def test_a_huge_order_does_not_cover_a_small_one():
 
 
 @pytest.mark.parametrize("method", ["dispatch", "model1", "model2", "rh1", "search"])
+@needs_planner
 def test_a_unit_longer_than_a_period(cli, method):
     code, _, err = cli("solve", fault("unit-longer-than-period"), "--whole-units", "--method", method)
     assert code == 3 and "No plan exists" in err and "one unit takes 600" in err and "has 480" in err
     assert "--extra-periods" not in err and "--time-limit" not in err
 
 
+@needs_planner
 def test_only_advice_that_can_help(cli):
     code, _, err = cli("solve", fault("one-step-streaming-advice"))
     assert code == 3 and "1 more period" in err and "stream" not in err and "more overtime" not in err
 
 
 @pytest.mark.parametrize(("method", "model"), [("model1", "Model-I"), ("model2", "Model-II")])
+@needs_planner
 def test_a_proof_names_its_model(two, tmp_path, method, model):
     ilsp.write(ilsp.solve(two, method, time_limit=AMPLE), tmp_path / "plan.json")
     plan = ilsp.read(tmp_path / "plan.json")
@@ -115,6 +118,7 @@ def test_no_plan_names_its_model(cli):
     assert code == 3 and "Model-II has no plan" in err and "No plan exists" not in err
 
 
+@needs_planner
 def test_a_bound_above_a_plan_is_not_dropped_in_silence(two, monkeypatch):
     monkeypatch.setattr("ilsp_planner.exact.proving.simple_bound", lambda _: 1e6)
     with pytest.raises(ContradictionWarning):  # as the tests' settings make it
@@ -139,6 +143,7 @@ def proof_fault(name):
 
 @both_solvers
 @pytest.mark.parametrize("method", ["exact", "search"])
+@needs_planner
 def test_the_queue_cuts_use_the_times_after_learning(solver, method):
     shop = proof_fault("experience")
     plan = ilsp.solve(shop, method, solver=solver, time_limit=AMPLE)
@@ -146,6 +151,7 @@ def test_the_queue_cuts_use_the_times_after_learning(solver, method):
     assert ilsp.bound(shop, solver=solver, time_limit=AMPLE).bound <= plan.cost + 1e-6
 
 
+@needs_planner
 def test_a_solver_that_is_stopped_on_its_start_proves_only_its_root_lp():
     assert read_bound((FAULTS / "proofs" / "cbc-stopped.log").read_text("utf-8")) == near(1749.075)
     plan = ilsp.solve(proof_fault("cbc-stopped"), "exact", time_limit=AMPLE)
@@ -160,6 +166,7 @@ def test_a_solver_that_is_stopped_on_its_start_proves_only_its_root_lp():
         Operation("press", 1, setup_cost=0.01),
     ],
 )
+@needs_planner
 def test_a_huge_price_of_lateness_hides_no_other_cost(step):
     """Period 1 is forced to work ahead, so the cost is above the bound that needs no solver."""
     orders = [Demand(t, units, 40 * t, 1e9) for t, units in enumerate([10, 50, 20], 1)]
@@ -189,6 +196,7 @@ def test_a_published_instance_in_which_lateness_is_all_but_forbidden():
         "replan(shop, ilsp.solve(shop, 'dispatch'), 1, iterations=1000)",
     ],
 )
+@needs_planner
 def test_no_library_is_loaded_while_the_clock_runs(call):
     """Each module that loads takes an hour on this clock, unless the clock is paused."""
     script = f"""

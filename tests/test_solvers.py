@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 import pytest
 
 import ilsp
-from conftest import AMPLE, CASES, EXPECTED, case, near, posix_only, spawn, wait_for
+from conftest import AMPLE, CASES, EXPECTED, case, near, needs_planner, posix_only, spawn, wait_for
 from ilsp import solvers
 from ilsp.solvers import cbc_log
 
@@ -74,6 +74,7 @@ def test_the_start_reaches_gurobi(monkeypatch):
     assert sorted(seen[-3:]) == [0, 1, 1]  # APPSI first tries the licence on a model of its own
 
 
+@needs_planner
 def test_the_lp_of_the_search_keeps_to_one_thread_beside_the_users_own_highs():
     script = """
 import highspy, ilsp
@@ -265,10 +266,10 @@ def test_appsi_takes_a_pyomo_model_and_loads_the_solution_if_pyomo_has_its_exten
     if not cmodel.cmodel_available:
         pytest.skip("this Pyomo lacks its compiled extension")
     calls = []
-    solve, load_vars = Cbc.solve, Cbc.load_vars
+    solve, get_primals = Cbc.solve, Cbc.get_primals
     monkeypatch.setattr("ilsp.solvers.cbc.cmodel_available", has_extension)
     monkeypatch.setattr(Cbc, "solve", lambda self, m: calls.append(type(m)) or solve(self, m))
-    monkeypatch.setattr(Cbc, "load_vars", lambda *a, **k: calls.append("load") or load_vars(*a, **k))
+    monkeypatch.setattr(Cbc, "get_primals", lambda *a, **k: calls.append("load") or get_primals(*a, **k))
     result = solvers.solve(ilsp.models.model2(case("tp-2-4-2-2")), "cbc", AMPLE)
     assert (result.status, result.objective) == ("optimal", near(EXPECTED["tp-2-4-2-2"]["model2_optimum"]))
     assert calls == ([pyo.ConcreteModel, "load"] if has_extension else [])

@@ -8,8 +8,7 @@ def likely_slips(instance: Instance) -> list[str]:
     """One line for each kind of slip: how often it occurs, and its first case."""
     demands = [(job.name, d) for job in instance.jobs for d in job.demands if d.quantity > 0]
     longest = max(instance.lengths)  # a holiday shortens a period, and needs no row in the capacities
-    has_dates = any(d.due_date for _, d in demands)
-    kinds = addons.find("shop_slips")(instance) if instance.extensions or has_dates else {}
+    kinds = addons.find("shop_slips")(instance) if addons.is_installed() else {}
     kinds |= {
         "nothing is ordered, so there is nothing to plan": [] if demands else ["no demand has a quantity"],
         "a due date lies before its period starts, so some lateness cannot be avoided": [

@@ -12,7 +12,7 @@ from functools import cache
 import nbformat
 import pyomo.environ as pyo
 import pytest
-from ilsp.course.kit import beyond, changing, job_shop, methods, sizing, watching
+from ilsp.course.kit import lesson_06, lesson_11, lesson_12, lesson_12a, lesson_12b, primer2, watching
 from ilsp.course.kit.judging import alike
 from ilsp.course.kit.shops import crossing, one_press, with_idle_conflicts
 
@@ -191,15 +191,15 @@ def test_an_exercise_may_use_every_name_of_its_lessons_model():
     two_jobs, press, booth = SHOPS[0], built_in("11"), built_in("12")
     before = holding(two_jobs, dispatch(Arrays.of(two_jobs)))
     pairs = [
-        (built_in("primer2")["job_shop"](), job_shop._job_shop()),
+        (built_in("primer2")["job_shop"](), primer2._job_shop()),
         (built_in("02")["model1"](two_jobs), models.model1(two_jobs)),
         (built_in("03")["model2"](two_jobs), models.model2(two_jobs)),
         (built_in("04")["lower_bound_2"](two_jobs), with_idle_conflicts(models.lower_bound_2(two_jobs))),
-        (built_in("06")["build"](before, 0, built_in("06")["add_stock"]), methods._streamed(two_jobs)),
-        (press["lot_sizing"](press["press_shop"](["clips"])), sizing._three_items()),
-        (booth["add_way"](booth["lots"](booth["booth_shop"]())), changing._three_colours()),
-        (built_in("12a")["scenario_model"](two_jobs), beyond._scenario(two_jobs)),
-        (built_in("12b")["green_model"](two_jobs), beyond._solar()),
+        (built_in("06")["build"](before, 0, built_in("06")["add_stock"]), lesson_06._streamed(two_jobs)),
+        (press["lot_sizing"](press["press_shop"](["clips"])), lesson_11._three_items()),
+        (booth["add_way"](booth["lots"](booth["booth_shop"]())), lesson_12._three_colours()),
+        (built_in("12a")["scenario_model"](two_jobs), lesson_12a._scenario(two_jobs)),
+        (built_in("12b")["green_model"](two_jobs), lesson_12b._solar()),
     ]
     for mine, tried in pairs:
         rows = {part.name for part in mine.component_objects((pyo.Constraint, pyo.Expression))}

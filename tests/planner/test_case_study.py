@@ -69,13 +69,15 @@ def test_the_download_is_explicit_checked_and_made_once(tmp_path, monkeypatch):
     with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(datasets, "_SCAL_URL", f"http://127.0.0.1:{server.server_port}/case.xlsx")
+        monkeypatch.setattr(
+            "ilsp_planner.laboratory._SCAL_URL", f"http://127.0.0.1:{server.server_port}/case.xlsx"
+        )
         with pytest.raises(ilsp.InputError, match="download=True"):
             datasets.scal()
         with pytest.raises(ilsp.InputError, match="SHA-256"):
             datasets.scal(download=True)
         assert datasets.scal_workbook() is None
-        monkeypatch.setattr(datasets, "_SCAL_SHA256", hashlib.sha256(content).hexdigest())
+        monkeypatch.setattr("ilsp_planner.laboratory._SCAL_SHA256", hashlib.sha256(content).hexdigest())
         assert datasets.scal(download=True) == datasets.scal(download=True) == datasets.scal()
         server.shutdown()
     assert len(requests) == 2
