@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from measure import measure
+from measure import import_path, measure
 
 import ilsp
 
@@ -23,7 +23,7 @@ TIMED_IMPORT = "import time; began = time.perf_counter(); import ilsp; print(tim
 
 
 def import_seconds(checkout: Path) -> float:
-    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    environment = os.environ | {"PYTHONPATH": import_path(checkout)}
     return float(subprocess.check_output([sys.executable, "-P", "-c", TIMED_IMPORT], env=environment))
 
 
@@ -32,7 +32,9 @@ def cost_ratios(method: str, other: Path, folder: Path) -> list[float]:
     cases = ((size, rule) for size in SIZES for rule in ("in-period", "calibrated"))
     for seed, (size, rule) in enumerate(cases, 2001):
         ilsp.write(ilsp.generate(size, seed, due_rule=rule), path := folder / "instance.json")
-        ours, theirs = (measure(path, method, LIMITS[method], seed, {}, at)["cost"] for at in (HERE, other))
+        ours, theirs = (
+            measure(path, method, LIMITS[method], [seed], {}, at)[0]["cost"] for at in (HERE, other)
+        )
         ratios.append(ours / theirs if theirs else 1 + ours)
     return ratios
 

@@ -1,4 +1,4 @@
-"""Run one method on one instance in a fresh process, and measure its cost, time and peak memory."""
+"""Run one method on one instance, for some seeds in a fresh process, and measure it."""
 
 import contextlib
 import json
@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +15,28 @@ import psutil
 
 import ilsp
 
+LOOK_SECONDS = 0.25
+"""How often the memory is looked at. Each look takes a little time from the method."""
+
+
+def import_path(checkout: Path) -> str:
+    return os.pathsep.join([str(checkout), str(checkout / "addons")])
+
 
 def measure(
-    instance: Path, method: str, limit: float, seed: int, options: dict[str, Any], release: Path | None = None
-) -> dict[str, Any]:
-    """Time includes starting Python. Memory is the largest sum over the process and its solvers.
+    instance: Path,
+    method: str,
+    limit: float,
+    seeds: Sequence[int],
+    options: dict[str, Any],
+    release: Path | None = None,
+) -> list[dict[str, Any]]:
+    """One result for each seed. Memory is the largest sum over the process and its solvers.
 
-    `release` is a folder with another version of ilsp, which then runs instead.
+    `release` is a checkout of another version of ilsp, which then runs instead.
     """
-    request = json.dumps([str(instance), method, limit, seed, options])
-    environment = os.environ | ({"PYTHONPATH": str(release)} if release else {})
-    began = time.monotonic()
+    request = json.dumps([str(instance), method, limit, list(seeds), options])
+    environment = os.environ | ({"PYTHONPATH": import_path(release)} if release else {})
     peak = 0
     with subprocess.Popen(
         [sys.executable, __file__, request], stdout=subprocess.PIPE, text=True, env=environment
@@ -32,19 +44,19 @@ def measure(
         process = psutil.Process(child.pid)
         while child.poll() is None:
             with contextlib.suppress(psutil.Error):
-                peak = max(
-                    peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)])
-                )
-            time.sleep(0.1)
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            time.sleep(LOOK_SECONDS)
         output = child.communicate()[0]
-    result = json.loads(output) if child.returncode == 0 else {"status": "failed"}
-    return result | {"seconds": round(time.monotonic() - began, 1), "megabytes": round(peak / 1e6)}
+    results = json.loads(output) if child.returncode == 0 else [{"status": "failed"} for _ in seeds]
+    return [result | {"megabytes": round(peak / 1e6)} for result in results]
 
 
 def _solve(path: str, method: str, limit: float, seed: int, options: dict[str, Any]) -> dict[str, Any]:
     warnings.simplefilter("ignore", ilsp.InputWarning)
     instance = ilsp.read(path)
     then_stream = options.pop("then_stream", False)
+    began = time.monotonic()
     try:
         if method == "cp-sat":
             import cpsat
@@ -58,6 +70,7 @@ def _solve(path: str, method: str, limit: float, seed: int, options: dict[str, A
             plan = ilsp.solve(instance, method, time_limit=limit, seed=seed, **options)
     except ilsp.NoPlanError:
         return {"status": "no-plan"}
+    seconds = plan.seconds or time.monotonic() - began
     cost = ilsp.check(instance, plan).require().cost
     bound = None if plan.bound is None else round(plan.bound, 2)
     # The paper streams its plan of the laboratory afterwards, and reports both costs.
@@ -66,9 +79,11 @@ def _solve(path: str, method: str, limit: float, seed: int, options: dict[str, A
         "status": plan.status,
         "cost": round(cost, 2),
         "bound": bound,
+        "seconds": round(seconds, 1),
         "makespan": max(lot.finish for lot in plan.lots),
     }
 
 
 if __name__ == "__main__":
-    print(json.dumps(_solve(*json.loads(sys.argv[1]))))
+    path, method, limit, seeds, options = json.loads(sys.argv[1])
+    print(json.dumps([_solve(path, method, limit, seed, dict(options)) for seed in seeds]))

@@ -82,8 +82,14 @@ def _two_figures(rows: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
     return table.reset_index()
 
 
+def _in_order(instances: pd.Series) -> pd.Series:
+    """So that the rows of one instance stand together, in the sequence in which they first ran."""
+    return instances.map({name: place for place, name in enumerate(instances.unique())})
+
+
 def tables(results: pd.DataFrame) -> dict[str, str]:
     """Each table in Markdown, by the name of its place on the page."""
+    results = results.sort_values("instance", key=_in_order, kind="stable")
     results = results.assign(method=list(map(_name, results.method, results.options)))
     frames: dict[str, pd.DataFrame] = {}
     for suite, rows in results.groupby("suite", sort=False):
@@ -99,10 +105,12 @@ def tables(results: pd.DataFrame) -> dict[str, str]:
 def write_page() -> None:
     results = pd.read_csv(RESULTS, dtype={"commit": str})
     text = PAGE.read_text(encoding="utf-8")
-    (commit,) = results.commit.unique()
-    for name, block in (
-        tables(results) | {"commit": f"All figures are from one run of commit {commit}."}
-    ).items():
+    ours = results.method == "search"
+    (commit,) = results.commit[ours].unique()
+    source = f"The figures of `search` are from one run of commit {commit}."
+    for other in results.commit[results.commit != commit].unique():
+        source += f" Those of the other solvers and of the browser are from a run of commit {other}."
+    for name, block in (tables(results) | {"commit": source}).items():
         text = re.sub(rf"(<!-- {name} -->\n).*?(<!-- end -->)", rf"\1\n{block}\n\n\2", text, flags=re.DOTALL)
     write_file(PAGE, text)
 

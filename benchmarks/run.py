@@ -1,8 +1,9 @@
 """Run the benchmarks one at a time, and write their figures into docs/benchmarks.md.
 
-python benchmarks/run.py --outside DIR [--suite NAME ...]
+python benchmarks/run.py --outside DIR [--ours | --suite NAME ...]
 
-With --suite, the tables are only printed, so that the page never mixes two runs.
+With --ours, the other solvers and the browser keep their last results. With --suite, the tables are only
+printed.
 """
 
 import argparse
@@ -14,7 +15,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,9 @@ CASE_RUNS: list[tuple[int, dict[str, Any]]] = [
     (60, {}),
     (10, {}),
 ]
+NOT_OURS = ["pyjobshop", "textbook", "first solve"]
+"""No change to `search` affects these."""
+
 PROGRESS = ROOT / "out" / "benchmarks.csv"
 """It has each result as soon as it is known, so a run that is stopped loses nothing."""
 
@@ -58,9 +62,9 @@ def _solves(
 ) -> Iterator[Trial]:
     with tempfile.TemporaryDirectory() as folder:
         ilsp.write(instance, path := Path(folder) / "instance.json")
-        for seed in SEEDS[:count]:
-            run = partial(measure, path, method, limit, seed, options)
-            yield Trial(label, method, json.dumps(options), limit, seed, run)
+        results = cache(partial(measure, path, method, limit, SEEDS[:count], options))
+        for n, seed in enumerate(SEEDS[:count]):
+            yield Trial(label, method, json.dumps(options), limit, seed, partial(lambda n: results()[n], n))
 
 
 def _published(outside: Path, suite: str, folder: str) -> Iterator[tuple[str, ilsp.Instance]]:
@@ -72,7 +76,7 @@ def browser(outside: Path) -> Iterator[Trial]:
     from live import first_solve
 
     with tempfile.TemporaryDirectory() as site:
-        local = ["--pyodide", str(outside / "pyodide")] * (outside / "pyodide").is_dir()
+        local = ["--pyodide", str(outside / "pyodide")] if (outside / "pyodide").is_dir() else []
         subprocess.run([sys.executable, "-m", "ilsp", "site", "--live", "--out", site, *local], check=True)
         for visit in range(1, 4):
             yield Trial("lesson 01", "first solve", "{}", 0, visit, partial(first_solve, Path(site)))
@@ -151,17 +155,21 @@ def main() -> None:
     parser.add_argument(
         "--outside", type=Path, help="a folder with brandimarte/, trigeiro/, orlib/, pigments/ and jsplib/"
     )
+    parser.add_argument("--ours", action="store_true", help="do not run the other solvers and the browser")
     args = parser.parse_args()
     if not args.suite and not (args.outside and ilsp.datasets.scal_workbook()):
         parser.error("a whole run needs --outside, and the laboratory's workbook in ILSP_SCAL_WORKBOOK")
-    if not args.suite and not find_spec("pyjobshop"):
+    if not (args.suite or args.ours) and not find_spec("pyjobshop"):
         parser.error('a whole run needs the other solvers; install them with pip install -e ".[benchmark]"')
     warnings.simplefilter("ignore", ilsp.InputWarning)
     search.compile_once()
     rows = []
     code = commit()
-    for suite in args.suite or ON_THE_PAGE:
+    suites = args.suite or [name for name in ON_THE_PAGE if not (args.ours and name == "browser")]
+    for suite in suites:
         for trial in SUITES[suite](args.outside or Path()):
+            if args.ours and trial.method in NOT_OURS:
+                continue
             labels = {key: value for key, value in vars(trial).items() if key != "run"}
             rows.append({"commit": code, "suite": suite} | labels | trial.run())
             print(*rows[-1].values(), flush=True)
@@ -169,7 +177,9 @@ def main() -> None:
     if args.suite:
         print(*tables(pd.DataFrame(rows)).values(), sep="\n\n")
     else:
-        write_file(RESULTS, PROGRESS.read_bytes())
+        last = pd.read_csv(RESULTS, dtype={"commit": str})
+        kept = last[last.method.isin(NOT_OURS if args.ours else [])]
+        write_file(RESULTS, pd.concat([pd.DataFrame(rows), kept]).to_csv(index=False))
         write_page()
 
 

@@ -15,8 +15,9 @@ COMMANDS = ("ilsp_planner.commands", "ilsp_classroom.commands")
 HOMES = {
     "ilsp_planner.reading": ("read_shop",),
     "ilsp_planner.dates.calendar": ("Calendar",),
-    "ilsp_planner.dates.dating": ("due_text", "spoken_time"),
+    "ilsp_planner.dates.dating": ("due_text",),
     "ilsp_planner.dates.hours": ("dated_spans", "hours_problems"),
+    "ilsp_planner.exact.diagnosis": ("advising", "require_feasible"),
     "ilsp_planner.exact.method": ("exact", "EXACT"),
     "ilsp_planner.exact.proving": ("search",),
     "ilsp_planner.handouts.dated": ("date_ticks",),
@@ -50,7 +51,10 @@ def folders(*packages: str) -> list[Path]:
     return [Path(spec.origin).parent for spec in specs if spec and spec.origin]
 
 
-def find(name: str) -> Any:
-    if not is_installed():
+def find(name: str, otherwise: Any = None) -> Any:
+    """`otherwise` stands in for the name where ilsp can do without the planner."""
+    if is_installed():
+        return getattr(import_module(_HOME_OF[name]), name)
+    if otherwise is None:
         raise InputError(f"{name}: belongs to the package ilsp_planner, which is not installed")
-    return getattr(import_module(_HOME_OF[name]), name)
+    return otherwise

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
@@ -11,8 +12,8 @@ from .advice import option
 from .errors import InputError, InputWarning, require_choice, require_number
 from .methods.bounds import KINDS, Bound
 from .methods.clock import Clock
-from .methods.diagnosis import advising, none_found, require_feasible
 from .methods.dispatch import dispatch
+from .methods.proofs import none_found
 from .methods.run import INTERRUPTED, Run
 from .methods.starting import check_request, load_libraries
 from .problem.checker import check
@@ -26,6 +27,10 @@ from .schedules.schedule import Schedule
 
 DEFAULTS = {"start": None, "iterations": None, "threads": None, "subproblems": "auto", "rules": "all"}
 """The options that only some methods take. A method that does not take one accepts just its default."""
+
+_advising = addons.find("advising", otherwise=nullcontext)
+_require_feasible = addons.find("require_feasible", otherwise=lambda run: None)
+"""The planner says why a shop has no plan, and what would help."""
 
 SUBPROBLEMS = ("auto", "whole", "fix-and-optimise")
 
@@ -102,7 +107,7 @@ def _first_schedules(run: Run, only_dispatch: bool = False, by_due_dates: bool =
             return found
     found.append(dispatch(arrays, run.clock, by_due_dates))
     if not sum(map(run.offer, found)):
-        require_feasible(run)
+        _require_feasible(run)
     return found
 
 
@@ -157,14 +162,14 @@ def solve(
     clock = Clock(time_limit * (PLANNING_SHARE if overlap else 1))
     arrays = Arrays.of(longer, "batch" if overlap else flow, whole_units, rules)
     run = Run(arrays, clock, solver, int(seed), scope=row.scope)
-    with clock.bar(method, progress), advising(run):
+    with clock.bar(method, progress), _advising(run):
         starts = _first_schedules(run, only_dispatch=not row.function, by_due_dates=row.rules == "model2")
         fields = {"note": INTERRUPTED}
         with run.interruptible():
             fields = function(run, starts, **taken)
             clock.limit = time_limit
         if run.plan is None:
-            raise none_found(run, method)
+            raise none_found(method)
         plan = replace(run.plan, method=method, extra_periods=extra_periods, **run.verdict(), **fields)
         if overlap:
             plan = _streamed(instance, plan, 0, overlap, clock, solver)
@@ -200,7 +205,7 @@ def bound(
     solve_relaxation = _load("relaxations:solve_relaxation")
     rules = "all" if instance.beyond_paper else "model2"
     run = Run(Arrays.of(instance.for_now().extended(extra_periods), rules=rules), Clock(time_limit), solver)
-    with advising(run):
+    with _advising(run):
         _first_schedules(run)
         return replace(solve_relaxation(run, kind, form), proven_for=_scope(instance, run.scope))
 

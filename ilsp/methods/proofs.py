@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..advice import option, usable
 from ..errors import ContradictionWarning, NoPlanError
 from ..problem.tolerances import time_slack
 from ..schedules.arrays import Arrays
@@ -72,3 +73,14 @@ def no_plan(arrays: Arrays, scope: str, *reasons: str, also_others: bool = False
     else:
         headline = f"{scope} has no plan."
     return NoPlanError("\n".join([headline, *reasons]), proven=True)
+
+
+def none_found(method: str) -> NoPlanError:
+    why = (
+        "dispatch tries only a few rules"
+        if method == "dispatch"
+        else f"{method} found none in the time given"
+    )
+    best = usable("search", "exact")[0]
+    remedy = f"Try a longer {option('time_limit')}." if method == best else f"Try {option('method', best)}."
+    return NoPlanError(f"No plan was found, but one may exist: {why}.\n{remedy}")

@@ -18,7 +18,9 @@ __all__ = ["SOLVERS", "Interrupted", "Result", "prepare", "solve", "usable", "ve
 def _warm_up() -> None:
     """Pyomo and SciPy load parts of themselves only when they first meet a model."""
     import pyomo.environ as pyo
+    from pyomo.contrib.appsi.cmodel import cmodel_available
 
+    bool(cmodel_available)
     m = pyo.ConcreteModel()
     m.x = pyo.Var([1, 2], bounds=(0, 1))
     m.cost = pyo.Objective(expr=m.x[1])

@@ -12,11 +12,11 @@ from .lesson_12 import draw_changeovers
 from .paper import beside_paper, paper_table, report_runs
 from .showing import download, follow, has_search
 from .timelines import lot_sizes, timeline
-from .watching import broken_rules, flip, raw_plan, show
+from .watching import broken_rules, flip, show
 
 __all__ = [
     "beside_paper", "broken_rules", "download", "draw_changeovers", "flip", "follow", "has_search",
-    "lot_sizes", "paper_table", "pictures", "raw_plan", "report_runs", "say", "show", "timeline",
+    "lot_sizes", "paper_table", "pictures", "report_runs", "say", "show", "timeline",
 ]  # fmt: skip
 
 EXERCISES: dict[str, Exercise] = {}

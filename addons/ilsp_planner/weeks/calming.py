@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ilsp.methods.diagnosis import require_feasible
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.run import Run
 from ilsp.problem.plan import Plan
 from ilsp.schedules.plans import from_plan, lot_tables, unchecked_plan
 from ilsp.schedules.schedule import Schedule, score
 
+from ..exact.diagnosis import require_feasible
 from ..exact.floors import simple_bound
 from ..search.anchors import Anchors
 from ..search.budget import Budget

@@ -6,8 +6,8 @@ from statistics import median
 
 from ilsp.errors import InputError, require_number
 from ilsp.methods.clock import Clock
-from ilsp.methods.diagnosis import advising, none_found, require_feasible
 from ilsp.methods.dispatch import dispatch
+from ilsp.methods.proofs import none_found
 from ilsp.methods.run import Run
 from ilsp.methods.starting import check_request, load_libraries
 from ilsp.problem.checker import check
@@ -16,6 +16,7 @@ from ilsp.problem.plan import Plan
 from ilsp.schedules.arrays import Arrays
 from ilsp.schedules.plans import from_plan
 
+from ..exact.diagnosis import advising, require_feasible
 from .differences import Entries, lot_changes, lot_entries
 from .history import history
 from .notices import warn
@@ -106,7 +107,7 @@ def replan(
             with run.interruptible():
                 improve(run, first, iterations=iterations, warm=True)
         if run.plan is None:
-            raise none_found(run, "search")
+            raise none_found("search")
     kept = [f"The first {done} period(s) are history."] if done else []
     note = " ".join([*kept, _what_changed(run.arrays.instance, before, run.plan), *remarks])
     new = replace(run.plan, method="search", note=note, seconds=run.clock.elapsed)

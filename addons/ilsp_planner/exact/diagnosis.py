@@ -9,18 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from .. import addons
-from ..advice import option, usable
-from ..errors import NoPlanError
-from ..problem import limits
-from ..schedules.arrays import Arrays
-from ..schedules.lot_rules import obeying, rounded
-from ..schedules.schedule import score
-from . import proofs
-from .clock import Clock
-from .dispatch import dispatch
-from .run import Run
-from .starting import load_libraries
+from ilsp.advice import option, usable
+from ilsp.errors import NoPlanError
+from ilsp.methods import proofs
+from ilsp.methods.clock import Clock
+from ilsp.methods.dispatch import dispatch
+from ilsp.methods.run import Run
+from ilsp.methods.starting import load_libraries
+from ilsp.problem import limits
+from ilsp.schedules.arrays import Arrays
+from ilsp.schedules.lot_rules import obeying, rounded
+from ilsp.schedules.schedule import score
+
+from ..dates.dating import spoken_time
 
 MOST_NAMED = 5
 
@@ -97,7 +98,6 @@ def _cramped_steps(arrays: Arrays) -> list[str]:
         job = arrays.instance.jobs[arrays.job[o]]
         place = f"Job {job.name!r}, step {job.number(arrays.step[o] + 1)}"
         if arrays.release[o] > arrays.opens[0]:
-            spoken_time = addons.find("spoken_time")
             release = spoken_time(arrays.instance.calendar, job.release, job.release_date, closing=False)
             reasons.append(
                 f"{place}: after its release {release}, at most {fit[o]:,g} of its "
@@ -161,7 +161,7 @@ def _shortages(run: Run, routes: bool) -> tuple[list[str], list[str]]:
     with run.clock.paused():  # dispatch has not loaded them
         import pyomo.environ as pyo
 
-        from ..models import common, precedence, sizes
+        from ilsp.models import common, precedence, sizes
 
         load_libraries("highs")
     arrays = run.arrays
@@ -238,21 +238,9 @@ def advising(run: Run) -> Iterator[None]:
     except NoPlanError as error:
         arrays = run.arrays
         routes = _long_routes(arrays, True) if arrays.flow == "batch" and not run.blames_jobs else []
-        lines = [str(error), *routes[:MOST_NAMED], _extra_periods(arrays)]
+        overlap = "" if error.proven or routes else _streaming_advice(arrays)
+        lines = [str(error) + overlap, *routes[:MOST_NAMED], _extra_periods(arrays)]
         raise NoPlanError("\n".join(lines).rstrip(), error.proven) from None
-
-
-def none_found(run: Run, method: str) -> NoPlanError:
-    why = (
-        "dispatch tries only a few rules"
-        if method == "dispatch"
-        else f"{method} found none in the time given"
-    )
-    best = usable("search", "exact")[0]
-    remedy = f"Try {option('method', best)}."
-    if method == best:
-        remedy = f"Try a longer {option('time_limit')}.{_streaming_advice(run.arrays)}"
-    return NoPlanError(f"No plan was found, but one may exist: {why}.\n{remedy}")
 
 
 def require_feasible(run: Run) -> None:
