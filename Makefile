@@ -9,9 +9,9 @@ export JUPYTER_PATH := $(CURDIR)/.venv/share/jupyter
 
 .PHONY: run quickstart test test-long test-cbc lint lab site install
 
+# doctor compiles the search while the first lessons run, which do not need it.
 run: install
-	$(BIN)/ilsp doctor
-	$(BIN)/ilsp reports --profile quick --out out/reports
+	$(BIN)/ilsp doctor & $(BIN)/ilsp reports --profile quick --out out/reports && wait $$!
 
 quickstart: install
 	mkdir -p out

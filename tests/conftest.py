@@ -25,8 +25,6 @@ from hypothesis import strategies as st
 import ilsp
 from ilsp import Alternative, Demand, Instance, Job, Machine, Operation
 from ilsp.cli import main
-from ilsp.schedules.plans import unchecked_plan
-from ilsp.schedules.schedule import score
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
@@ -270,16 +268,6 @@ def stretched(instance, length):
     ]
     machines = [replace(m, max_overtime=[length - c for c in m.capacity]) for m in instance.machines]
     return replace(instance, period_length=length, machines=machines, jobs=jobs)
-
-
-def broken_rules(shop, schedule):
-    """An overrun is allowed on the way, and no other fault is."""
-    verdict = ilsp.check(shop.instance, unchecked_plan(shop, schedule))
-    overruns = {"period", "capacity", "overlap", "flow", "delivery"} if score(shop, schedule)[1] else set()
-    level = shop.made + schedule.lots.cumsum(axis=0) + shop.slack
-    assert (level[:, shop.last] >= shop.cumulative(schedule.when)).all()
-    assert (np.roll(level, 1, axis=1) + shop.slack >= level)[:, shop.step > 0].all()
-    return {violation.rule for violation in verdict.violations} - overruns
 
 
 DRAWN = tiny_instances(4, 3) | tiny_shops() | st.builds(ilsp.generate, st.just("6:30:3:4"), st.integers(0, 9))

@@ -29,7 +29,7 @@ jobs:
       - uses: actions/cache@v6
         with:
           path: ~/.cache/ilsp
-          key: classroom-${{ hashFiles('ilsp/classroom/pins.toml', 'ilsp/classroom/runtime.py', 'ilsp/classroom/bytecode.py') }}
+          key: classroom-${{ hashFiles('addons/ilsp_classroom/pins.toml', 'addons/ilsp_classroom/runtime.py', 'addons/ilsp_classroom/bytecode.py') }}
       - run: python -m pip install -c constraints.txt ".[classroom]"
       # To hold back solutions or lessons, remove them here, with a step such as `rm -r notebooks/solutions`.
       - run: ilsp site --live --out site

@@ -369,3 +369,12 @@ def test_the_capstone_by_hand():
     assert optimum(capstone.two_stage(shop, scenarios)) == near(0.25 * 30)  # none ahead
     assert optimum(capstone.committed(shop, scenarios, {(1, 1): 9})) == near(4 + 0.25 * 18)
     assert optimum(capstone.least_regret(shop, scenarios)) == near(20 / 3)  # x ahead: 20 - 2 x = x
+
+
+def test_a_course_of_an_earlier_release_is_brought_up_to_date(course, cli, tmp_path):
+    old = shutil.copytree(course, tmp_path / "old") / "nbgrader_config.py"
+    today = old.read_bytes()
+    old.write_bytes(today.replace(b"ilsp_classroom", b"ilsp.classroom"))
+    (tmp_path / "handins").mkdir()
+    cli("grade", old.parent, tmp_path / "handins")
+    assert b"ilsp_classroom" in today and old.read_bytes() == today

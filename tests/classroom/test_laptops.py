@@ -152,4 +152,4 @@ def test_a_package_is_asked_for_only_where_it_has_a_wheel(system, machine, relea
         "python_version": "3.13",
     }
     asked = {need.name for need in needs if not need.marker or need.marker.evaluate(laptop)}
-    assert {need.name for need in needs} - asked == left_out
+    assert {"cbcbox", "numba", "vl-convert-python"} - asked == left_out

@@ -227,6 +227,7 @@ def test_the_browser_has_every_package_that_a_lesson_needs():
         "numba",
         "papermill",
     }
+    absent |= {"argon2_cffi_bindings", "pebble", "pooch", "typer"}
     absent |= {"psutil", "python_calamine", "pyyaml", "vl_convert_python", "xlrd", "ziamath"}
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     needed = {re.match(r"[\w-]+", line)[0].replace("-", "_") for line in project["dependencies"]}

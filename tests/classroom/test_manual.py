@@ -32,7 +32,8 @@ def recipe(target):
     """What make runs for a target, once ilsp is installed."""
     done = ["-o", "install", "-o", ".venv/tools"]
     text = subprocess.check_output(["make", "-n", "--no-print-directory", *done, target], cwd=ROOT, text=True)
-    return [shlex.split(re.sub(r"^\.venv/\w+/", "", line)) for line in text.splitlines()]
+    lines = [line for line in re.split(r"\n| &+ ", text.strip()) if not line.startswith("wait ")]
+    return [shlex.split(re.sub(r"^\.venv/\w+/", "", line)) for line in lines]
 
 
 @pytest.fixture

@@ -12,7 +12,6 @@ import pytest
 import ilsp
 from conftest import ROOT, near, posix_only, spawn, wait_for
 from ilsp.experiments import check_parameters
-from ilsp.experiments.batch import title_of
 from ilsp_classroom.reports import profiles
 
 TINY = """[04-lower-bounds]
@@ -40,7 +39,8 @@ def test_every_table_and_figure_is_in_the_saved_output_of_its_lesson(lesson):
     ]
     for name in lesson.writes:
         if not name.startswith("finding"):
-            assert sum(text.startswith(f"**{title_of(name)}.**") for text in shown) == 1, name
+            title = re.sub("-0*", ":? ", name)  # table-04 is "Table 4", and table-laboratory has a colon
+            assert sum(bool(re.match(rf"\*\*{title}\.\*\*", text, re.I)) for text in shown) == 1, name
     tags = {tag for cell in lesson.cells("report") for tag in cell.metadata.tags}
     assert not tags & {"nbval-skip", "raises-exception", "nbval-raises-exception"}
     assert not any(cell.metadata.get("jupyter") for cell in lesson.cells("report", "model"))

@@ -29,7 +29,7 @@ SECRETS = {
 def clone(tmp_path, monkeypatch):
     """A repository with two of the lessons."""
     root = tmp_path / "clone [1]"
-    for part in ("ilsp", "data", "reports/runs"):
+    for part in ("ilsp", "addons", "data", "reports/runs"):
         shutil.copytree(ROOT / part, root / part, ignore=shutil.ignore_patterns("__pycache__"))
     (root / "notebooks/solutions").mkdir(parents=True)
     (root / "docs").mkdir()
@@ -108,7 +108,7 @@ def test_a_second_build_has_the_correction_and_no_trace_of_what_was_withdrawn(cl
     assert cli("site", *live_options)[0] == 0
     found = contents(clone / "site")
     assert traces(found) == set() and found["CNAME"] == b"hers"
-    assert not [name for name in found if re.search(f"{WITHDRAWN}|lesson_1|exam\\b|secret", name)]
+    assert not [name for name in found if re.search(f"{WITHDRAWN}|solutions/lesson_1|exam\\b|secret", name)]
     corrected = {name for name, data in found.items() if b"Edition two" in data}
     wheel = f"{wheels.NAME}/ilsp/_bundled/notebooks/{KEPT}.ipynb"
     assert {f"{KEPT}.html", f"slides/{KEPT}.html", f"live/files/notebooks/{KEPT}.ipynb", wheel} <= corrected

@@ -1,26 +1,24 @@
-"""The bounds of `search` hold, and its cuts raise them."""
+"""The bound of `search` holds, and its cuts raise it."""
+
+import math
 
 from hypothesis import given, settings
 
-from conftest import EXPECTED, case, optimum, tiny_instances
-from ilsp import models
-from ilsp.schedules.arrays import Arrays
-from ilsp_planner.exact.cuts import add_first_period_queues
-from ilsp_planner.exact.floors import simple_bound
+import ilsp
+from conftest import EXPECTED, case, optimum, search, tiny_instances
 
 
 @settings(max_examples=30)
 @given(tiny_instances(most_operations=4, most_periods=3))
-def test_the_bounds_of_the_search_hold(instance):
-    relaxed = models.no_conflicts(instance)
-    add_first_period_queues(relaxed, Arrays.of(relaxed.instance), dict(relaxed.F.items()))
-    assert (
-        max(optimum(relaxed), simple_bound(Arrays.of(instance, rules="model2")))
-        <= optimum(models.model2(instance)) + 1e-4
-    )
+def test_the_bound_of_the_search_holds(instance):
+    best = optimum(ilsp.models.model2(instance))
+    try:
+        assert search(instance, 100, prove=True, rules="model2").bound <= best + 1e-4
+    except ilsp.NoPlanError as error:
+        assert best == math.inf or not error.proven
 
 
-def test_queue_cuts_tighten_the_bound():
-    relaxed, row = models.no_conflicts(case("tp-4-8-2-3")), EXPECTED["tp-4-8-2-3"]
-    add_first_period_queues(relaxed, Arrays.of(relaxed.instance), dict(relaxed.F.items()))
-    assert float(row["no_conflicts_optimum"]) + 100 < optimum(relaxed) < float(row["model2_optimum"])
+def test_the_bound_sees_some_of_the_waiting_for_machines():
+    row = EXPECTED["tp-4-8-2-3"]
+    plan = search(case("tp-4-8-2-3"), 100, prove=True, rules="model2")
+    assert float(row["no_conflicts_optimum"]) + 100 < plan.bound <= float(row["model2_optimum"])

@@ -16,7 +16,6 @@ from conftest import (
     EXPECTED,
     OUTSIDE,
     SMALL,
-    broken_rules,
     case,
     near,
     needs_outside,
@@ -32,6 +31,7 @@ from ilsp import Demand, Instance, Job, Machine, Operation
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.run import Run
 from ilsp.schedules.arrays import Arrays
+from ilsp.schedules.plans import unchecked_plan
 from ilsp.schedules.schedule import score
 from ilsp_planner.lp.polish import polish
 from ilsp_planner.search import kernel, state
@@ -66,6 +66,16 @@ def test_the_kernels_running_cost_is_the_true_cost(instance, flow, whole, model2
     s.period["price"] = s.g["overload_price"] = 50
     kernel.anneal(s, 5000, 200.0, 0, shop.periods - 1, True)
     assert s.g["cost"][0] == near(score(shop, state.unload(shop, s))[0])
+
+
+def broken_rules(shop, schedule):
+    """An overrun is allowed on the way, and no other fault is."""
+    verdict = ilsp.check(shop.instance, unchecked_plan(shop, schedule))
+    overruns = {"period", "capacity", "overlap", "flow", "delivery"} if score(shop, schedule)[1] else set()
+    level = shop.made + schedule.lots.cumsum(axis=0) + shop.slack
+    assert (level[:, shop.last] >= shop.cumulative(schedule.when)).all()
+    assert (np.roll(level, 1, axis=1) + shop.slack >= level)[:, shop.step > 0].all()
+    return {violation.rule for violation in verdict.violations} - overruns
 
 
 def annealed(shop, seed):

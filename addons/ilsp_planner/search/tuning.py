@@ -8,7 +8,7 @@ Where a pair is a range to draw from, each doubling is equally likely.
 from dataclasses import dataclass
 from typing import NamedTuple
 
-# The chances of a variant that is needed now and then. Finer values changed no benchmark.
+# The chances of a variant that is needed now and then. They are not tuned more finely.
 OFTEN = 0.8
 EVEN = 0.5
 SELDOM = 0.2

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ilsp.problem.checker import time_slack
 from ilsp.problem.instance import Instance
-from ilsp.problem.plan import Delivery, Plan
+from ilsp.problem.plan import Plan
 
 from ..dates import dating
 from .matching import old_lines
@@ -41,11 +41,6 @@ class Entry(NamedTuple):
 
 
 Entries = dict[tuple[Any, ...], Entry]  # the key begins with "lot" or "delivery", and the job
-
-
-def renumbered(instance: Instance, plan: Plan) -> list[Delivery | None]:
-    """Each delivery with its demand's position in a changed instance, or None if that demand is gone."""
-    return list(map(Translation(instance, plan).delivery, plan.deliveries))
 
 
 def lot_entries(old: Translation) -> Entries:
