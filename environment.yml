@@ -12,7 +12,7 @@ dependencies:
   - ipykernel>=6.29
   - jinja2>=3.1.2
   - jupyterlab>=4.3
-  - nbconvert>=7.16
+  - nbconvert>=7.16.6
   - numba>=0.61,<0.69
   - numpy>=2.0
   - openpyxl>=3.1
@@ -21,7 +21,7 @@ dependencies:
   - pebble>=5.1
   - pooch>=1.8
   - psutil>=5.9
-  - pyomo>=6.10,<6.12
+  - pyomo>=6.10.1,<6.12
   - python-calamine>=0.4
   - python-dateutil>=2.9
   - python-tzdata
