@@ -1,5 +1,6 @@
 """Fix-and-optimise. How far it gets in a given time is for benchmarks/horizon.py."""
 
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -105,7 +106,7 @@ def test_a_dead_end_is_left_by_moving_work_to_where_there_is_room():
 
 @pytest.mark.parametrize("method", ["rh1", "rh2", "rh1-lo"])
 def test_the_departure_is_labelled_and_never_calls_the_search(method, monkeypatch):
-    monkeypatch.setattr("ilsp.addons.find", None)
+    monkeypatch.setitem(sys.modules, "numba", None)
     instance = case("tp-2-6-3-3")
     pieces, whole = (
         ilsp.solve(instance, method, time_limit=AMPLE, subproblems=how)

@@ -80,7 +80,7 @@ class WarmLP:
         load(highs, replace(matrix, row_high=matrix.row_high - room))
         rows = np.flatnonzero(room).astype(np.int32)
         checked(highs.addCol(0, 0, 1, len(rows), rows, -room[rows]), "a column")
-        checked(highs.setBasis(old.basis), "the basis")
+        highs.setBasis(old.basis)  # if HiGHS refuses it, the LP only starts from scratch
         for reward in rewards:
             checked(highs.changeColCost(len(old.values), -reward), "a cost")
             values = solution(highs)
