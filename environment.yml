@@ -5,17 +5,17 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - altair>=6.0
-  - beautifulsoup4>=4.13
+  - beautifulsoup4>=4.14
   - cloudpickle>=3.0
   - coin-or-cbc>=2.10.8
-  - highspy>=1.11
+  - highspy>=1.13
   - ipykernel>=6.29
   - jinja2>=3.1.2
   - jupyterlab>=4.3
   - nbconvert>=7.16.6
   - numba>=0.61,<0.69
   - numpy>=2.0
-  - openpyxl>=3.1
+  - openpyxl>=3.1.5
   - pandas>=2.2
   - papermill>=2.6
   - pebble>=5.1
