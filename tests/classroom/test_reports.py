@@ -82,6 +82,7 @@ def test_a_killed_run_resumes_and_a_third_solves_nothing(tmp_path, cli):
 
 
 @posix_only
+@pytest.mark.long
 def test_a_failed_solve_makes_the_exit_code_non_zero(tmp_path, cli, monkeypatch):
     (broken := tmp_path / "cbc").write_text("#!/bin/sh\nexit 9\n")
     broken.chmod(0o755)
@@ -96,6 +97,7 @@ def test_a_failed_solve_makes_the_exit_code_non_zero(tmp_path, cli, monkeypatch)
 
 
 @posix_only
+@pytest.mark.long
 def test_ctrl_c_prints_one_line_and_leaves_nothing_behind(tmp_path):
     (temporary := tmp_path / "tmp").mkdir()
     (tmp_path / "long.toml").write_text("[04-lower-bounds]\nsizes = ['10:100:10:4']\ntime_limit = 900")

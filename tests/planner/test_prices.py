@@ -69,6 +69,7 @@ def test_the_cuts_raise_the_bound_of_a_crowded_shop(rules):
     assert 1.05 * before < after < search(shop, 1_000_000, rules=rules).cost
 
 
+@pytest.mark.long
 def test_a_finer_grid_raises_the_bound_and_the_lp_then_hardly_needs_its_start_times():
     shop = ilsp.generate("8:48:6:3", 4, due_rule="in-period")
     coarse, fine, lean = (bounds(shop, "all", 2, *how)[-1] for how in ((0,), (AMPLE,), (AMPLE, True)))

@@ -155,7 +155,7 @@ def test_the_lp_agrees_with_the_pyomo_model(flow):
     )
 
 
-@pytest.mark.parametrize("name", ["tp-5-50-5-4", "tp-20-200-15-5"])
+@pytest.mark.parametrize("name", ["tp-5-50-5-4", pytest.param("tp-20-200-15-5", marks=pytest.mark.long)])
 def test_a_seed_and_an_iteration_limit_repeat(name):
     first, again, other = (search(case(name), 400_000, seed=seed) for seed in (3, 3, 4))
     assert first == again != other
