@@ -141,6 +141,7 @@ def test_a_file_over_the_limit(cli, tmp_path):
     assert "limit of 20 MB" in cli("solve", tmp_path / "big.json")[2]
 
 
+@needs_planner
 def test_no_plan_is_exit_code_3(cli, tmp_path):
     (tmp_path / "full.json").write_text(TWO.read_text().replace('"quantity": 20', '"quantity": 200'))
     code, _, err = cli("solve", tmp_path / "full.json", "--method", "rh1", "--out", tmp_path / "plan.json")
