@@ -78,6 +78,7 @@ def solving(process):
         return any("model.lp" in child.cmdline() for child in process.children())
 
 
+@pytest.mark.long
 def test_a_local_worker_that_dies_fails_only_its_own_task(monkeypatch):
     def kill_a_busy_worker():
         runners.kill_tree(wait_for(lambda: next(filter(solving, psutil.Process().children()), None)).pid)

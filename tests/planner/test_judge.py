@@ -33,6 +33,7 @@ def test_the_judge_sees_a_false_proof(monkeypatch):
             judge.judge(drawn, ["cbc"])
 
 
+@pytest.mark.long
 def test_brute_force_meets_the_optima_of_a_separate_implementation():
     row = next(csv.DictReader((CASES / "shops" / "optima.csv").read_text().splitlines()))
     shop = quietly(CASES / "shops" / f"{row['instance']}.json")

@@ -134,6 +134,7 @@ def test_orders_are_matched_by_id(workshop):
     assert not ilsp.changes(changed, plan, new).item.str.startswith("former").any()
 
 
+@pytest.mark.long
 def test_small_rush_orders_change_few_lots():
     shop, old, rng, counts = fault("shop.xlsx"), fault("shop-plan.json"), np.random.default_rng(5), []
     for _ in range(20):
