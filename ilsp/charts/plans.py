@@ -178,10 +178,11 @@ def gantt(
 
     Click a lot to follow its job. Hold Shift and scroll to zoom, and drag to pan.
     """
-    check(instance, plan).require()
-    frames = {"work": views.work(instance, plan), "deliveries": views.deliveries(instance, plan)}
     if instance.extensions:
-        frames = addons.find("tables")(instance, plan)
+        frames = addons.find("tables")(instance, plan)  # this checks the plan too
+    else:
+        check(instance, plan).require()
+        frames = {"work": views.work(instance, plan), "deliveries": views.deliveries(instance, plan)}
     return gantt_chart(instance, plan, frames, period, title, width)
 
 
