@@ -14,6 +14,11 @@ COMMANDS = ("ilsp_planner.commands", "ilsp_classroom.commands")
 
 HOMES = {
     "ilsp_planner.reading": ("read_shop",),
+    "ilsp_planner.continuous.checker": ("ContinuousReplay",),
+    "ilsp_planner.continuous.method": ("plan_continuously",),
+    "ilsp_planner.continuous.retiming": ("retimed",),
+    "ilsp_planner.continuous.records": ("digest", "pin_problems"),
+    "ilsp_planner.dates.working": ("usual_periods",),
     "ilsp_planner.dates.calendar": ("Calendar",),
     "ilsp_planner.dates.dating": ("due_text",),
     "ilsp_planner.dates.hours": ("dated_spans", "hours_problems"),

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from datetime import date
 from importlib import import_module
 from typing import Any
 
@@ -20,7 +21,7 @@ from .problem.checker import check
 from .problem.instance import Instance
 from .problem.leaving import leaving_period
 from .problem.origin import origin_of
-from .problem.plan import Plan
+from .problem.plan import TIMINGS, Plan
 from .schedules.arrays import RULES, Arrays
 from .schedules.plans import unchecked_plan
 from .schedules.schedule import Schedule
@@ -51,17 +52,23 @@ class Method:
     scope: str = ""  # the plans of which its proofs speak, where the rules do not tell
     streams: bool = False  # it plans for streaming itself; the others add streaming afterwards
     compiled: bool = False  # it needs Numba
+    continuous: bool = False  # the planner has a method of this name for continuous plans
 
 
 TABLE = {
-    "dispatch": Method("", rules="all"),
+    "dispatch": Method("", rules="all", continuous=True),
     "model1": Method("whole:model1", scope="Model-I"),
     "model2": Method("whole:model2"),
     "rh1": Method("attempts:rh1", ("subproblems",)),
     "rh2": Method("attempts:rh2", ("subproblems",)),
     "rh1-lo": Method("attempts:rh1_lo", ("subproblems", "start")),
     "search": Method(
-        "search", ("start", "iterations", "threads", "rules", "prove"), "all", streams=True, compiled=True
+        "search",
+        ("start", "iterations", "threads", "rules", "prove"),
+        "all",
+        streams=True,
+        compiled=True,
+        continuous=True,
     ),
     "exact": Method("exact", rules="all"),
 }
@@ -90,6 +97,23 @@ def _check_options(instance: Instance, name: str, options: dict[str, Any]) -> No
         instance.require_papers_fields(name)
     if options["start"] is not None:
         check(instance, options["start"]).require()
+
+
+def _timing(instance: Instance, name: str, rules: str, timing: str | None, now: Any) -> str:
+    can_be_continuous = TABLE[name].continuous and rules == "all"
+    if timing is None and now is not None:
+        timing = "continuous"
+    if timing is None:
+        timing = instance.timing if can_be_continuous else "periods"
+    require_choice("timing", timing, TIMINGS)
+    if timing == "continuous" and not can_be_continuous:
+        who = name if rules == "all" else option("rules", rules)
+        raise InputError(
+            f"timing: {who} plans only in periods, from time 0; use the method search or dispatch"
+        )
+    if timing == "periods" and now is not None:
+        raise InputError(f"now: needs {option('timing', 'continuous')}")
+    return timing
 
 
 def _first_schedules(run: Run, only_dispatch: bool = False, by_due_dates: bool = False) -> list[Schedule]:
@@ -128,6 +152,8 @@ def solve(
     progress: bool | None = None,
     subproblems: str = "auto",
     rules: str = "all",
+    timing: str | None = None,
+    now: float | str | date | None = None,
 ) -> Plan:
     """Plan an instance within `time_limit` seconds, or raise `NoPlanError`.
 
@@ -138,17 +164,27 @@ def solve(
     rolling horizons: "whole" as in the paper, "fix-and-optimise", or "auto" to choose by size and solver.
     `rules="model2"` keeps `search` to the plans of Model-II. `rh1-lo` takes a `start` too, such as a plan
     of `rh1`, and then spends all of its time on the local search.
+
+    `timing` is "periods" or "continuous". For a shop with a calendar, `search` and `dispatch` make
+    continuous plans by default. In such a plan, nothing starts before `now`.
     """
     options = dict(start=start, iterations=iterations, threads=threads, subproblems=subproblems, rules=rules)
     require_choice("method", method, METHODS)
     require_choice("flow", flow, ("batch", "stream"))
     check_request(instance, solver, time_limit, seed, whole_units)
     _check_options(instance, method, options)
-    instance.require_flow(flow)
     if instance.actuals:
         warnings.warn("the actuals are not used: only replan and roll read them", InputWarning, stacklevel=2)
+    if _timing(instance, method, rules, timing, now) == "continuous":
+        wishes = dict(flow=flow, whole_units=whole_units, start=start, now=now, progress=progress)
+        limits = dict(time_limit=time_limit, seed=seed, iterations=iterations, threads=threads)
+        return addons.find("plan_continuously")(instance, method, **wishes, **limits)
 
+    instance.require_periods()
+    instance.require_flow(flow)
     row = TABLE[method]
+    if start and start.timing != "periods":
+        raise InputError(f"start: is a continuous plan, so it needs {option('timing', 'continuous')}")
     if start:
         extra_periods = max(extra_periods, start.extra_periods)
     longer = instance.for_now().extended(extra_periods)
@@ -172,7 +208,7 @@ def solve(
             raise none_found(method)
         plan = replace(run.plan, method=method, extra_periods=extra_periods, **run.verdict(), **fields)
         if overlap:
-            plan = _streamed(instance, plan, 0, overlap, clock, solver)
+            plan = _streamed(instance, plan, 0, clock, solver)
     cost = check(instance, plan).require().cost
     plan = replace(plan, proven_for=_scope(instance, plan.proven_for), origin=origin_of(instance))
     return replace(plan, cost=cost, seconds=clock.elapsed, history=clock.history)
@@ -194,10 +230,11 @@ def bound(
 ) -> Bound:
     """Prove a lower bound on Model-II's cost. If that shows that it has no plan, say why.
 
-    With fields that the paper lacks, "no-conflicts" is a bound on all valid batch plans.
+    With fields that the paper lacks, "no-conflicts" is a bound on all valid batch plans in periods.
     """
     require_choice("kind", kind, KINDS)
     check_request(instance, solver, time_limit)
+    instance.require_periods()
     if kind != "no-conflicts":
         instance.require_papers_fields(kind, option("kind", "no-conflicts"))
     load_libraries(solver)
@@ -215,24 +252,9 @@ def _overlapper(instance: Instance, done: int = 0) -> Callable[[Run, Plan], bool
     return _load("overlap_steps" if instance.beyond_paper or done else "postprocess:overlap_steps")
 
 
-def _streamed(
-    instance: Instance,
-    plan: Plan,
-    transfer_size: float,
-    overlap: Callable[[Run, Plan], bool],
-    clock: Clock,
-    solver: str,
-) -> Plan:
-    """The cheaper of the streamed plan and the plan as it is, which the streaming rule allows too."""
-    cost = check(instance, plan).require().cost
-    same = replace(plan, flow="stream", status="feasible", bound=None, proven_for="", cost=cost)
-    same = replace(same, transfer_size=transfer_size)
-    if not check(instance, same):
-        raise InputError(
-            f"transfer_size: this plan already overlaps steps in transfers smaller than {transfer_size:g}; "
-            "start from a batch plan"
-        )
-    borders = instance.extended(plan.extra_periods).borders
+def _in_periods(instance: Instance, plan: Plan, same: Plan, clock: Clock, solver: str) -> tuple[Plan, bool]:
+    """The best plan that streaming finds, and whether the time was enough."""
+    borders = plan.horizon(instance).borders
     past = replace(
         same,
         lots=[lot for lot in plan.lots if lot.period <= plan.done],
@@ -242,15 +264,31 @@ def _streamed(
     )
     planned = instance.for_now({(d.job, d.demand) for d in plan.deliveries})
     run = Run(Arrays.following(planned, past), clock, solver, past=past)
-    in_time = not run.arrays.periods or overlap(run, replace(plan, extra_periods=0))
+    in_time = not run.arrays.periods or _overlapper(instance, plan.done)(run, replace(plan, extra_periods=0))
     run.offer_plan(replace(same, extra_periods=0))
-    best = run.plan or same
-    lowered = run.cost < cost * (1 - 1e-9)
+    return replace(run.plan or same, extra_periods=plan.extra_periods), in_time
+
+
+def _streamed(instance: Instance, plan: Plan, transfer_size: float, clock: Clock, solver: str) -> Plan:
+    """The cheaper of the streamed plan and the plan as it is, which the streaming rule allows too."""
+    cost = check(instance, plan).require().cost
+    same = replace(plan, flow="stream", status="feasible", bound=None, proven_for="", cost=cost)
+    same = replace(same, transfer_size=transfer_size)
+    if not check(instance, same):
+        raise InputError(
+            f"transfer_size: this plan already overlaps steps in transfers smaller than {transfer_size:g}; "
+            "start from a batch plan"
+        )
+    if plan.timing == "periods":
+        best, in_time = _in_periods(instance, plan, same, clock, solver)
+    else:
+        best = min(addons.find("retimed")(instance, same) or same, same, key=lambda one: one.cost)
+        in_time = True
+    lowered = (best.cost or 0) < cost * (1 - 1e-9)
     note = f"Streaming lowered the cost from {cost:,.2f}." if lowered else "Streaming did not lower the cost."
     if not (in_time or lowered):
         note += " Time ran out."
-    labels: dict[str, Any] = {"method": f"{plan.method}+stream", "note": note, "cost": best.cost}
-    return replace(same, lots=best.lots, deliveries=best.deliveries, origin=origin_of(instance), **labels)
+    return replace(best, method=f"{plan.method}+stream", note=note, origin=origin_of(instance, plan.timing))
 
 
 def stream(
@@ -263,8 +301,9 @@ def stream(
     """
     require_number("transfer_size", transfer_size)
     check_request(instance, solver, time_limit)
-    instance.require_flow("stream")
-    overlap = _overlapper(instance, plan.done)
-    load_libraries(solver)
+    if plan.timing == "periods":
+        instance.require_flow("stream")
+        _overlapper(instance, plan.done)  # it loads before the clock starts
+        load_libraries(solver)
     clock = Clock(time_limit)
-    return replace(_streamed(instance, plan, transfer_size, overlap, clock, solver), seconds=clock.elapsed)
+    return replace(_streamed(instance, plan, transfer_size, clock, solver), seconds=clock.elapsed)

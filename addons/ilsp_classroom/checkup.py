@@ -12,6 +12,7 @@ from importlib import metadata
 import ilsp
 from ilsp.errors import SOLVERS
 from ilsp_planner import search
+from ilsp_planner.continuous.method import load_kernel
 
 
 class _Missing(Exception):
@@ -49,6 +50,7 @@ def _search() -> str:
         raise _Missing(f"{reason}; every other method works")
     with warnings.catch_warnings(record=True) as caught:
         search.compile_once()
+        load_kernel()
     _require_one(ilsp.solve(_toy(), "search", iterations=1000, prove=False, progress=False).cost)
     remarks = "".join(f"; {warning.message}" for warning in caught)
     return f"compiled by Numba {metadata.version('numba')}, solves the toy{remarks}"

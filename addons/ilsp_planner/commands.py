@@ -12,12 +12,14 @@ from ilsp.cli.options import (
     InstanceFile,
     Iterations,
     Layout,
+    Now,
     PeriodLength,
     PlanFile,
     Plans,
     Seed,
     Show,
     TimeLimit,
+    Timing,
     option,
 )
 from ilsp.errors import InputError
@@ -26,7 +28,7 @@ from ilsp.files import PURPOSES, written
 CHANGES = "a list of changes"
 ROLLED = "a shop that was rolled on"
 
-Done = Annotated[int, option("K", "the periods that are over, and are history")]
+Done = Annotated[int | None, option("K", "the same as --now at the end of period K")]
 ChangeCost = Annotated[
     float | None,
     option("C", "what changing a lot must save; 0 lets anything change (default: from the shop's costs)"),
@@ -36,7 +38,9 @@ ChangeCost = Annotated[
 def replan(
     instance: InstanceFile,
     plan: PlanFile,
-    done: Done,
+    now: Now = None,
+    done: Done = None,
+    timing: Timing = None,
     out: Plans = None,
     changes: Annotated[Path | None, option("FILE", "write all that moved to this .xlsx file")] = None,
     change_cost: ChangeCost = None,
@@ -50,7 +54,7 @@ def replan(
     force: Force = False,
     show: Show = None,
 ) -> None:
-    """Keep a plan's finished periods, and plan the rest of a changed instance."""
+    """Keep what a plan has begun, and plan the rest of a changed instance."""
     desk = Desk(instance, plan, period_length, encoding, layout, force, show)
     if changes and (changes.suffix.lower() != ".xlsx" or changes in (out or ())):
         raise InputError(f"{changes}: --changes needs a name of its own that ends in .xlsx")
@@ -58,7 +62,7 @@ def replan(
         desk.guard(changes, CHANGES)
     shop, old = desk.read(out)
     options = dict(time_limit=time_limit, seed=seed, iterations=iterations, change_cost=change_cost)
-    new = ilsp.replan(shop, old, done, extra_periods=extra_periods, **options)
+    new = ilsp.replan(shop, old, done, now=now, timing=timing, extra_periods=extra_periods, **options)
     moved = ilsp.changes(shop, old, new)
     print(f"{len(moved)} change(s)")
     if len(moved):
@@ -81,7 +85,9 @@ def roll(
     plan: PlanFile,
     out: Annotated[Path, option("INSTANCE", "a copy of your workbook or folder, or a .json file")],
     plan_out: Plans = None,
-    done: Done = 1,
+    now: Now = None,
+    done: Done = None,
+    timing: Timing = None,
     change_cost: ChangeCost = None,
     time_limit: TimeLimit = 60,
     seed: Seed = 0,
@@ -92,10 +98,11 @@ def roll(
     force: Force = False,
     show: Show = None,
 ) -> int:
-    """Move the horizon on: finished work becomes opening stock, and open orders stay."""
+    """Move the horizon on by one period, or by more: finished work becomes stock, and open orders stay."""
     from .editing import Original, is_spreadsheet
-    from .weeks import rolling_on
+    from .weeks.next_instance import next_instance
     from .weeks.rolled_cells import rolled_copy
+    from .weeks.rolling_on import Rolling
 
     desk = Desk(instance, plan, period_length, encoding, layout, force, show)
     shop, old = desk.read(plan_out)
@@ -108,12 +115,12 @@ def roll(
         desk.guard(out, ROLLED)
     else:
         desk.guard_all([out], ilsp.Instance)
-    past, rest = rolling_on.finished(shop, old, done)
-    later = rolling_on.next_instance(shop, past)
+    rolling = Rolling(shop, old, done, now, timing)
+    later = next_instance(shop, rolling.past)
     if original:
-        files, later = rolled_copy(original, later, past)
+        files, later = rolled_copy(original, later, rolling.past)
     options: dict[str, Any] = dict(time_limit=time_limit, seed=seed, iterations=iterations)
-    new = rolling_on.plan_on(shop, past, rest, later, change_cost=change_cost, **options)
+    new = rolling.plan_on(later, change_cost=change_cost, **options)
     desk.guard(out, ROLLED if original else PURPOSES[ilsp.Instance])
     if original:
         original.write_copy(files, out, ROLLED, force)

@@ -6,6 +6,7 @@ from ilsp.errors import InputWarning
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Plan
 
+from .dates.dating import spoken_time
 from .weeks.shipments import order_text
 from .weeks.translation import Translation
 
@@ -24,7 +25,17 @@ def _tell_what_is_left(instance: Instance, plan: Plan) -> None:
         print(f"Left for later: {'; '.join(orders)}.")
 
 
+def _tell_dates(instance: Instance, plan: Plan) -> None:
+    jobs = {job.name: job for job in instance.jobs}
+    for d in plan.deliveries:
+        demand = jobs[d.job].demands[d.demand - 1]
+        if demand.due is None and d.time >= plan.now:
+            when = spoken_time(instance.calendar, d.time, d.date)
+            print(f"Date for {order_text(instance, jobs[d.job], demand)}: it can leave {when}.")
+
+
 def tell_lateness(instance: Instance, plan: Plan) -> None:
+    _tell_dates(instance, plan)
     _tell_what_is_left(instance, plan)
     if not (plan.cost or instance.calendar):
         return

@@ -17,6 +17,7 @@ SERIES = ("#5b3f8c", "#0f7b86", "#8c5a2b", "#222222", "#8a8f98")
 
 LATE = "#c0182b"
 CHANGEOVER = "#3a3f47"
+OVERTIME = SERIES[2]
 FAULT = "#e000c8"  # something that breaks a rule
 NEUTRAL = "#a9b2bd"  # bars whose label says what they are
 PALE = "#e3e6ea"  # areas in the background

@@ -6,7 +6,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from .colours import CHANGEOVER, JOBS, LATE, PALE
+from .colours import CHANGEOVER, JOBS, LATE, OVERTIME, PALE
 
 _BAR = "M-1.6,-0.8H1.6V0.8H-1.6Z"
 _LINE = "M-1.6,-0.16H1.6V0.16H-1.6Z"
@@ -16,12 +16,18 @@ MARKS = {
     "changeover": (_BAR, CHANGEOVER),
     "the machine is down": (_BAR, PALE),
     "a lot pauses": (_LINE, JOBS[0]),
+    "overtime": (_LINE, OVERTIME),
     "an order leaves": ("triangle-up", JOBS[0]),
     "it is due": (_TICK, "black"),
     "it is late": (_LINE, LATE),
 }
-NEEDS = {"changeover": "changeovers", "the machine is down": "down", "a lot pauses": "down"}
-"""These marks are explained only if the instance has that field."""
+NEEDS = {
+    "changeover": "changeovers",
+    "the machine is down": "down",
+    "a lot pauses": "down",
+    "overtime": "overtime",
+}
+"""These marks are explained only if the instance or the plan has that field."""
 
 LETTER = 5.4
 GAP = 44

@@ -1,4 +1,4 @@
-"""The marks of a Gantt chart for the time in which a machine is down, or changes over."""
+"""The marks of a Gantt chart for the time in which a machine is down, changes over or works overtime."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ import pandas as pd
 from ..problem.instance import Instance
 from ..problem.kinds import Span
 from ..problem.pauses import outside, within
-from .colours import CHANGEOVER, PALE
+from .colours import CHANGEOVER, OVERTIME, PALE
 
 
 def working_parts(instance: Instance, work: pd.DataFrame) -> pd.DataFrame:
@@ -33,6 +33,13 @@ def down_bands(instance: Instance, span: Span, x: Any, y: Any) -> list[Any]:
     rows = [(m.name, *part) for m in instance.machines for part in within(m.down, *span)]
     frame = pd.DataFrame(rows, columns=["machine", "begins", "ends"]).round(3)
     return [alt.Chart(frame).mark_bar(color=PALE, clip=True).encode(x=x, x2="ends:Q", y=y)] if rows else []
+
+
+def overtime_marks(bookings: pd.DataFrame, x: Any, y: Any, row: int | None) -> Any:
+    """A line along the lower edge of the machine's row."""
+    frame = bookings[["machine", "overtime"]].assign(begins=bookings.start, ends=bookings.finish).round(3)
+    line = alt.Chart(frame).mark_rule(color=OVERTIME, strokeWidth=4, yOffset=0.4 * (row or 24), clip=True)
+    return line.encode(x=x, x2="ends:Q", y=y, tooltip=["machine:N", "overtime:Q"])
 
 
 def changeover_marks(parts: alt.Chart) -> list[Any]:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import altair as alt
@@ -10,12 +11,13 @@ import pandas as pd
 from .. import addons
 from ..errors import require_number
 from ..problem import views
-from ..problem.checker import check
+from ..problem.checker import check, replay_of, time_slack
 from ..problem.instance import Instance
+from ..problem.pauses import within
 from ..problem.plan import Plan
 from .colours import LATE, job_colours
 from .key import key
-from .machines import changeover_marks, down_bands, working_parts
+from .machines import changeover_marks, down_bands, overtime_marks, working_parts
 
 Chart = Any
 
@@ -198,14 +200,21 @@ def gantt_chart(
     """In a `tall` chart, a row is high enough for a narrow lot to bear its name upright."""
     if title is None:
         title = f"{instance.name}: {plan.method}, {plan.flow} flow, cost {check(instance, plan).cost:,.0f}"
-    instance = instance.extended(plan.extra_periods)
-    work = frames["work"]
+    down = replay_of(instance, plan).down
+    instance = plan.horizon(instance)
+    end = instance.borders[-1]
+    machines = [replace(m, down=within(down.get(m.name, ()), 0, end)) for m in instance.machines]
+    instance = replace(instance, machines=machines)
+    work = frames["work"][frames["work"].machine != ""]
     deliveries = frames["deliveries"]
     span = (0.0, float(instance.borders[-1]))
     if period is not None:
         require_number("period", period, 1, instance.periods, whole=True)
         span = (instance.borders[int(period) - 1], instance.borders[int(period)])
-        work = work[work.period == period]
+        work = work[
+            (work.period == period)
+            | ((work.period < period) & (work.finish > span[0] + time_slack(instance) * 100))
+        ]
         deliveries = deliveries[(deliveries.period <= period) & (deliveries.leaves >= span[0])]
 
     follow = alt.selection_point(name="follow", fields=["job"])
@@ -224,6 +233,8 @@ def gantt_chart(
     names = _names(parts, time_axis("ready", span, instance, ticks), width / (span[1] - span[0]), row)
     below = down_bands(instance, span, x, y)
     above = changeover_marks(parts) if "changeover" in work else []
+    if plan.overtime:
+        above.append(overtime_marks(frames["overtime"], x, y, row))
     if below:
         line = parts.mark_rule(strokeWidth=2, clip=True).transform_filter("datum.pause > 0 && datum.is_first")
         start = time_axis("start", span, instance, ticks)
@@ -238,7 +249,7 @@ def gantt_chart(
         height=(28 if len(instance.jobs) <= 12 else 13) * max(len(leaving), 1),
         title=alt.Title("Deliveries", anchor="start", fontSize=11),
     )
-    charts = upper, lower, key(instance.extensions, width)
+    charts = upper, lower, key([*instance.extensions, *frames], width)
     return alt.vconcat(*charts, title=alt.Title(title, anchor="start"), spacing=6).resolve_scale(
         x="shared", color="independent"
     )

@@ -19,6 +19,7 @@ from .options import (
     InstanceFile,
     Iterations,
     Layout,
+    Now,
     PeriodLength,
     PlanFile,
     Plans,
@@ -26,6 +27,7 @@ from .options import (
     Show,
     Solver,
     TimeLimit,
+    Timing,
     flag,
     option,
 )
@@ -48,6 +50,8 @@ def solve(
     iterations: Iterations = None,
     rules: Annotated[str, option("all|model2", "search: model2 keeps to the plans of Model-II")] = "all",
     flow: Annotated[str, option("batch|stream", "stream lets a job's steps overlap")] = "batch",
+    timing: Timing = None,
+    now: Now = None,
     whole_units: Annotated[bool, flag("--whole-units", "make every lot a whole number of units")] = False,
     subproblems: Annotated[str, option("auto|whole|fix-and-optimise", "whole is the paper's way")] = "auto",
     start: Annotated[Path | None, option("PLAN", "search, rh1-lo: begin with this plan")] = None,
@@ -75,6 +79,8 @@ def solve(
         threads=threads,
         subproblems=subproblems,
         rules=rules,
+        timing=timing,
+        now=now,
     )
     desk.deliver(shop, plan, out)
 

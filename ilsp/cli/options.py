@@ -31,4 +31,8 @@ Show = Annotated[
     list[str] | None,
     option("COLUMN...", "your own columns to print on the work lists (default: the first three with text)"),
 ]
+Timing = Annotated[
+    str | None, option("periods|continuous", "may lots cross periods? (default: continuous with a calendar)")
+]
+Now = Annotated[str | None, option("TIME", 'nothing new starts before this, such as "2027-03-04 08:00"')]
 Force = Annotated[bool, flag("--force", "also replace a file that is yours, or that you have changed")]

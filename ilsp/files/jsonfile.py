@@ -8,19 +8,22 @@ from typing import Any
 
 from ..errors import Field, FieldErrors, InputError, InputWarning, field_name, number_problem, suggestion
 from ..problem.fields import Shape, shapes
-from ..problem.instance import VERSION_3, Instance
+from ..problem.instance import VERSION_3, VERSION_4, Instance
 from ..problem.kinds import date_problem, iso, parsed
 from ..problem.plan import Delivery, Plan, model_of
 from ..problem.records import Job, Operation
 
-VERSION = 3
+VERSION = 4
 FORMATS = {"ilsp-instance": Instance, "ilsp-plan": Plan}
 _UNSAVED = ("history", "iterations")
+_LONG = ("lots", "overtime", "deliveries", "parts", "origin")
 _ALWAYS = {
     Operation: ["learning_index"],
     Job: ["demands"],
     Delivery: ["demand_period", "quantity"],
-    Plan: [name for name in shapes(Plan) if name not in ("done", "parts", "origin")],
+    Plan: [
+        name for name in shapes(Plan) if name not in ("done", "parts", "origin", "timing", "overtime", "now")
+    ],
 }
 """The fields of version 1 that have a default. Any other field is written only where it differs from that."""
 
@@ -95,7 +98,9 @@ def from_data(data: Any) -> Instance | Plan:
         record = replace(record, proven_for=model_of(record.method, record.flow))
     for place, hint in unknown.values():
         if data["version"] >= 3:  # each of its fields changes which plans are valid
-            raise InputError(f"{place}: this ilsp does not know this field of version 3{hint}")
+            raise InputError(
+                f"{place}: this ilsp does not know this field of version {data['version']}{hint}"
+            )
         if hint:
             warnings.warn(f"{place} is not a known field and is ignored{hint}", InputWarning, stacklevel=2)
     return record
@@ -130,11 +135,15 @@ def _plain(value: Any) -> Any:
 def _version(record: Instance | Plan) -> int:
     """The lowest one whose readers get the same costs from the file."""
     if isinstance(record, Instance):
+        fourth = bool(set(VERSION_4) & set(record.extensions))
         third = bool(record.later or set(VERSION_3) & set(record.extensions))
         second = bool(record.extensions)
     else:
+        fourth = record.timing == "continuous"
         third = bool(record.parts)
         second = bool(record.done or any(lot.machine or lot.scrap for lot in record.lots))
+    if fourth:
+        return 4
     if third:
         return 3
     return 2 if second else 1
@@ -142,7 +151,7 @@ def _version(record: Instance | Plan) -> int:
 
 def to_data(record: Instance | Plan) -> dict[str, Any]:
     data = _plain(record)
-    long_ones = {name: data.pop(name) for name in ("lots", "deliveries", "parts", "origin") if name in data}
+    long_ones = {name: data.pop(name) for name in _LONG if name in data}
     name = "ilsp-instance" if isinstance(record, Instance) else "ilsp-plan"
     return {"format": name, "version": _version(record)} | data | long_ones
 

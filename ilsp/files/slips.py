@@ -14,10 +14,12 @@ def likely_slips(instance: Instance) -> list[str]:
         "a due date lies before its period starts, so some lateness cannot be avoided": [
             f"job {name!r}, period {d.period}, due {d.due:g}"
             for name, d in demands
-            if d.tardiness_cost > 0 and 0 <= d.due < instance.borders[d.period - 1]
+            if d.tardiness_cost > 0 and 0 <= d.deadline < instance.borders[d.period - 1]
         ],
         "a demand has no tardiness cost, so it may leave as late as the last period": [
-            f"job {name!r}, period {d.period}" for name, d in demands if d.tardiness_cost == 0
+            f"job {name!r}, period {d.period}"
+            for name, d in demands
+            if not d.tardiness_cost and d.due is not None
         ],
         "capacity plus overtime exceeds the period's length, so not all of it can be used": [
             f"machine {m.name!r}, period {t} of length {length:g}"

@@ -67,9 +67,9 @@ def verdict(arrays: Arrays, cost: float, bounds: Iterable[float], scope: str) ->
 def no_plan(arrays: Arrays, scope: str, *reasons: str, also_others: bool = False) -> NoPlanError:
     """A proof that `scope` has no plan. With `also_others`, the reasons rule out every valid plan."""
     if arrays.rules == "all":
-        headline = f"No plan exists: no valid {arrays.flow} plan{arrays.units_text} fits."
+        headline = f"No plan exists: no valid {arrays.flow} plan in periods{arrays.units_text} fits."
     elif also_others:
-        headline = f"No plan exists: {scope} has no plan, and no other {arrays.flow} plan fits."
+        headline = f"No plan exists: {scope} has no plan, and no other {arrays.flow} plan in periods fits."
     else:
         headline = f"{scope} has no plan."
     return NoPlanError("\n".join([headline, *reasons]), proven=True)

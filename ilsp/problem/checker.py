@@ -6,16 +6,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
+from .. import addons
 from .families import changeovers_of
 from .instance import Instance
 from .kinds import Span
 from .pauses import time_within, within
 from .plan import Delivery, Lot, Plan
-from .records import Job, Operation
+from .records import Demand, Job, Operation
 from .tolerances import LOT_TOLERANCE, ROUNDING, TOLERANCE, order_times, time_slack, unit_slack
 from .verdict import Verdict, Violation
 
-__all__ = ["TOLERANCE", "Verdict", "Violation", "check", "time_slack", "unit_slack"]
+__all__ = ["TOLERANCE", "Replay", "Verdict", "Violation", "check", "replay_of", "time_slack", "unit_slack"]
 
 
 def _so_far(periods: range, entries: list[tuple[int, float]]) -> list[float]:
@@ -26,7 +27,9 @@ def _so_far(periods: range, entries: list[tuple[int, float]]) -> list[float]:
     return list(accumulate(units[t] for t in periods))
 
 
-class _Replay:
+class Replay:
+    """The rules of a plan in periods. The planner overrides some of them for continuous plans."""
+
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance = instance
         self.plan = plan
@@ -45,13 +48,11 @@ class _Replay:
         self.by_machine: dict[str, list[Lot]] = defaultdict(list)
         self.load: dict[tuple[str, int], float] = defaultdict(float)
         self.gone: dict[str, list[tuple[int, int, float]]] = defaultdict(list)  # period, as marked, units
-        self.marked = {(d.job, d.demand): d.period or 0 for d in plan.deliveries}
         self.overtime_cost = self.tardiness_cost = self.setup_cost = 0.0
 
     def way(self, lot: Lot) -> Operation | None:
         """The lot's step as it runs on the lot's machine."""
-        step = self.jobs[lot.job].operations[lot.step - 1]
-        return step if lot.machine is None else next((w for w in step.ways if w.machine == lot.machine), None)
+        return self.jobs[lot.job].operations[lot.step - 1].on(lot.machine)
 
     def pauses(self, lot: Lot) -> Sequence[Span]:
         way = self.way(lot) if self.down else None
@@ -74,6 +75,11 @@ class _Replay:
         way = self.way(lot)
         changeover = self.changeovers.get(lot) if self.changeovers else None
         return (way.setup_time if way else 0) + (changeover.time if changeover else 0)
+
+    def unit_time(self, lot: Lot) -> float:
+        way = self.way(lot)
+        learnt = float(self.instance.experience + lot.period)
+        return way.unit_time * learnt**way.learning_index if way else 0
 
     def first_unit(self, lot: Lot) -> float:
         """When the set-up is over."""
@@ -126,8 +132,8 @@ class _Replay:
                 )
             elif lot.period not in range(1, self.instance.periods + 1):
                 yield self.at(lot, "period", f"the horizon has {self.instance.periods} periods")
-            elif lot.scrap and (lot.period > self.plan.done or not lot.scrap > 0):
-                yield self.at(lot, "quantity", "scrap is 0 or more, and only a finished period has any")
+            elif lot.scrap and not (lot.scrap > 0 and (self.plan.is_over(lot) or lot.start < self.plan.now)):
+                yield self.at(lot, "quantity", "scrap is 0 or more, and only a lot of the past has any")
             elif lot.quantity < 0:
                 yield self.at(lot, "quantity", "a lot needs a quantity of 0 or more")
             else:
@@ -142,9 +148,10 @@ class _Replay:
             if way is None:
                 yield self.at(lot, "machine", "this step cannot run on that machine")
             elif lot.quantity:
-                learnt = float(self.instance.experience + lot.period) ** way.learning_index
-                needed = self.setup_time(lot) + lot.quantity * way.unit_time * learnt
-            yield from self.times(lot, job, needed if lot.quantity else 0)
+                needed = self.setup_time(lot) + lot.quantity * self.unit_time(lot)
+            yield from self.duration(lot, needed if lot.quantity else 0)
+            yield from self.within_period(lot)
+            yield from self.release(lot, job)
             yield from self.sizes(lot, step)
         if self.plan.whole_units and abs(lot.quantity - round(lot.quantity)) > 1e-9:
             yield self.at(lot, "quantity", f"{lot.quantity:g} is not a whole number of units")
@@ -169,12 +176,9 @@ class _Replay:
                 detail = f"{lot.quantity:g} units are no whole multiple of {step.lot_multiple:g}"
                 yield self.at(lot, "lot_multiple", detail)
 
-    def times(self, lot: Lot, job: Job, needed: float) -> Iterator[Violation]:
-        opens = self.borders[lot.period - 1]
-        closes = self.borders[lot.period]
-        slack = self.slack_of(lot)
+    def duration(self, lot: Lot, needed: float) -> Iterator[Violation]:
         worked = self.worked(lot, lot.start, lot.finish)
-        if abs(worked - needed) > slack:
+        if abs(worked - needed) > self.slack_of(lot):
             detail = f"{lot.quantity:g} units take {needed:g}, not {worked:g}"
             changeover = self.changeovers.get(lot)
             if changeover:
@@ -183,21 +187,27 @@ class _Replay:
             if paused:
                 detail += f"; the machine is down for {paused:g} between its start and its finish"
             yield self.at(lot, "duration", detail)
+
+    def within_period(self, lot: Lot) -> Iterator[Violation]:
+        opens = self.borders[lot.period - 1]
+        closes = self.borders[lot.period]
+        slack = self.slack_of(lot)
         # The last lot of a period inherits the rounding of all those before it.
         overrun = max(slack, self.slack(self.longest[lot.period], closes))
         if lot.start < opens - slack or lot.finish > closes + overrun:
             yield self.at(
                 lot, "period", f"runs {lot.start:g} to {lot.finish:g}, outside {opens:g} to {closes:g}"
             )
-        if lot.step == 1 and lot.quantity and job.release and lot.start < job.release - slack:
+
+    def release(self, lot: Lot, job: Job) -> Iterator[Violation]:
+        if lot.step == 1 and lot.quantity and job.release and lot.start < job.release - self.slack_of(lot):
             yield self.at(
                 lot, "release", f"starts at {lot.start:g}, before the job's release at {job.release:g}"
             )
 
-    def machines(self) -> Iterator[Violation]:
+    def overlaps(self) -> Iterator[Violation]:
         for machine in self.instance.machines:
             busy: Lot | None = None
-            slack: dict[int, float] = defaultdict(float)
             for lot in sorted(self.by_machine[machine.name], key=lambda lot: lot.start):
                 if busy and min(busy.finish, lot.finish) - lot.start > self.slack_of(busy, lot):
                     other = f"job {busy.job!r} step {self.number(busy)}"
@@ -206,6 +216,11 @@ class _Replay:
                     )
                 if busy is None or lot.finish > busy.finish:
                     busy = lot
+
+    def overtime(self) -> Iterator[Violation]:
+        for machine in self.instance.machines:
+            slack: dict[int, float] = defaultdict(float)
+            for lot in self.by_machine[machine.name]:
                 slack[lot.period] = max(slack[lot.period], self.slack_of(lot))
             for t, (regular, extra) in enumerate(zip(machine.capacity, machine.max_overtime, strict=True), 1):
                 load = self.load[machine.name, t]
@@ -284,7 +299,7 @@ class _Replay:
         ]
 
     def deliveries(self) -> Iterator[Violation]:
-        left: dict[str, dict[int, float]] = defaultdict(dict)
+        left: dict[str, dict[int, Delivery]] = defaultdict(dict)
         for delivery in self.plan.deliveries:
             job = self.jobs.get(delivery.job)
             if job is None or delivery.demand not in range(1, len(job.demands) + 1):
@@ -292,27 +307,37 @@ class _Replay:
             elif delivery.demand in left[job.name]:
                 yield Violation("delivery", f"demand {delivery.demand} leaves twice", job.name)
             else:
-                left[job.name][delivery.demand] = delivery.time
+                left[job.name][delivery.demand] = delivery
         parts: dict[str, list[Delivery]] = defaultdict(list)
         for part in self.plan.parts:
             job = self.jobs.get(part.job)
             if job is None or part.demand not in range(1, len(job.demands) + 1):
                 yield Violation("unknown", f"the instance has no demand {part.demand}", part.job)
-            elif not (self.plan.done and 0 <= part.time <= self.now and (part.quantity or 0) > 0):
-                detail = f"demand {part.demand} leaves in parts, which only a finished period may record"
+            elif not (self.now and 0 <= part.time <= self.now and (part.quantity or 0) > 0):
+                detail = f"demand {part.demand} leaves in parts, which only the past may record"
                 yield Violation("delivery", detail, job.name)
             else:
                 parts[job.name].append(part)
         for job in self.instance.jobs:
             yield from self.job_deliveries(job, left[job.name], parts[job.name])
 
-    def job_deliveries(self, job: Job, times: dict[int, float], parts: list[Delivery]) -> Iterator[Violation]:
+    def lateness(self, delivery: Delivery, demand: Demand) -> float:
+        """The time for which an order pays its tardiness cost."""
+        return max(0.0, delivery.time - demand.deadline)
+
+    def finished(self, job: Job, delivery: Delivery) -> float:
+        """The units that the last step has made by the time of a delivery."""
+        return self.done(self.by_step[job.name, len(job.operations)], delivery.time)
+
+    def job_deliveries(
+        self, job: Job, whole: dict[int, Delivery], parts: list[Delivery]
+    ) -> Iterator[Violation]:
         last = len(job.operations)
         gone = -job.operations[-1].opening_stock
         rest = {number: demand.quantity for number, demand in enumerate(job.demands, 1)}
-        shipments = [(part.time, part.demand, part.quantity or 0, False) for part in parts]
-        for _, number, units, _ in shipments:
-            rest[number] -= units
+        shipments = [(part.time, part.demand, part.quantity or 0, False, part) for part in parts]
+        for part in parts:
+            rest[part.demand] -= part.quantity or 0
 
         def wrong(number: int, detail: str) -> Violation:
             place = job.name, job.number(last), job.operations[-1].machine, job.demands[number - 1].period
@@ -321,19 +346,19 @@ class _Replay:
         for number, demand in enumerate(job.demands, 1):
             if rest[number] < 0 or (rest[number] == 0 < demand.quantity):
                 yield wrong(number, "leaves in parts that add up to all of it, or more")
-            elif demand.quantity and number in times:
-                shipments.append((times[number], number, rest[number], True))
+            elif demand.quantity and number in whole:
+                shipments.append((whole[number].time, number, rest[number], True, whole[number]))
             elif demand.quantity and not demand.later:
                 yield wrong(number, "never leaves")
-        for time, number, units, completes in sorted(shipments):
+        for time, number, units, completes, delivery in sorted(shipments, key=lambda row: row[:-1]):
             demand = job.demands[number - 1]
             slack = self.slack(self.order_time[job.name, last], time)
-            self.tardiness_cost += demand.tardiness_cost * max(0.0, time - demand.due) * completes
-            ready = self.done(self.by_step[job.name, last], time) - gone
+            self.tardiness_cost += demand.tardiness_cost * self.lateness(delivery, demand) * completes
+            ready = self.finished(job, delivery) - gone
             gone += units
             period = max(bisect_left(self.borders, time - slack), demand.period)
-            self.gone[job.name].append((period, self.marked.get((job.name, number), 0), units))
-            history = self.plan.done > 0 and (time < self.now or not completes)
+            self.gone[job.name].append((period, delivery.period or 0, units))
+            history = self.now > 0 and (time < self.now or not completes)
             if time < self.borders[demand.period - 1] - slack and not history:
                 yield wrong(number, f"leaves at {time:g}, before its period starts")
             elif ready < units - self.crumb[job.name]:
@@ -363,10 +388,25 @@ class _Replay:
             made = [(period, lot.quantity) for (period, _), lot in zip(uses, takers, strict=False)]
         return cost
 
+    def violations(self) -> Iterator[Violation]:
+        yield from self.lots()
+        yield from self.overlaps()
+        yield from self.overtime()
+        yield from self.flow()
+        yield from self.deliveries()
+        if self.plan.timing == "periods" and self.instance.beyond_periods:
+            fields = ", ".join(self.instance.beyond_periods)
+            yield Violation("timing", f"a plan in periods cannot honour {fields}")
+
+
+def replay_of(instance: Instance, plan: Plan) -> Replay:
+    kind = Replay if plan.timing == "periods" else addons.find("ContinuousReplay")
+    return kind(plan.horizon(instance), plan)
+
 
 def check(instance: Instance, plan: Plan) -> Verdict:
-    """Replay a plan under its own flow rule, list every violation, and compute its cost."""
-    replay = _Replay(instance.extended(plan.extra_periods), plan)
-    violations = (*replay.lots(), *replay.machines(), *replay.flow(), *replay.deliveries())
+    """Replay a plan under its own timing and flow rule, list every violation, and compute its cost."""
+    replay = replay_of(instance, plan)
+    violations = tuple(replay.violations())
     holding_cost = sum(map(replay.holding_cost, replay.instance.jobs))
     return Verdict(violations, replay.overtime_cost, replay.tardiness_cost, replay.setup_cost, holding_cost)

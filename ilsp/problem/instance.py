@@ -13,7 +13,7 @@ from . import fields, limits, validation
 from .fields import label
 from .kinds import Amount, Calendar, Name, PastPeriods, Period
 from .pauses import merged
-from .records import LOT_RULES, STEP_FIELDS, Actual, Demand, Job, Machine
+from .records import LOT_RULES, STEP_FIELDS, Actual, Demand, Job, Machine, Pin
 from .tabular import Tables, html_summary
 
 if TYPE_CHECKING:
@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 
 VERSION_3 = ("down", "changeovers", "family", *LOT_RULES)
 """The fields that need version 3 of the file format."""
+
+CONTINUOUS = ("wait", "pins", "due (empty)")
+"""The fields that only a continuous plan can honour."""
+
+VERSION_4 = (*CONTINUOUS, "last_job")
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +47,7 @@ class Instance(fields.Record):
     actuals: Sequence[Actual] = ()
     rolled: PastPeriods = label(0)
     tardiness_cost: Amount | None = label()
+    pins: Sequence[Pin] = ()
 
     problems = validation.problems
 
@@ -82,7 +88,10 @@ class Instance(fields.Record):
         used = {key: any(getattr(op, key) for op in steps) for key in (*STEP_FIELDS, "alternatives")} | {
             "release": any(job.release for job in self.jobs),
             "period_length (unequal)": isinstance(self.period_length, tuple),
-            "due (negative)": any(d.due < 0 for d in demands),
+            "due (negative)": any(d.deadline < 0 for d in demands),
+            "due (empty)": any(d.due is None for d in demands),
+            "pins": bool(self.pins),
+            "last_job": any(m.last_job for m in self.machines),
             "id": any(d.id for d in demands),
             "calendar": self.calendar is not None,
             "experience": self.experience > 0,
@@ -96,19 +105,37 @@ class Instance(fields.Record):
     @property
     def beyond_paper(self) -> list[str]:
         """The fields in use that the paper's models lack. The rest restrict no method."""
-        return [key for key in self.extensions if key not in ("id", "due (negative)", "calendar", "actuals")]
+        harmless = ("id", "due (negative)", "calendar", "actuals", "last_job")
+        return [key for key in self.extensions if key not in harmless]
+
+    @property
+    def beyond_periods(self) -> list[str]:
+        return [key for key in self.extensions if key in CONTINUOUS]
+
+    @property
+    def timing(self) -> str:
+        """The timing that `search` and `dispatch` take by default."""
+        return "continuous" if self.calendar or self.beyond_periods else "periods"
+
+    def require_periods(self) -> None:
+        if self.beyond_periods:
+            raise InputError(
+                f"a plan in periods cannot honour {', '.join(self.beyond_periods)}; "
+                f"use the method search or dispatch, with {option('timing', 'continuous')}"
+            )
 
     def require_papers_fields(self, who: str, instead: str = "") -> None:
+        self.require_periods()
         if self.beyond_paper:
             instead = instead or f"the method {' or '.join(usable('search', 'exact'))}"
             raise InputError(f"{who} cannot honour {', '.join(self.beyond_paper)}; use {instead}")
 
     def require_flow(self, flow: str) -> None:
-        """No method lets the steps of a job overlap if a machine may pause."""
+        """In periods, no method lets the steps of a job overlap if a machine may pause."""
         if flow != "batch" and any(machine.down for machine in self.machines):
             raise InputError(
-                "lot-streaming cannot honour down (a machine's own hours and stoppages); "
-                f"use {option('flow', 'batch')}"
+                "in periods, lot-streaming cannot honour down (a machine's own hours and stoppages); "
+                f"use {option('flow', 'batch')}, or {option('timing', 'continuous')}"
             )
 
     @property
@@ -121,7 +148,7 @@ class Instance(fields.Record):
     def floor(self) -> float:
         """The cost that no plan avoids: lateness that has built up before a demand's period starts."""
         return sum(
-            d.tardiness_cost * max(0.0, self.borders[d.period - 1] - d.due)
+            d.tardiness_cost * max(0.0, self.borders[d.period - 1] - d.deadline)
             for job in self.jobs
             for d in job.demands
             if d.quantity > 0
@@ -149,21 +176,30 @@ class Instance(fields.Record):
         ]
         return replace(self, jobs=jobs)
 
-    def extended(self, extra_periods: int) -> Self:
-        """Add periods that repeat the last one's capacities and hold no demand."""
+    def extended(self, extra_periods: int, timing: str = "periods") -> Self:
+        """Add periods that hold no demand, and that repeat the last one.
+
+        For a continuous plan with a calendar, they are that calendar's own.
+        """
         require_number("extra_periods", extra_periods, 0, limits.PERIODS, whole=True)
         if not extra_periods:
             return self
+        lengths, machines = self.periods_with(int(extra_periods), timing)
+        return replace(self, periods=len(lengths), period_length=lengths, machines=machines)
+
+    def periods_with(self, extra_periods: int, timing: str) -> tuple[list[float], list[Machine]]:
+        """The lengths and the machines of the longer horizon."""
+        if timing == "continuous" and self.calendar:
+            return addons.find("usual_periods")(self, extra_periods)
 
         def longer(values: Sequence[float]) -> list[float]:
-            return [*values, *[values[-1]] * int(extra_periods)]
+            return [*values, *[values[-1]] * extra_periods]
 
         machines = [
             replace(m, capacity=longer(m.capacity), max_overtime=longer(m.max_overtime))
             for m in self.machines
         ]
-        lengths = longer(self.lengths)
-        return replace(self, periods=len(lengths), period_length=lengths, machines=machines)
+        return longer(self.lengths), machines
 
     def tables(self) -> dict[str, list[list[Any]]]:
         """The instance as tidy tables, each with its header row first. These are the workbook's sheets."""

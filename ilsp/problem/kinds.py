@@ -40,6 +40,14 @@ def name_problem(name: Any) -> str:
     return "holds half of a Unicode character" if any("\ud800" <= c <= "\udfff" for c in name) else ""
 
 
+def _machine_problem(name: Any) -> str:
+    return "" if name == "" else name_problem(name)
+
+
+def _due_problem(value: Any) -> str:
+    return "" if value is None else number_problem(value, -LARGEST)
+
+
 def learning_problem(value: Any) -> str:
     if number_problem(value, -LARGEST) or value <= 0:
         return number_problem(value, -LARGEST)
@@ -100,6 +108,12 @@ Place = Annotated[int, _whole(1)]
 Period = Annotated[int, _whole(1, limits.PERIODS)]
 Periods = Annotated[int, _whole(0, limits.PERIODS)]
 PastPeriods = Annotated[int, _whole(0, 1e6)]
+
+StepMachine = Annotated[str, _machine_problem]
+"""It is empty in a step that only waits."""
+
+Due = Annotated[Any, _due_problem]
+"""A time, or None if the order asks for a date."""
 
 Figure = Annotated[float, partial(number_problem, low=-1e30, high=1e30)]
 """A number in a plan. A negative one is a broken rule rather than a broken file, so the checker names it."""

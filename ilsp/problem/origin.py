@@ -38,7 +38,10 @@ class Printed(NamedTuple):
 
 @dataclass(frozen=True)
 class Origin(fields.Record):
-    """A plan of an earlier release has none. If it is a workbook, its sheets give the last two fields."""
+    """A plan of an earlier release has none. If it is a workbook, its sheets give `first_day` and `printed`.
+
+    `digest` is a checksum of the whole instance. Only a continuous plan has one.
+    """
 
     calendar: Calendar | None = None
     lengths: Sequence[Amount] = ()
@@ -47,6 +50,7 @@ class Origin(fields.Record):
     lines: Sequence[Line] = ()
     first_day: str = ""
     printed: Sequence[Printed] = ()
+    digest: Whole = 0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -63,13 +67,14 @@ def line_of(calendar: Calendar | None, job: str, number: int, demand: Demand) ->
     due = calendar and addons.find("due_text")(calendar, demand)
     rest = f"{demand.tardiness_cost:g} {sorted(str(value) for _, value in demand.columns)}"
     mark = zlib.crc32(rest.encode(errors="replace"))
-    return Line(job, number, demand.name, due or f"{demand.due:.12g}", mark)
+    return Line(job, number, demand.name, due or f"{demand.deadline:.12g}", mark)
 
 
-def origin_of(instance: Instance) -> Origin:
+def origin_of(instance: Instance, timing: str = "periods") -> Origin:
     steps = []
     lines = []
     for job in instance.jobs:
         steps += [Step(job.name, job.number(h), op.machine) for h, op in enumerate(job.operations, 1)]
         lines += [line_of(instance.calendar, job.name, n, d) for n, d in enumerate(job.demands, 1)]
-    return Origin(instance.calendar, instance.lengths, instance.rolled, steps, lines)
+    digest = addons.find("digest")(instance) if timing == "continuous" else 0
+    return Origin(instance.calendar, instance.lengths, instance.rolled, steps, lines, digest=digest)

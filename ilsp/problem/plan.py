@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import fields
 from .fields import Problems, label
+from .instance import Instance
 from .kinds import Amount, Date, Figure, Periods, Place, Switch, Text
 from .origin import Origin
 from .tabular import html_summary
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FLOWS = ("batch", "stock", "stream")
+TIMINGS = ("periods", "continuous")
 
 
 def model_of(method: str, flow: str = "batch") -> str:
@@ -33,7 +35,8 @@ class _Vetted(fields.Record):
 class Lot(_Vetted):
     """`machine` is named where the step has alternatives. None means the step's own.
 
-    `scrap` is input that was spoilt, beside the good `quantity`. Only a lot of a finished period has any.
+    `scrap` is input that was spoilt, beside the good `quantity`. Only a lot that has begun has any.
+    `left` is the work that remains at the plan's `now`, for a lot that is running then.
     """
 
     job: Text
@@ -44,6 +47,16 @@ class Lot(_Vetted):
     finish: Figure
     machine: Text | None = None
     scrap: Figure = 0
+    left: Amount | None = None
+
+
+@dataclass(frozen=True)
+class Overtime(_Vetted):
+    """Hours that a continuous plan books, beyond the regular ones of a machine."""
+
+    machine: Text
+    start: Figure
+    finish: Figure
 
 
 @dataclass(frozen=True)
@@ -71,6 +84,7 @@ class Plan(_Vetted):
     that `proven_for` names, such as "Model-II". The lots of the first `done` periods are history.
     `parts` are the part shipments of those periods, each with the `quantity` that left. The order's own
     delivery then takes the rest. `origin` records what the plan was made for.
+    A continuous plan books its `overtime`, and what lies before its `now` is history.
 
     `history` holds (seconds, cost) for each improvement, and `iterations` the steps of a rolling
     horizon. Neither is saved to a file.
@@ -94,10 +108,27 @@ class Plan(_Vetted):
     done: Periods = 0
     parts: Sequence[Delivery] = ()
     origin: Origin | None = label()
+    timing: Text = "periods"
+    overtime: Sequence[Overtime] = ()
+    now: Amount = 0
 
     def problems(self) -> Problems:
         if self.flow not in FLOWS:
             yield ("flow",), f"must be one of {', '.join(FLOWS)}"
+        if self.timing not in TIMINGS:
+            yield ("timing",), f"must be one of {', '.join(TIMINGS)}"
+        elif self.timing == "periods" and (self.overtime or self.now):
+            yield ("timing",), "must be continuous in a plan that has overtime or now"
+
+    def horizon(self, instance: Instance) -> Instance:
+        """The instance with this plan's extra periods."""
+        return instance.extended(self.extra_periods, self.timing)
+
+    def is_over(self, lot: Lot) -> bool:
+        """A lot that is over is history. The checker counts its units, and does not judge its times."""
+        if self.timing == "periods":
+            return lot.period <= self.done
+        return lot.finish <= self.now and (self.now > 0 if lot.left is None else lot.left == 0)
 
     @property
     def gap(self) -> float | None:
@@ -121,7 +152,7 @@ class Plan(_Vetted):
 
         frames = {}
         for name, kind, rare in (
-            ("lots", Lot, ("machine", "scrap")),
+            ("lots", Lot, ("machine", "scrap", "left")),
             ("deliveries", Delivery, ("id", "period", "date")),
         ):
             rows = [vars(row) for row in getattr(self, name)]
@@ -130,7 +161,8 @@ class Plan(_Vetted):
         return frames
 
     def __str__(self) -> str:
-        parts = [f"{self.method}: {self.flow} plan, {self.standing}"]
+        kind = self.flow if self.timing == "periods" else f"{self.timing} {self.flow}"
+        parts = [f"{self.method}: {kind} plan, {self.standing}"]
         if self.cost is not None:
             parts.append(f"cost {self.cost:,.2f}")
         if self.bound is not None and self.status != "optimal":

@@ -8,12 +8,25 @@ from itertools import pairwise
 from typing import Any, Self
 
 from .fields import Record, label
-from .kinds import Amount, Columns, Date, LearningIndex, Name, Period, Place, Signed, Span, Switch
+from .kinds import (
+    Amount,
+    Columns,
+    Date,
+    Due,
+    LearningIndex,
+    Name,
+    Period,
+    Place,
+    Signed,
+    Span,
+    StepMachine,
+    Switch,
+)
 
 LOT_RULES = ("min_lot", "lot_multiple")
 """They limit the size of a lot. A rule that is 0 does not apply."""
 
-STEP_FIELDS = ("setup_time", "setup_cost", "holding_cost", "opening_stock", *LOT_RULES)
+STEP_FIELDS = ("setup_time", "setup_cost", "holding_cost", "opening_stock", *LOT_RULES, "wait")
 """The numbers of an operation that the paper does not have."""
 
 WAY_FIELDS = ("unit_time", "learning_index", "setup_time", "setup_cost")
@@ -50,6 +63,7 @@ class Machine(Record):
 
     With a calendar, it may have its own `hours` for Monday to Sunday, and `stoppages`.
     An instance adds both to `down`, so no method needs to know of dates.
+    Its last lot before time 0 was of `last_job` and `last_step`. Only a continuous plan keeps that set-up.
     """
 
     name: Name
@@ -62,6 +76,8 @@ class Machine(Record):
     changeovers: Sequence[Changeover] = ()
     hours: Sequence[str] = ()
     stoppages: Sequence[Stoppage] = ()
+    last_job: Name | None = None
+    last_step: Place | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -82,7 +98,7 @@ class Alternative:
 
 @dataclass(frozen=True)
 class Operation(Record):
-    machine: Name
+    machine: StepMachine
     unit_time: Amount
     learning_index: LearningIndex = 0
     setup_time: Amount = 0
@@ -95,12 +111,17 @@ class Operation(Record):
     family: Name | None = None  # None means the name of its job
     min_lot: Amount = 0
     lot_multiple: Amount = 0
+    wait: Amount = 0  # from the end of a lot until its units are free
 
     @property
     def ways(self) -> list[Self]:
         """The ways to do this step: on its own machine, and on each alternative."""
         given = ({k: v for k, v in vars(other).items() if v is not None} for other in self.alternatives)
         return [self, *(replace(self, alternatives=(), **values) for values in given)]
+
+    def on(self, machine: str | None) -> Self | None:
+        """The step as it runs on a machine, or None if it cannot. No name means its own machine."""
+        return self if machine is None else next((way for way in self.ways if way.machine == machine), None)
 
     @property
     def needs_machine(self) -> bool:
@@ -118,11 +139,11 @@ class Operation(Record):
 
 @dataclass(frozen=True)
 class Demand(Record):
-    """An order line. One that is left for `later` need not leave, and no method plans it."""
+    """An order line. One that is left for `later` need not leave in a plan in periods."""
 
     period: Place
     quantity: Amount
-    due: Signed
+    due: Due
     tardiness_cost: Amount
     id: Name | None = None
     later: Switch = field(default=False, repr=False)
@@ -135,6 +156,11 @@ class Demand(Record):
     def name(self) -> str | None:
         """What the user calls it."""
         return self.order or self.id
+
+    @property
+    def deadline(self) -> float:
+        """An order that asks for a date is never late."""
+        return math.inf if self.due is None else self.due
 
 
 @dataclass(frozen=True)
@@ -159,6 +185,22 @@ class Job(Record):
         places = list(range(1, len(self.operations) + 1))
         typed = [h if op.number is None else op.number for h, op in zip(places, self.operations, strict=True)]
         return typed if all(a < b for a, b in pairwise(typed)) else places
+
+
+@dataclass(frozen=True)
+class Pin(Record):
+    """A lot that the planner has fixed.
+
+    With `left`, the lot is under way already. At the time `start`, it has so many hours of work left.
+    """
+
+    job: Name
+    step: Place
+    quantity: Amount
+    start: Signed
+    machine: Name | None = None
+    left: Amount | None = None
+    date: Date | None = label()
 
 
 @dataclass(frozen=True)

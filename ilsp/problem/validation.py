@@ -77,6 +77,8 @@ def _route(at: Field, job: Job, machines: Collection[str]) -> Problems:
         yield (*at, "operations"), "a job needs at least one operation"
     for h, op in enumerate(job.operations):
         yield (*at, "operations", h, "machine"), _unknown("machine", op.machine, machines)
+        if op.machine == "" and (op.needs_machine or op.alternatives or not op.wait):
+            yield (*at, "operations", h, "machine"), "is missing"
         used = [op.machine]
         for a, other in enumerate(op.alternatives):
             place = (*at, "operations", h, "alternatives", a, "machine")
@@ -133,6 +135,8 @@ def problems(instance: Any) -> Problems:
         yield from _route(("jobs", j), job, machines)
     yield from _demands(instance.jobs, periods)
     jobs = {job.name: job for job in instance.jobs if isinstance(job.name, str)}
+    if instance.pins or any(machine.last_job or machine.last_step for machine in instance.machines):
+        yield from addons.find("pin_problems")(instance, jobs)
     seen: set[str] = set()
     for i, row in enumerate(instance.actuals):
         yield ("actuals", i, "job"), _unknown("job", row.job, jobs)

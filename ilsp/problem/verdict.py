@@ -19,7 +19,7 @@ class Violation:
     def __str__(self) -> str:
         place = {"job": self.job, "step": self.step, "machine": self.machine, "period": self.period}
         where = ", ".join(f"{key} {value!r}" for key, value in place.items() if value is not None)
-        return f"{self.rule}: {where}: {self.detail}"
+        return ": ".join(filter(None, [self.rule, where, self.detail]))
 
 
 @dataclass(frozen=True, repr=False)

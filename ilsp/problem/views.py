@@ -45,10 +45,9 @@ def orders(instance: Instance, keys: list[tuple[str, int]]) -> tuple[list[Demand
     """Each key is a job, and the position of a demand there."""
     demands = {job.name: job.demands for job in instance.jobs}
     found = [demands[job][number - 1] for job, number in keys]
-    rows = [
-        (*key, d.name or "", d.period, d.quantity, float(d.due)) for key, d in zip(keys, found, strict=True)
-    ]
+    rows = [(*key, d.name or "", d.period, d.quantity, d.due) for key, d in zip(keys, found, strict=True)]
     frame = pd.DataFrame(rows, columns=["job", "demand", "id", "period", "quantity", "due"])
+    frame = frame.astype({"due": float})
     return found, frame if "id" in instance.extensions else frame.drop(columns="id")
 
 
@@ -57,7 +56,7 @@ def deliveries(instance: Instance, plan: Plan) -> pd.DataFrame:
     demands, frame = orders(instance, [(d.job, d.demand) for d, _, _ in leaving])
     frame["leaves"] = pd.Series([d.time for d, _, _ in leaving], dtype=float)
     parts = pd.Series([is_part for _, _, is_part in leaving], dtype=bool)
-    frame["lateness"] = (frame.leaves - frame.due).clip(lower=0).where(~parts, 0.0).astype(float)
+    frame["lateness"] = (frame.leaves - frame.due).fillna(0).clip(lower=0).where(~parts, 0.0).astype(float)
     frame["cost"] = frame.lateness * pd.Series([d.tardiness_cost for d in demands], dtype=float)
     if plan.parts:
         frame["quantity"] = [units for _, units, _ in leaving]

@@ -208,11 +208,11 @@ class Arrays:
         """The plans among which a method chooses, and of which its proofs speak."""
         if self.rules == "model2":
             return model_of("model2", self.flow)
-        return f"all {self.flow} plans{self.units_text}"
+        return f"all {self.flow} plans in periods{self.units_text}"
 
     @property
     def units_text(self) -> str:
-        return " in whole units" if self.whole_units else ""
+        return " and whole units" if self.whole_units else ""
 
     @property
     def has_setups(self) -> bool:

@@ -68,7 +68,6 @@ def test_a_numba_cache_that_cannot_be_written(monkeypatch):
     monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
     monkeypatch.setattr(kernel, "try_moves", numba.njit(lambda *_: None))
     monkeypatch.setattr(kernel.pricing, "price_routes", numba.njit(lambda *_: None))
-    monkeypatch.setattr(kernel, "_entries", kernel._entries.__wrapped__)
     monkeypatch.setattr(kernel, "_ready", {})
     with pytest.warns(UserWarning, match="NUMBA_CACHE_DIR"):
         kernel.prepare(1)

@@ -175,20 +175,30 @@ class Calendar(Record):
         hours = (minutes - self._zero) / 60
         return int(hours) if hours % 1 == 0 else hours
 
-    def moment(self, hours: float, closing: bool = False) -> datetime | None:
-        """The date and time, to the minute, or None if that is too far off.
-
-        Where the shop shuts in between, it is the next opening, or else the last `closing`.
-        """
+    def _day(self, hours: float, closing: bool) -> int | None:
         minutes = round(60 * hours + self._zero)
         reach = 32
         while not self._before(-reach) < minutes < self._before(reach):
             if reach == FURTHEST:
                 return None
             reach = min(4 * reach, FURTHEST)
-        closing = closing and round(60 * hours) != 0
         find = bisect_left if closing else bisect_right
-        day = find(range(-reach, reach + 1), minutes, key=self._before) - reach - 1
+        return find(range(-reach, reach + 1), minutes, key=self._before) - reach - 1
+
+    def working_day(self, hours: float) -> date:
+        """The day on whose shifts the work goes on from this time. A night shift has the day of its start."""
+        return self.first_day + timedelta(self._day(hours, closing=False) or 0)
+
+    def moment(self, hours: float, closing: bool = False) -> datetime | None:
+        """The date and time, to the minute, or None if that is too far off.
+
+        Where the shop shuts in between, it is the next opening, or else the last `closing`.
+        """
+        closing = closing and round(60 * hours) != 0
+        day = self._day(hours, closing)
+        if day is None:
+            return None
+        minutes: float = round(60 * hours + self._zero)
         minutes -= self._before(day)
         for opens, length in self._shifts(day):
             if minutes < length + closing:

@@ -5,12 +5,13 @@ So a record keeps the typed date beside its number. The number is what counts: a
 to it is out of date, and the calendar's own is shown in its place.
 """
 
+import re
 from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import date, datetime, time
 
-from ilsp.errors import InputError
-from ilsp.problem.kinds import iso, parsed
+from ilsp.errors import InputError, require_number
+from ilsp.problem.kinds import date_problem, iso, parsed
 from ilsp.problem.leaving import leaving_period, on_border
 from ilsp.problem.plan import Delivery
 from ilsp.problem.records import Demand
@@ -24,27 +25,52 @@ LOOK_AHEAD = 1
 """An order that is due up to this many periods after the horizon is planned. A later one is left."""
 
 
-def typed_date(calendar: Calendar | None, hours: float, text: str | None, closing: bool) -> date | None:
+def typed_date(
+    calendar: Calendar | None, hours: float | None, text: str | None, closing: bool
+) -> date | None:
     """The date that the user typed, if it still means these open hours."""
     try:
-        if calendar and text and abs(calendar.hours_at(parsed(text), closing) - hours) <= MINUTE:
-            return parsed(text)
+        if calendar and text and hours is not None:
+            is_right = abs(calendar.hours_at(parsed(text), closing) - hours) <= MINUTE
+            return parsed(text) if is_right else None
     except InputError:  # it is too far from the start
         pass
     return None
 
 
-def shown_date(calendar: Calendar, hours: float, text: str | None, closing: bool) -> date | None:
-    """The typed date, or else the calendar's. None if it is too far off."""
+def shown_date(calendar: Calendar, hours: float | None, text: str | None, closing: bool) -> date | None:
+    """The typed date, or else the calendar's. None if there is no time, or if it is too far off."""
+    if hours is None:
+        return None
     return typed_date(calendar, hours, text, closing) or calendar.moment(hours, closing)
 
 
-def exact_date(calendar: Calendar | None, hours: float, text: str | None, closing: bool) -> date | None:
+def exact_date(
+    calendar: Calendar | None, hours: float | None, text: str | None, closing: bool
+) -> date | None:
     """A date from which a reader gets just these open hours back, or None."""
     when = calendar and shown_date(calendar, hours, text, closing)
-    if not (calendar and when) or (isinstance(when, datetime) and when.time() == time()):
+    if hours is None or not (calendar and when) or (isinstance(when, datetime) and when.time() == time()):
         return None  # a spreadsheet cannot tell midnight from a plain date
     return when if abs(calendar.hours_at(when, closing) - hours) < 1e-9 else None
+
+
+def hours_of_now(calendar: Calendar | None, now: float | str | date) -> float:
+    """The option `now` in open hours. A plain date is that day's opening."""
+    if isinstance(now, str) and re.fullmatch(r"\d{1,7}(\.\d*)?", now.strip()):
+        now = float(now)
+    if isinstance(now, str):
+        if date_problem(now.strip()):
+            raise InputError(f"now: must be a time such as '2027-03-04 08:00', not {now[:40]!r}")
+        now = parsed(now.strip())
+    if not isinstance(now, date):
+        require_number("now", now)
+        return now
+    if calendar is None:
+        raise InputError("now: is a date, but the shop has no calendar; give a number")
+    if calendar.hours_at(now) < 0:
+        raise InputError(f"now: {spoken(now)} is before the shop's start, {spoken(parsed(calendar.start))}")
+    return calendar.hours_at(now)
 
 
 def with_time(calendar: Calendar, when: date | None) -> datetime | None:
@@ -83,8 +109,10 @@ def spoken_span(calendar: Calendar | None, opens: float, closes: float, year: bo
     return " to ".join(spoken(day, year) for day in days_of(calendar, opens, closes))
 
 
-def placement(borders: Sequence[float], due: float) -> tuple[int, bool]:
-    """The period of an order whose user gave only its due date, and whether it is left for later."""
+def placement(borders: Sequence[float], due: float | None) -> tuple[int, bool]:
+    """The period of an order whose user gave none, and whether a plan in periods leaves it for later."""
+    if due is None:
+        return 1, False
     reach = borders[-1] + LOOK_AHEAD * max(b - a for a, b in zip(borders, borders[1:], strict=False))
     return min(max(bisect_left(borders, due), 1), len(borders) - 1), due > reach
 
@@ -95,6 +123,13 @@ def leaving_date(
     opening = on_border(borders, leaving_period(borders, delivery, own_period) - 1, delivery.time)
     typed = typed_date(calendar, delivery.time, delivery.date, True)
     return typed or calendar.moment(delivery.time, closing=not opening)
+
+
+def is_opening(calendar: Calendar, hours: float, when: date | None) -> bool:
+    """One day's closing and the next day's opening have the same open hours. Is this date the later one?"""
+    if when is None or (round(60 * hours) and when == calendar.moment(hours, closing=True)):
+        return False
+    return (when.date() if isinstance(when, datetime) else when) >= calendar.working_day(hours)
 
 
 def is_after_due(calendar: Calendar, leaves: date | None, demand: Demand) -> bool:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
-from itertools import count
+from itertools import count, takewhile
 
 from ilsp.errors import Field, FieldErrors, InputError
 from ilsp.problem.fields import Problems
@@ -15,21 +15,27 @@ from ilsp.problem.records import Machine, Stoppage
 from .calendar import Calendar, shifts
 
 
-def own_shifts(calendar: Calendar, hours: Sequence[str], horizon: float) -> Iterator[Span]:
-    """A machine's shifts in the shop's open hours. A night shift may have begun on the day before 0."""
-    week = [shifts(text) for text in hours]
-    for day in (calendar.first_day + timedelta(days) for days in count(-1)):
-        midnight = datetime.combine(day, time())
-        if calendar.hours_at(midnight) >= horizon:
-            return
-        for shift in week[day.weekday()]:
-            opens, closes = (calendar.hours_at(midnight + timedelta(minutes=minutes)) for minutes in shift)
-            yield opens, closes
+def day_spans(calendar: Calendar, hours: Sequence[str], day: date) -> list[Span]:
+    """A machine's shifts of one day, in the shop's open hours. Without `hours`, they are the shop's."""
+    if not hours:
+        return [(calendar.hours_at(day), calendar.hours_at(day, closing=True))]
+    midnight = datetime.combine(day, time())
+    moments = (
+        [midnight + timedelta(minutes=edge) for edge in shift] for shift in shifts(hours[day.weekday()])
+    )
+    return [(calendar.hours_at(opens), calendar.hours_at(closes)) for opens, closes in moments]
+
+
+def days_until(calendar: Calendar, horizon: float) -> Iterator[date]:
+    """They begin with the day before 0, whose night shift may still be running."""
+    days = (calendar.first_day + timedelta(days) for days in count(-1))
+    return takewhile(lambda day: calendar.hours_at(datetime.combine(day, time())) < horizon, days)
 
 
 @lru_cache(maxsize=256)
 def _off_hours(calendar: Calendar, hours: tuple[str, ...], horizon: float) -> list[Span]:
-    return outside(merged(own_shifts(calendar, hours, horizon)), 0, horizon)
+    own = (span for day in days_until(calendar, horizon) for span in day_spans(calendar, hours, day))
+    return outside(merged(own), 0, horizon)
 
 
 def span_of(calendar: Calendar, stoppage: Stoppage) -> Span:

@@ -11,6 +11,7 @@ from ilsp.problem.instance import Instance
 
 from .. import cells
 from ..sheets import sources, tidy
+from ..sheets.table import Table
 from . import csvs, xlsx
 from .edits import Edits
 
@@ -61,6 +62,15 @@ class Original:
                 grids = cells.read_sheets(files[""])
             reader = tidy.Reader(grids, self.path.resolve().name if self.is_folder else self.path.stem)
             return reader, tidy.instance_of(reader)
+
+    def add_table(self, name: str, header: list[str], like: Table) -> None:
+        """A CSV file gets the separator of the table that it is `like`."""
+        if not self.is_folder:
+            self.files[""] = xlsx.with_sheet(self.files[""], name, header)
+        elif f"{name}.csv" in map(str.lower, self.files):
+            raise InputError(f"it needs the table {name!r}, but a file of yours has that name; rename it")
+        else:
+            self.files[f"{name}.csv"] = f"\ufeff{like.grid.delimiter.join(header)}\r\n".encode()
 
     def edited(self, edits: Edits) -> dict[str, bytes]:
         if not self.is_folder:

@@ -7,6 +7,7 @@ the namespaces, on which Excel insists.
 import io
 import re
 import zipfile
+from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from typing import Any
 from xml.dom import minidom
@@ -162,7 +163,50 @@ def _copy(archive: zipfile.ZipFile, parts: dict[str, bytes]) -> bytes:
                 content = re.sub(rb"<[^<>]*calcChain[^<>]*/>", b"", content)
             if not entry.filename.endswith("calcChain.xml"):
                 copy.writestr(entry, content)
+        for name in parts.keys() - set(archive.namelist()):
+            copy.writestr(name, parts[name])
     return stream.getvalue()
+
+
+def _with_twin(content: bytes, is_model: Callable[[Node], bool], **changes: str) -> bytes:
+    """A part of the workbook, with a changed copy of one of its elements after the last of that kind."""
+    document = minidom.parseString(content)
+    model: Node = [node for node in document.getElementsByTagName("*") if is_model(node)][-1]
+    twin = model.parentNode.appendChild(model.cloneNode(False))
+    names = {name.rpartition(":")[2]: name for name, _ in twin.attributes.items()}  # such as r:id for id
+    for name, value in changes.items():
+        twin.setAttribute(names.get(name, name), value)
+    return document.toxml("utf-8")
+
+
+def with_sheet(content: bytes, name: str, header: list[str]) -> bytes:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    book = Book(archive)
+    entries = [entry for entry, _ in book.sheets()]
+    if name in (entry.attrib["name"].casefold() for entry in entries):
+        raise InputError(f"it needs the table {name!r}, but a sheet of yours has that name; rename it")
+    namespace = book.root.tag[1:].partition("}")[0]
+    sheet = _Sheet(f'<worksheet xmlns="{namespace}"><sheetData/></worksheet>'.encode())
+    for column, heading in enumerate(header):
+        sheet.put((1, column), heading)
+    path = f"xl/worksheets/ilsp-{name}.xml"
+    number = str(1 + max(int(entry.get("sheetId", 0)) for entry in book.root.iterfind("{*}sheets/*")))
+    twins: dict[str, tuple[Callable[[Node], bool], dict[str, str]]] = {
+        book.path: (
+            lambda node: node.localName == "sheet",
+            {"name": name, "sheetId": number, "id": name, "state": "visible"},
+        ),
+        "xl/_rels/workbook.xml.rels": (
+            lambda node: node.getAttribute("Type").endswith("/worksheet"),
+            {"Id": name, "Target": path.removeprefix("xl/")},
+        ),
+        "[Content_Types].xml": (
+            lambda node: node.getAttribute("ContentType").endswith("worksheet+xml"),
+            {"PartName": f"/{path}"},
+        ),
+    }
+    parts = {part: _with_twin(archive.read(part), test, **changes) for part, (test, changes) in twins.items()}
+    return _copy(archive, parts | {path: sheet.to_bytes()})
 
 
 def edited(content: bytes, edits: Edits) -> bytes:

@@ -1,331 +1,195 @@
-"""Why each late order is late, in a planner's words, and what would help.
+"""Why each late order is late. We follow its units back along their route, and account for all their time."""
 
-A reason states only what the plan shows. The advice is a lead to try, and no proof.
-"""
-
-from collections import defaultdict
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import NamedTuple
 
 import pandas as pd
 
-from ilsp.advice import option
-from ilsp.problem.checker import time_slack, unit_slack
-from ilsp.problem.families import changeovers_of
+from ilsp.problem.checker import replay_of, time_slack, unit_slack
 from ilsp.problem.instance import Instance
-from ilsp.problem.leaving import leaving_period
-from ilsp.problem.pauses import time_within
 from ilsp.problem.plan import Delivery, Lot, Plan
-from ilsp.problem.records import Demand, Job, Operation
+from ilsp.problem.records import Demand, Job
 
+from ..continuous.task import has_left
 from ..dates import dating
-from .views import is_late, tables
+from .advising import Late, advice, time_text
+from .views import is_late, orders_served, shipments, tables
 
-Why = tuple[str, str]  # the reason, and the advice
 MOST_NAMED = 3
+"""A reason names so many causes, and so many lots that a lot waited for."""
+
+
+class _Cause(NamedTuple):
+    hours: float
+    text: str = ""  # it is empty for the order's own work
+    machine: str = ""  # more hours of this machine might help
 
 
 class _Explainer:
-    def __init__(self, instance: Instance, plan: Plan, load: pd.DataFrame) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, plan: Plan) -> None:
         self.plan = plan
-        self.slack = 10 * time_slack(instance)
-        self.borders = instance.borders
-        self.unit = " h" if instance.calendar else ""
-        self.lots = {(lot.job, lot.step, lot.period): lot for lot in plan.lots}
+        self.replay = replay_of(instance, plan)
+        self.instance = plan.horizon(instance)
         self.jobs = {job.name: job for job in instance.jobs}
-        self.down = {machine.name: machine.down for machine in instance.machines}
-        self.overlap = (
-            "" if any(self.down.values()) else f"let its steps overlap ({option('flow', 'stream')}), "
-        )
-        self.changeovers = changeovers_of(instance, plan.lots)
-        self.loads = {
-            (row.machine, row.period): (
-                row.load,
-                min(row.capacity + row.max_overtime, instance.lengths[row.period - 1]),
+        self.slack = 10 * time_slack(instance)
+        self.served = orders_served(instance, plan)
+        self.lots: dict[tuple[str, int], list[Lot]] = defaultdict(list)
+        self.queues: dict[str, list[Lot]] = defaultdict(list)
+        for lot in sorted(plan.lots, key=lambda lot: lot.finish):
+            self.lots[lot.job, lot.step].append(lot)
+            self.queues[self.machine(lot)].append(lot)
+        self.needed: dict[tuple[str, int], float] = {}  # an order -> the units that leave up to it
+        gone = Counter[str]()
+        for d, units, _ in sorted(shipments(instance, plan), key=lambda shipment: shipment[0].time):
+            gone[d.job] += units  # type: ignore[assignment]
+            self.needed[d.job, d.demand] = gone[d.job]
+
+    def time(self, hours: float) -> str:
+        return time_text(self.instance, hours)
+
+    def machine(self, lot: Lot) -> str:
+        way = self.replay.way(lot)
+        return way.machine if way and way.needs_machine else ""
+
+    def chain(self, job: Job, needed: float) -> list[Lot]:
+        """From the first step to the last, the lot that had to end before the order's units could go on."""
+        found: list[Lot] = []
+        for step in range(len(job.operations), 0, -1):
+            lots = self.lots[job.name, step]
+            needed -= job.operations[step - 1].opening_stock
+            if needed <= unit_slack(job) or not lots:
+                break
+            last = min(
+                bisect_left([*accumulate(lot.quantity for lot in lots)], needed - unit_slack(job)),
+                len(lots) - 1,
             )
-            for row in load.itertuples()
-        }
-        self.queues = defaultdict(list)
-        self.leaving = defaultdict(list)
-        for lot in plan.lots:
-            self.queues[self.way(lot).machine, lot.period].append(lot)
-        for delivery in sorted(plan.deliveries, key=lambda d: d.time):
-            self.leaving[delivery.job].append(delivery)
-
-    def time(self, value: float) -> str:
-        return f"{value:,.1f}".removesuffix(".0") + self.unit if value >= 1 else f"{value:.2g}{self.unit}"
-
-    def period(self, t: int) -> str:
-        span = dating.spoken_span(self.instance.calendar, self.borders[t - 1], self.borders[t], year=False)
-        return f"period {t}" + (f" ({span})" if span else "")
-
-    def way(self, lot: Lot) -> Operation:
-        step = self.jobs[lot.job].operations[lot.step - 1]
-        return next((way for way in step.ways if way.machine == lot.machine), step) if lot.machine else step
-
-    def paused(self, lot: Lot, start: float, end: float) -> float:
-        """For how long the lot's machine is down between two times."""
-        way = self.way(lot)
-        return time_within(self.down[way.machine], start, end) if way.needs_machine else 0
-
-    def changing(self, lot: Lot) -> float:
-        return self.changeovers[lot].time if lot in self.changeovers else 0
-
-    def needed(self, job: Job, delivery: Delivery) -> float:
-        """The units that must be finished for this order, with those that leave before it or with it."""
-        ahead = {d.demand for d in self.leaving[job.name] if d.time <= delivery.time + self.slack}
-        parts = (
-            part.quantity or 0
-            for part in self.plan.parts
-            if part.job == job.name and part.demand not in ahead
-        )
-        return sum(job.demands[number - 1].quantity for number in ahead) + sum(parts)
-
-    def level(self, job: Job, step: int, period: int) -> float:
-        """The good units that have passed a step by the end of a period."""
-        lots = (
-            self.lots.get((job.name, h, t))
-            for h in range(step, len(job.operations) + 1)
-            for t in range(1, period + 1)
-        )
-        made = sum(lot.quantity if lot.step == step else -lot.scrap for lot in lots if lot)
-        return made + sum(op.opening_stock for op in job.operations[step - 1 :])
-
-    def state(self, machine: str, period: int) -> str:
-        load, limit = self.loads[machine, period]
-        if limit - load > self.slack:
-            return f"{machine} has only {self.time(limit - load)} free"
-        return (
-            f"{machine} is full ({self.time(load)} of {self.time(limit)})"
-            if limit
-            else f"{machine} is closed"
-        )
-
-    def held_back(self, job: Job, step: int, short: float, t: int) -> Why | None:
-        """Why the `short` units of a step did not fit into period t. None if nothing stood in their way."""
-        own = self.lots.get((job.name, step, t))
-        feeder = self.lots.get((job.name, step - 1, t))
-        ways = [self.way(own)] if own else job.operations[step - 1].ways
-        learnt = self.instance.experience + t
-        has = own.quantity if own else 0
-        units = ways[0].lot_for(has + short) - has
-        work = {way.machine: units * way.time_in(learnt) + way.setup_time * (not own) for way in ways}
-        need = f"They need {self.time(min(work.values()))}"
-        if units > short + unit_slack(job):
-            need += f", since its lot rules ask for {units:g} units"
-        if all(time > self.loads[m, t][1] - self.loads[m, t][0] + self.slack for m, time in work.items()):
-            machine = min(work, key=lambda m: (not self.loads[m, t][1], work[m]))
-            more = (
-                "more time"
-                if self.loads[machine, t][1] < self.instance.lengths[t - 1]
-                else "a second machine"
-            )
-            states = " and ".join(self.state(machine, t) for machine in work)
-            return f"{need}, and {states} in period {t}.", f"Find {more} for {machine} in period {t}."
-        last = own or feeder
-        ready = last.finish if last else job.release * (step == 1)
-        down = min(time_within(self.down[machine], ready, self.borders[t]) for machine in work)
-        left = max(self.borders[t] - ready - down, 0)
-        if ready <= self.borders[t - 1] or left >= min(work.values()) - self.slack:
-            return None
-        cause = "its lot ends" if own else "its input arrives" if feeder else "the job is released"
-        queue, advice = self.longest_queue(job, self.chain(job, last))
-        cure = "split the order."
-        if step > 1:
-            cure = f"{self.overlap}or split it." if self.overlap else "split it."
-        cure = cure[0].upper() + cure[1:]
-        what = "its machine's hours" if down else "the period"
-        reason = f"{need}, and {self.time(left)} of {what} are left when {cause}. {queue}"
-        return reason.strip(), advice or (cure if last else "Release the job earlier.")
-
-    def put_off(self, job: Job, needed: float, wanted: int, period: int) -> Why:
-        """Name the first step that was held back in the period `wanted`."""
-        start = f"It is finished only in {self.period(period)}"
-        if wanted <= self.plan.done:
-            return f"{start}: it was not complete when period {wanted} ended.", "Agree a new date."
-        lacking = {h: needed - self.level(job, h, wanted) for h in range(1, len(job.operations) + 1)}
-        for step, short in lacking.items():
-            if short > unit_slack(job) and (why := self.held_back(job, step, short, wanted)):
-                behind = f"Step {job.number(step)} is {short:.4g} units short at the end of period {wanted}"
-                return f"{start}. {behind}. {why[0]}", why[1]
-        return (
-            f"{start}. Each of its steps would fit into period {wanted} on its own. The plan "
-            "puts it off, since "
-            "all of them together would take too long, cost more, or change an earlier plan.",
-            f"{self.overlap}raise its tardiness cost, or lower {option('change_cost')}.".capitalize(),
-        )
-
-    def blockers(self, lot: Lot, ready: float) -> dict[str, float]:
-        """Job -> the time for which it holds the lot's machine while the lot is ready."""
-        held: dict[str, float] = defaultdict(float)
-        for other in self.queues[self.way(lot).machine, lot.period] if lot.finish > lot.start else ():
-            start = max(other.start, ready)
-            end = min(other.finish, lot.start)
-            time = end - start - self.paused(lot, start, end)
-            if time > self.slack / 10:
-                held[other.job] += time
-        return held
-
-    def chain(self, job: Job, last: Lot | None) -> dict[Lot, float]:
-        """A lot and those that feed it in its period, each with the time at which it is ready to start."""
-        found = {}
-        while last:
-            lot = last
-            last = self.lots.get((job.name, lot.step - 1, lot.period))
-            opens = self.borders[lot.period - 1]
-            found[lot] = last.finish if last else max(opens, job.release * (lot.step == 1))
+            found.insert(0, lots[last])
+            needed = sum(lot.quantity + lot.scrap for lot in lots[: last + 1])
         return found
 
-    def longest_queue(self, job: Job, chain: dict[Lot, float]) -> Why:
-        """Where the chain waits longest for a machine, or two empty strings."""
-        queued = {lot: self.blockers(lot, ready) for lot, ready in chain.items()}
-        held = max(queued, key=lambda lot: sum(queued[lot].values()), default=None)
-        if held is None or not queued[held]:
-            return "", ""
-        names = sorted(queued[held], key=lambda name: -queued[held][name])
-        return (
-            f"It waits {self.time(sum(queued[held].values()))} for {self.way(held).machine}, behind "
-            f"{', '.join(names[:MOST_NAMED])}{' and others' if len(names) > MOST_NAMED else ''}.",
-            f"Give step {job.number(held.step)} a second machine, "
-            "or raise this order's tardiness cost to put it first.",
-        )
+    def name(self, lot: Lot) -> str:
+        orders = ", ".join(dict.fromkeys(d.name for d in self.served[lot][:MOST_NAMED] if d.name))
+        return f"{lot.job} ({orders})" if orders else lot.job
 
-    def rounded_up(self, job: Job, demand: Demand, lots: dict[Lot, float]) -> Lot | None:
-        """A lot that is larger than the order only because of its lot rules."""
-        for lot in lots:
-            step = job.operations[lot.step - 1]
-            if demand.quantity < lot.quantity - unit_slack(job) <= step.lot_for(demand.quantity):
-                return lot
-        return None
+    def before_its_start(self, lot: Lot, demand: Demand, ready: float, step: str) -> Iterator[_Cause]:
+        machine = self.machine(lot)
+        queue = self.queues[machine] if machine else []
+        free = self.replay.worked(lot, ready, lot.start)
+        held: dict[str, float] = defaultdict(float)
+        for other in queue[bisect_left(queue, ready, key=lambda other: other.finish) :]:
+            if other.start >= lot.start:
+                break
+            hours = self.replay.worked(lot, max(other.start, ready), min(other.finish, lot.start))
+            free -= hours
+            if any(order is demand for order in self.served[other]):
+                yield _Cause(hours)
+            elif hours > self.slack:
+                held[self.name(other)] += hours
+        names = sorted(held, key=lambda name: -held[name])
+        behind = ", ".join(names[:MOST_NAMED]) + " and others" * (len(names) > MOST_NAMED)
+        hours = sum(held.values())
+        yield _Cause(hours, f"{step} waits {self.time(hours)} for {machine}, behind {behind}.", machine)
+        why = "although it could start"
+        if any(
+            (pin.job, pin.step, pin.start) == (lot.job, lot.step, lot.start) for pin in self.instance.pins
+        ):
+            why = "because it is pinned"
+        elif self.plan.timing == "periods" and ready < self.instance.borders[lot.period - 1] + self.slack:
+            why = f"until its lot of period {lot.period} starts"
+        elif self.plan.timing == "periods":
+            why = "although its machine is free"
+        yield _Cause(free, f"{step} stands idle for {self.time(free)}, {why}.")
 
-    def within_period(self, job: Job, demand: Demand, last: Lot, late: float) -> Why:
-        """Follow the job's lots back to the start of the period, and name what takes the most time."""
-        chain = self.chain(job, last)
-        opens = self.borders[last.period - 1]
-        work = {lot: lot.finish - lot.start - self.paused(lot, lot.start, lot.finish) for lot in chain}
-        running = {
-            lot: max(time - self.way(lot).setup_time - self.changing(lot), 0) for lot, time in work.items()
-        }
-        stopped = {lot: self.paused(lot, ready, lot.finish) for lot, ready in chain.items()}
-        down = sum(stopped.values())
-        changing = sum(map(self.changing, chain))
-        shared = sum(time * max(1 - demand.quantity / lot.quantity, 0) for lot, time in running.items())
-        own = sum(work.values()) - shared - changing
-        queued = {lot: sum(self.blockers(lot, ready).values()) for lot, ready in chain.items()}
-        idle = {
-            lot: max(lot.finish - at - work[lot] - stopped[lot] - queued[lot], 0) for lot, at in chain.items()
-        }
-        released = [*chain.values()][-1] - opens
-        waiting = sum(queued.values())
-        resting = sum(idle.values())
-        causes = (shared, waiting, released, resting, down, changing)
-        most = max(causes)
-        if most <= self.slack or sum(causes) < late / 2:
-            overlap = self.overlap * (len(chain) > 1 and self.plan.flow != "stream")
-            side = "into" if demand.due >= opens else "before"
-            due = f"{self.time(abs(demand.due - opens))} {side} period {last.period}"
-            calendar = self.instance.calendar
-            if calendar:
-                due = dating.spoken_time(calendar, demand.due, demand.due_date)
-            return (
-                f"Its own work takes {self.time(own)}, and it is due {due}.",
-                f"Agree a later date, {overlap}or split the order.",
+    def of_lot(self, lot: Lot, demand: Demand, ready: float) -> Iterator[_Cause]:
+        """All the time from when its input was there until it ended."""
+        job = self.jobs[lot.job]
+        step = f"Step {job.number(lot.step)}"
+        machine = self.machine(lot)
+        if lot.start > ready:
+            yield from self.before_its_start(lot, demand, ready, step)
+        paused = lot.finish - ready - self.replay.worked(lot, ready, lot.finish)
+        yield _Cause(paused, f"{step} loses {self.time(paused)} in which {machine} does not work.", machine)
+        work = self.replay.worked(lot, max(lot.start, ready), lot.finish)
+        run = min(lot.quantity * self.replay.unit_time(lot), work)
+        change = self.replay.changeovers.get(lot)
+        changing = min(change.time, work - run) if change else 0
+        if change:
+            yield _Cause(
+                changing,
+                f"{machine} changes over from {change.from_} to {change.to}, for {self.time(changing)}.",
             )
-        if most == down:
-            lot = max(stopped, key=lambda lot: stopped[lot])
-            machine = self.way(lot).machine
-            return (
-                f"Step {job.number(lot.step)} loses {self.time(stopped[lot])} in which "
-                f"{machine} does not work.",
-                f"Give {machine} more hours, or give that step a second machine.",
-            )
-        if most == changing:
-            lot = max(chain, key=self.changing)
-            change = self.changeovers[lot]
-            return (
-                f"{self.way(lot).machine} first changes over from {change.from_} to {change.to}, "
-                f"which takes {self.time(change.time)}.",
-                "Agree a later date, or shorten that changeover.",
-            )
-        if most == shared and (large := self.rounded_up(job, demand, running)):
-            return (
-                f"Step {job.number(large.step)} makes {large.quantity:g} units, which is the smallest lot "
-                "that its rules allow for this order. "
-                f"The units that the order does not need add {self.time(shared)}.",
-                "Lower its min_lot or lot_multiple.",
-            )
-        if most == shared:
-            return (
-                f"It shares a lot with other units, which adds {self.time(shared)}: a step "
-                "makes one lot in a "
-                "period, and the order waits for all of it.",
-                "Use shorter periods, such as days, so that this order gets a lot of its own.",
-            )
-        if most == released:
-            return (
-                f"The job is released {self.time(released)} into {self.period(last.period)}.",
-                "Release it earlier.",
-            )
-        if most == resting:
-            held = max(idle, key=lambda lot: idle[lot])
-            return (
-                f"Step {job.number(held.step)} is ready for {self.time(idle[held])} "
-                f"while {self.way(held).machine} is free.",
-                f"Re-plan with a lower {option('change_cost')}.",
-            )
-        return self.longest_queue(job, chain)
+        shared = run * max(1 - demand.quantity / lot.quantity, 0)
+        units = f"{step} makes {lot.quantity:g} units in one lot, and the order has {demand.quantity:g}"
+        is_smallest = lot.quantity <= job.operations[lot.step - 1].lot_for(demand.quantity)
+        rules = " Its lot rules allow no smaller lot." * is_smallest
+        yield _Cause(shared, f"{units}; the others add {self.time(shared)}.{rules}")
+        yield _Cause(work - changing - shared)
 
-    def why(self, delivery: Delivery) -> Why:
-        job = self.jobs[delivery.job]
-        done = self.plan.done
-        leaves = delivery.time
+    def causes(self, job: Job, delivery: Delivery) -> Iterator[_Cause]:
+        """Their hours add up to the time from the start of the plan until the order leaves."""
         demand = job.demands[delivery.demand - 1]
-        last = len(job.operations)
-        if leaving_period(self.borders, delivery, demand.period) <= done:
-            return "It has left, in a period that is over.", ""
-        opens = self.borders[max(demand.period - 1, done)]
-        if opens - demand.due >= (leaves - demand.due) / 2:
-            calendar = self.instance.calendar
-            if opens == self.borders[done] and calendar:
-                due = dating.spoken_time(calendar, demand.due, demand.due_date)
-                return f"It was overdue when the plan began: it was due {due}.", "Agree a new date."
-            if opens == self.borders[done]:
-                return (
-                    f"It was {self.time(opens - demand.due)} overdue when the plan began.",
-                    "Agree a new date.",
-                )
-            return (
-                f"It is due before its {self.period(demand.period)} starts, and may not leave earlier.",
-                "Enter an earlier period for it.",
-            )
-        needed = self.needed(job, delivery)
-        periods = range(self.instance.periods + 1)
-        period = next(
-            (t for t in periods if self.level(job, last, t) >= needed - unit_slack(job)), periods[-1]
+        ready = self.replay.now
+        for lot in self.chain(job, self.needed[job.name, delivery.demand]):
+            if lot.step == 1 and ready < job.release <= lot.start + self.slack:
+                when = dating.spoken_time(self.instance.calendar, job.release, job.release_date, False)
+                yield _Cause(job.release - ready, f"The job is released only {when}.")
+                ready = job.release
+            if lot.finish > ready and not self.plan.is_over(lot):
+                yield from self.of_lot(lot, demand, ready)
+                ready = lot.finish
+            wait = max(lot.finish + job.operations[lot.step - 1].wait - ready, 0) * (lot.finish <= ready)
+            yield _Cause(wait, f"After step {job.number(lot.step)}, its units must wait {self.time(wait)}.")
+            ready += wait
+        rest = delivery.time - ready
+        why = "although they are ready"
+        if delivery.time <= self.instance.borders[demand.period - 1] + self.slack:
+            why = f"because it may not leave before its period {demand.period}"
+        yield _Cause(rest, f"Its units lie in stock for {self.time(rest)}, {why}.")
+
+    def why(self, delivery: Delivery) -> Late:
+        job = self.jobs[delivery.job]
+        demand = job.demands[delivery.demand - 1]
+        if has_left(self.instance, delivery, self.replay.now):
+            return Late(delivery, "It has left already.", [], Counter())
+        causes = [cause for cause in self.causes(job, delivery) if cause.hours > self.slack]
+        own = sum(cause.hours for cause in causes if not cause.text)
+        due = dating.spoken_time(self.instance.calendar, demand.due, demand.due_date)
+        first = (
+            f"It was due {due}, before this plan begins"
+            if demand.due <= self.replay.now
+            else f"It is due {due}"
         )
-        lot = self.lots.get((job.name, last, period))
-        if lot is None or period <= done or max(lot.finish, opens) < leaves - self.slack:
-            return "Its units are ready before the plan lets it leave.", "Ship it as soon as they are."
-        wanted = next(
-            t
-            for t in range(min(demand.period, period), period + 1)
-            if t == period or demand.due <= self.borders[t]
-        )
-        if wanted < period:
-            return self.put_off(job, needed, wanted, period)
-        return self.within_period(job, demand, lot, leaves - demand.due)
+        largest = sorted((cause for cause in causes if cause.text), key=lambda cause: -cause.hours)[
+            :MOST_NAMED
+        ]
+        sentences = [f"{first}, and its own work takes {self.time(own)}." if own else f"{first}."]
+        sentences += [cause.text for cause in causes if cause in largest]
+        rest = sum(cause.hours for cause in causes if cause.text and cause not in largest)
+        if rest:
+            sentences.append(f"Shorter delays add {self.time(rest)}.")
+        if self.replay.lateness(delivery, demand) > max(delivery.time - demand.due, 0) + self.slack:
+            sentences.append("It leaves on a later day, so it counts as late until that day's closing.")
+        lots = (lot for step in range(1, len(job.operations) + 1) for lot in self.lots[job.name, step])
+        own_lots = [lot for lot in lots if any(order is demand for order in self.served[lot])]
+        blame = Counter[str]()
+        for cause in causes:
+            blame[cause.machine] += cause.hours * demand.tardiness_cost  # type: ignore[assignment]
+        return Late(delivery, " ".join(sentences), own_lots, blame)
 
 
 def explain(instance: Instance, plan: Plan, views: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    instance = instance.extended(plan.extra_periods)
     frame = views["deliveries"]
     late = frame[is_late(instance, frame)].sort_values("cost", ascending=False, kind="stable")
-    explainer = _Explainer(instance, plan, views["load"])
+    explainer = _Explainer(instance, plan)
     deliveries = {(d.job, d.demand): d for d in plan.deliveries}
-    whys = [explainer.why(deliveries[row.job, row.demand]) for row in late.itertuples()]
-    late = late.assign(reason=[why[0] for why in whys], advice=[why[1] for why in whys])
+    orders = [explainer.why(deliveries[row.job, row.demand]) for row in late.itertuples()]
+    late = late.assign(reason=[order.reason for order in orders], advice=advice(instance, plan, orders))
     return late.drop(columns=["late", "part"], errors="ignore").reset_index(drop=True)
 
 
 def late_orders(instance: Instance, plan: Plan) -> pd.DataFrame:
-    """The late deliveries, dearest first, each with its `reason` and some `advice`."""
+    """The late deliveries, dearest first, each with its `reason`, and with `advice` that has been tried."""
     return explain(instance, plan, tables(instance, plan))

@@ -5,7 +5,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from ilsp.charts.colours import NEUTRAL, SERIES
+from ilsp.charts.colours import NEUTRAL, OVERTIME, SERIES
 from ilsp.charts.plans import Chart, time_axis
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Plan
@@ -38,7 +38,7 @@ def load_chart(instance: Instance, views: Views) -> Chart:
         base.mark_bar(color=NEUTRAL).encode(
             y=alt.Y("regular:Q", title="hours" if instance.calendar else "time")
         ),
-        base.mark_bar(color=SERIES[2]).encode(y="regular:Q", y2="load:Q"),
+        base.mark_bar(color=OVERTIME).encode(y="regular:Q", y2="load:Q"),
         base.mark_tick(color="black", thickness=2).encode(y="capacity:Q"),
         base.mark_tick(color="black", thickness=0.6).encode(y="limit:Q"),
     ]

@@ -1,5 +1,6 @@
 """A plan's frames as people read them, in a workbook or on a page."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ilsp.errors import InputError, suggestion
+from ilsp.problem.checker import replay_of
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Plan
 
@@ -15,6 +17,9 @@ from .views import orders_served, sorted_lots
 
 MOST_SHOWN = 3
 """Unless the user chooses, a work list shows this many of their own columns. More would not fit the page."""
+
+WAITING = "(waiting)"
+"""It stands for the machine of a step that has none."""
 
 RESERVED = (
     *("machine", "period", "start", "finish", "job", "step", "quantity", "scrap", "orders", "made"),
@@ -107,7 +112,10 @@ def _floor_columns(instance: Instance, plan: Plan, show: Sequence[str] | None) -
     jobs = {job.name: job for job in instance.jobs}
     lots = sorted_lots(plan)
     own = own_columns(instance, show)
-    machines = {(lot.job, lot.step, lot.period): lot.machine for lot in lots}
+    replay = replay_of(instance, plan)
+    of_step = defaultdict(list)
+    for lot in lots:
+        of_step[lot.job, lot.step].append(lot)
     served = orders_served(instance, plan) if own else {}
     columns: dict[str, list[Any]] = {"set-up": [], "next": []}
     named = {heading: own_name(heading) for heading in own}
@@ -115,12 +123,14 @@ def _floor_columns(instance: Instance, plan: Plan, show: Sequence[str] | None) -
     for lot in lots:
         steps = jobs[lot.job].operations
         step = steps[lot.step - 1]
-        later = range(lot.period, instance.periods + plan.extra_periods + 1)
-        columns["set-up"].append(
-            float(next((w for w in step.ways if w.machine == lot.machine), step).setup_time)
+        changeover = replay.changeovers.get(lot)
+        columns["set-up"].append(float(replay.setup_time(lot) - (changeover.time if changeover else 0)))
+        chosen = next(
+            (other.machine for other in of_step[lot.job, lot.step + 1] if other.finish >= lot.finish), None
         )
-        chosen = next((machines[key] for t in later if (key := (lot.job, lot.step + 1, t)) in machines), None)
-        columns["next"].append(chosen or steps[lot.step].machine if lot.step < len(steps) else "finished")
+        columns["next"].append(
+            chosen or steps[lot.step].machine or WAITING if lot.step < len(steps) else "finished"
+        )
         for heading, name in named.items():
             records: list[Any] = [step, *served[lot]]
             cells = dict.fromkeys(
@@ -133,7 +143,7 @@ def _floor_columns(instance: Instance, plan: Plan, show: Sequence[str] | None) -
 def work_lists(
     instance: Instance, plan: Plan, work: pd.DataFrame, show: Sequence[str] | None = None
 ) -> dict[str, pd.DataFrame]:
-    """Machine -> the lots that it has still to run. `show` names the user's own columns to print."""
+    """Machine -> the lots that it has still to finish. `show` names the user's own columns to print."""
     work = for_people(work.drop(columns="scrap", errors="ignore"), instance)
     if "changeover" in work:  # one cell says it all, such as "black to white, 3 h"
         unit = time_units(instance).get("set-up", "")
@@ -141,14 +151,16 @@ def work_lists(
         texts = [f"{old} to {new}, {time:.3g} {unit}".strip() if old else "" for old, new, time in changes]
         work = work.assign(changeover=texts).drop(columns="changeover_from")
     work = pd.concat([work, pd.DataFrame(_floor_columns(instance, plan, show), work.index)], axis=1)
-    waiting = work[work.period > plan.done]
+    is_open = pd.Series([not plan.is_over(lot) for lot in sorted_lots(plan)], work.index, bool)
+    waiting = work[is_open].assign(period=work.period[is_open].clip(lower=plan.done + 1))
     found = dict(iter(waiting.groupby("machine", sort=False)))
+    changing = {machine.name: bool(machine.changeovers) for machine in instance.machines}
     lists = {}
-    for machine in instance.machines:
-        lots = found.get(machine.name, waiting[:0])
+    for name in [*changing, ""] if "" in found else changing:
+        lots = found.get(name, waiting[:0])
         empty = [column for column in ("changeover", "pause") if column in lots and not lots[column].any()]
-        needless = ["machine"] if machine.changeovers else ["machine", "family"]
-        lists[machine.name] = lots.drop(columns=[*empty, *needless], errors="ignore")
+        needless = ["machine"] if changing.get(name) else ["machine", "family"]
+        lists[name or WAITING] = lots.drop(columns=[*empty, *needless], errors="ignore")
     return lists
 
 

@@ -15,7 +15,7 @@ from ilsp.problem.plan import Plan
 from ..dates.dating import spoken
 from .lateness import explain
 from .levels import load_chart, stock_chart
-from .listing import order_list, own_columns, own_name, rows_of, time_units, work_lists
+from .listing import for_people, order_list, own_columns, own_name, rows_of, time_units, work_lists
 from .views import period_dates, tables
 
 CROWDED = 30
@@ -59,7 +59,7 @@ def _table(frame: pd.DataFrame, units: dict[str, str], below: Collection[str] = 
 
 def page(instance: Instance, plan: Plan, show: Sequence[str] | None = None) -> str:
     views = tables(instance, plan)
-    longer = instance.extended(plan.extra_periods)
+    longer = plan.horizon(instance)
     units = time_units(instance)
     periods = {t: period_dates(longer, t, t) for t in range(plan.done + 1, longer.periods + 1)}
 
@@ -91,5 +91,6 @@ def page(instance: Instance, plan: Plan, show: Sequence[str] | None = None) -> s
         stock=embed(stock_chart(instance, views).to_dict(validate=False)),
         lists=lists,
         deliveries=_table(order_list(deliveries, instance, show), units),
+        overtime=_table(for_people(views["overtime"], instance), units) if "overtime" in views else None,
         later=_table(order_list(views["later"], instance, show), units) if "later" in views else None,
     )

@@ -4,16 +4,15 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import pandas as pd
 
 from ilsp.problem import views
-from ilsp.problem.checker import Verdict, check, time_slack, unit_slack
-from ilsp.problem.families import changeovers_of
+from ilsp.problem.checker import Replay, Verdict, check, replay_of, time_slack, unit_slack
 from ilsp.problem.instance import Instance
-from ilsp.problem.pauses import time_within
+from ilsp.problem.pauses import merged, time_within
 from ilsp.problem.plan import Lot, Plan
 from ilsp.problem.records import Demand
 from ilsp.problem.views import Views, shipments, sorted_lots
@@ -21,6 +20,7 @@ from ilsp.problem.views import Views, shipments, sorted_lots
 from ..dates import dating
 from ..dates.calendar import Calendar
 from ..dates.dating import is_after_due, leaving_date
+from ..dates.working import hours_of
 
 
 def _dates(calendar: Calendar, dates: Iterable[date | None]) -> pd.Series:
@@ -34,7 +34,7 @@ def orders_served(instance: Instance, plan: Plan) -> dict[Lot, list[Demand]]:
     served = {}
     for delivery, units, _ in sorted(shipments(instance, plan), key=lambda shipment: shipment[0].time):
         leaving[delivery.job].append((delivery.demand, units))
-    for lot in sorted(plan.lots, key=lambda lot: lot.period):
+    for lot in sorted(plan.lots, key=lambda lot: (lot.finish, lot.period)):
         lots[lot.job, lot.step].append(lot)
     for job in instance.jobs:
         orders = [job.demands[number - 1] for number, _ in leaving[job.name]]
@@ -51,22 +51,20 @@ def orders_served(instance: Instance, plan: Plan) -> dict[Lot, list[Demand]]:
     return served
 
 
-def _work(instance: Instance, plan: Plan) -> pd.DataFrame:
+def _work(instance: Instance, plan: Plan, replay: Replay) -> pd.DataFrame:
     jobs = {job.name: job for job in instance.jobs}
     lots = sorted_lots(plan)
     frame = views.work(instance, plan)
     if any(lot.scrap for lot in lots):
         frame["scrap"] = [lot.scrap for lot in lots]
     if "changeovers" in instance.extensions:
-        found = changeovers_of(instance, lots)
+        found = replay.changeovers
         frame["family"] = [jobs[lot.job].family(lot.step) for lot in lots]
         frame["changeover_from"] = [found[lot].from_ if lot in found else "" for lot in lots]
         frame["changeover"] = [float(found[lot].time if lot in found else 0) for lot in lots]
-    if "down" in instance.extensions:
-        down = {machine.name: machine.down for machine in instance.machines}
-        frame["pause"] = [
-            float(time_within(down.get(row.machine, ()), row.start, row.finish)) for row in frame.itertuples()
-        ]
+    pauses = [float(lot.finish - lot.start - replay.worked(lot, lot.start, lot.finish)) for lot in lots]
+    if "down" in instance.extensions or any(pause > time_slack(instance) for pause in pauses):
+        frame["pause"] = [round(pause, 9) for pause in pauses]
     if "id" in instance.extensions:
         served = orders_served(instance, plan)
         frame["orders"] = [", ".join(dict.fromkeys(d.name for d in served[lot] if d.name)) for lot in lots]
@@ -84,7 +82,21 @@ def _due_dates(calendar: Calendar, orders: list[Demand]) -> pd.Series:
     return _dates(calendar, (dating.shown_date(calendar, d.due, d.due_date, True) for d in orders))
 
 
-def _deliveries(instance: Instance, plan: Plan) -> pd.DataFrame:
+def _overtime(instance: Instance, plan: Plan) -> pd.DataFrame:
+    prices = {machine.name: machine.overtime_cost for machine in instance.machines}
+    frame = pd.DataFrame(map(vars, plan.overtime)).sort_values("start", kind="stable", ignore_index=True)
+    frame["overtime"] = frame.finish - frame.start
+    frame["cost"] = frame.overtime * frame.machine.map(prices)
+    calendar = instance.calendar
+    if calendar:
+        frame["start_date"] = _dates(calendar, (calendar.moment(time) for time in frame.start))
+        frame["finish_date"] = _dates(
+            calendar, (calendar.moment(time, closing=True) for time in frame.finish)
+        )
+    return frame
+
+
+def _deliveries(instance: Instance, plan: Plan, replay: Replay) -> pd.DataFrame:
     frame = views.deliveries(instance, plan)
     calendar = instance.calendar
     if calendar:
@@ -92,9 +104,13 @@ def _deliveries(instance: Instance, plan: Plan) -> pd.DataFrame:
         orders, _ = views.orders(instance, [(d.job, d.demand) for d, _, _ in leaving])
         dates = []
         after = []
+        counted = []
         for (delivery, _, is_part), order in zip(leaving, orders, strict=True):
             dates.append(leaving_date(calendar, instance.borders, delivery, order.period))
             after.append(not is_part and is_after_due(calendar, dates[-1], order))
+            counted.append(0.0 if is_part else replay.lateness(delivery, order))
+        frame["lateness"] = pd.Series(counted, dtype=float)
+        frame["cost"] = frame.lateness * pd.Series([order.tardiness_cost for order in orders], dtype=float)
         frame["due_date"] = _due_dates(calendar, orders)
         frame["leaves_date"] = _dates(calendar, dates)
         frame["late"] = pd.Series(after, dtype=bool) | (frame.lateness > time_slack(instance))
@@ -122,19 +138,33 @@ def _left_for_later(instance: Instance, plan: Plan) -> pd.DataFrame:
     return frame.drop(columns="period")
 
 
-def _load(instance: Instance, work: pd.DataFrame, done: int) -> pd.DataFrame:
-    busy = (
-        (work.finish - work.start - work.get("pause", 0)).groupby([work.machine, work.period]).sum().to_dict()
-    )
+def _load(instance: Instance, plan: Plan, replay: Replay) -> pd.DataFrame:
+    busy: dict[tuple[str, int], float] = defaultdict(float)
+    for lot in plan.lots:
+        machine = lot.machine or replay.jobs[lot.job].operations[lot.step - 1].machine
+        last = lot.period if plan.timing == "periods" else bisect_left(instance.borders, lot.finish)
+        edges = [
+            max(lot.start, 0),
+            *instance.borders[lot.period : min(last, instance.periods)],
+            max(lot.finish, 0),
+        ]
+        for t, span in enumerate(pairwise(edges), lot.period):
+            busy[machine, t] += replay.worked(lot, *span)
     rows = []
     for m in instance.machines:
-        for t, (capacity, most) in enumerate(zip(m.capacity, m.max_overtime, strict=True), 1):
-            load = float(busy.get((m.name, t), 0))
-            up = instance.lengths[t - 1] - time_within(m.down, *instance.borders[t - 1 : t + 1])
-            most = min(most, max(up - capacity, 0))
-            capacity = min(capacity, up)
-            overtime = min(max(load - capacity, 0.0), float(most) if t <= done else load)
-            rows.append((m.name, t, load, float(capacity), overtime, float(most), overtime * m.overtime_cost))
+        regular = (
+            hours_of(m, instance.calendar, instance.lengths).regular if plan.timing == "continuous" else ()
+        )
+        booked = merged((one.start, one.finish) for one in plan.overtime if one.machine == m.name)
+        for t, span in enumerate(pairwise(instance.borders), 1):
+            load = float(busy[m.name, t])
+            up = instance.lengths[t - 1] - time_within(m.down, *span)
+            capacity = min(m.capacity[t - 1], up) if plan.timing == "periods" else time_within(regular, *span)
+            most = float(min(m.max_overtime[t - 1], max(up - capacity, 0)))
+            overtime = float(time_within(booked, *span))
+            if plan.timing == "periods":
+                overtime = min(max(load - capacity, 0.0), most if t <= plan.done else load)
+            rows.append((m.name, t, load, float(capacity), overtime, most, overtime * m.overtime_cost))
     return pd.DataFrame(
         rows, columns=["machine", "period", "load", "capacity", "overtime", "max_overtime", "cost"]
     )
@@ -178,6 +208,10 @@ def _summary(instance: Instance, plan: Plan, deliveries: pd.DataFrame, verdict: 
         "Orders left for later": len(_left_for_later(instance, plan)) or None,
         "Periods": f"{instance.periods} of length {instance.length_text}, {plan.extra_periods} of them extra",
         "Dates": period_dates(instance, 1, instance.periods) or None,
+        "Timing": plan.timing,
+        "Planned from": dating.spoken_time(instance.calendar, plan.now, closing=False)[3:]
+        if plan.now
+        else None,
         "Flow rule": plan.flow + (f", in transfers of {plan.transfer_size:g}" if plan.transfer_size else ""),
         "Method": plan.method,
         "Status": plan.standing,
@@ -191,19 +225,23 @@ def tables(instance: Instance, plan: Plan) -> Views:
 
     Order ids and a calendar add columns to "work" and "deliveries". Changeovers and pauses add some to
     "work", and the capacity in "load" counts only the time in which a machine is up. If orders are left for
-    later, the frame "later" lists them. Steps have the user's numbers.
+    later, the frame "later" lists them. "overtime" has the bookings of a continuous plan, if it has any.
+    Steps have the user's numbers.
     """
     verdict = check(instance, plan).require()
-    instance = instance.extended(plan.extra_periods)
-    work = _work(instance, plan)
-    deliveries = _deliveries(instance, plan)
+    replay = replay_of(instance, plan)
+    instance = plan.horizon(instance)
+    work = _work(instance, plan, replay)
+    deliveries = _deliveries(instance, plan, replay)
     frames = {
         "summary": _summary(instance, plan, deliveries, verdict),
         "work": work,
         "deliveries": deliveries,
-        "load": _load(instance, work, plan.done),
+        "load": _load(instance, plan, replay),
         "stock": _stock(instance, plan),
     }
+    if plan.overtime:
+        frames["overtime"] = _overtime(instance, plan)
     later = _left_for_later(instance, plan)
     if len(later):
         frames["later"] = later

@@ -14,14 +14,14 @@ from ilsp.problem.plan import Plan
 from ..sheets import stored_plan
 from ..sheets.writing import SHORT_DATES, Book
 from .lateness import explain
-from .listing import order_list, rows_of, time_units, work_lists
+from .listing import for_people, order_list, rows_of, time_units, work_lists
 from .page import page
 from .views import period_dates, tables
 
 
 def recorded(instance: Instance, plan: Plan) -> Plan:
     """A hand-out shows the dates and the names of this instance, so that is what its plan must remember."""
-    return replace(plan, origin=origin_of(instance))
+    return replace(plan, origin=origin_of(instance, plan.timing))
 
 
 def workbook(instance: Instance, plan: Plan, show: Sequence[str] | None = None) -> bytes:
@@ -36,7 +36,9 @@ def workbook(instance: Instance, plan: Plan, show: Sequence[str] | None = None) 
     add("summary", views["summary"], f"Plan for {instance.name}")
     add("deliveries", order_list(views["deliveries"], instance, show), "Deliveries")
     add("overtime", views["load"], "Load and overtime")
-    longer = instance.extended(plan.extra_periods)
+    if "overtime" in views:
+        add("booked overtime", for_people(views["overtime"], instance), "Overtime that the plan books")
+    longer = plan.horizon(instance)
     dates = period_dates(longer, min(plan.done + 1, longer.periods), longer.periods)
     for number, (machine, lots) in enumerate(work_lists(instance, plan, views["work"], show).items(), 1):
         name = re.sub(r"[^\w .-]|_", " ", f"{number} {machine}")[:31].strip()

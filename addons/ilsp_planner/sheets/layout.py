@@ -6,7 +6,10 @@ from ..dates.calendar import WEEKDAYS
 
 COLUMNS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {  # table -> required and optional columns
     "settings": (("setting", "value"), ()),
-    "machines": (("machine", "overtime_cost", "capacity"), ("max_overtime", "family")),
+    "machines": (
+        ("machine", "overtime_cost", "capacity"),
+        ("max_overtime", "family", "last_job", "last_step"),
+    ),
     "routes": (("job", "step", "machine", "unit_time"), ("learning_index", *STEP_FIELDS, "family")),
     "demands": (("job", "quantity", "due"), ("tardiness_cost", "period", "id")),
     "capacity": (("machine", "period"), ("capacity", "max_overtime")),
@@ -15,6 +18,7 @@ COLUMNS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {  # table -> requ
     "periods": (("period", "period_length"), ()),
     "stock": (("job", "opening_stock"), ("step",)),
     "actuals": (("job", "period"), ("step", "made", "scrap", "id", "shipped", "time")),
+    "pins": (("job", "step", "quantity", "start"), ("machine", "left")),
     "hours": (("machine", "days", "hours"), ()),
     "stoppages": (("machine", "from"), ("to",)),
     "changeovers": (("from",), ("machine", "to", "time", "cost")),
@@ -32,7 +36,7 @@ CORE = (*NEEDED, "capacity")
 NUMBER_SETTINGS = ("periods", "period_length", "experience", "rolled", "tardiness_cost")
 SETTINGS = ("name", *NUMBER_SETTINGS, "start", *WEEKDAYS, "closed", "time_zone")
 
-_TEXT = ("job", "machine", "setting", "id", "family", "days", "hours")
+_TEXT = ("job", "machine", "setting", "id", "family", "days", "hours", "last_job")
 TEXT_COLUMNS = {table: (*_TEXT, "from", "to") if table in CHANGEOVER_TABLES else _TEXT for table in COLUMNS}
 """These hold no numbers, even where a cell looks like one."""
 
@@ -48,6 +52,7 @@ OTHER_TABLE_NAMES = {
     "alternatives": "alternative machines",
     "stock": "stocks, inventory, opening stock, on hand",
     "actuals": "actual",
+    "pins": "pin, pinned lots, fixed lots",
     "hours": "machine hours, own hours",
     "stoppages": "stoppage, down, downtime, downtimes, breakdowns, maintenance",
     "changeovers": "changeover, changeover matrix, setup matrix",
@@ -79,6 +84,7 @@ OTHER_HEADINGS = {
     "shipped": "delivered",
     "time": "date, shipped on, ship date",
     "min_lot": "minimum lot, min lot size, minimum lot size",
+    "wait": "waiting time, wait time",
     "days": "day, weekday, weekdays",
     "hours": "open hours, working hours, shifts",
 }
@@ -116,25 +122,33 @@ NOTES = {
         "There, empty means the one in which it is due."
     ),
     "quantity": "Units ordered. An order leaves whole.",
-    "due": "A date, if 'settings' has a calendar. Or a time from the start of period 1, below 0 if overdue.",
+    "due": "A date, if 'settings' has a calendar. Or a time from the start of period 1, below 0 if overdue. "
+    "Empty asks for the earliest date.",
     "tardiness_cost": (
         "What each time unit of lateness costs for the whole order. Empty means as in 'settings'."
     ),
     "id": "Your order number. It is printed on the work lists, and a re-plan finds the order by it.",
     "release": "The date or time before which the job's first step cannot start.",
     "period_length": "The length of this period, if it differs from the one in 'settings'.",
-    "made": "Good units that really passed this step in this period. 0 if the lot never ran.",
+    "made": "Good units of the lots that ended in this period, or are running now. 0 if none ran.",
     "scrap": "Units that were spoilt at this step, beside those made.",
     "shipped": "Units that really left in this period, or 0. The rest of the order stays open.",
     "time": "The date or time at which it left, if you know it.",
     "min_lot": "Every lot of this step has at least this many units. What no order needs stays in stock.",
     "lot_multiple": "Every lot of this step is a whole multiple of this number, such as a tray of 12.",
+    "wait": "The open hours after a lot until its units are free, or '5 days'. A step may have only this.",
+    "start": "The date and time at which this lot starts. No plan moves it.",
+    "left": "Only for a lot that is running already: the hours of work that it has left at that time.",
+    "last_job": "Optional. The job for which the machine is set up at the start.",
+    "last_step": "Optional. The step of that job.",
     "family": "A name in 'changeovers', such as a colour. Empty means the name of the job.",
     "days": "Such as Mon, or Mon-Thu, or Mon, Wed. The machine rests on the days that no row names.",
     "hours": "Such as 08:00-12:00, 13:00-15:00. They count only while the shop is open.",
 }
 NOTES_IN = {  # where a heading means something else than in the other tables
     ("machines", "family"): "The family that it is set up for at the start. Empty means no first changeover.",
+    ("pins", "quantity"): "The units of this lot.",
+    ("pins", "machine"): "Empty means the machine in 'routes'.",
     ("stoppages", "from"): "The date, or the date and time, at which it stops. Without a calendar, a number.",
     ("stoppages", "to"): "Its last day, or the date and time at which it works again. Empty means one day.",
     ("changeovers", "machine"): "Empty means the one above. With none above, it means every machine.",
@@ -168,6 +182,7 @@ SHEET_NOTES = [
     ["changeover_times", "all", "Optional. The times as a matrix: from the row's family, to the column's."],
     ["changeover_costs", "all", "Optional. The costs as a matrix. A pair stands in the list or in a matrix."],
     ["families", "all", "Optional. Families in the changeovers that no route has at present."],
+    ["pins", "all", "Optional. One row for each lot that you have fixed, or that is running already."],
     ["actuals", "all", "Optional. One row for each lot or shipment that did not go as planned."],
     [
         "any",

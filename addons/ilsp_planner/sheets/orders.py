@@ -80,9 +80,9 @@ class Orders:
     def _placed(self, row: int, due: Any, column: str = "due") -> dict[str, Any]:
         """The period of an order that has only its due date."""
         if number_problem(due, -LARGEST) or not self.lengths:
-            return {"period": 1}
+            return {"period": 1, "period_from_due": due is None}
         period, later = dating.placement(self.borders, due)
-        if due > self.borders[-1]:
+        if due > self.borders[-1] and not self.times.calendar:
             fate = "left for later" if later else "planned for the last period"
             self.table.remark_once(fate, row, column, f"is after the horizon, so the order is {fate}")
         return {"period": period, "later": later, "period_from_due": True}
@@ -92,6 +92,8 @@ class Orders:
         calendar = self.times.calendar
         due, typed = self.times.moment(table, row, "due", closing=True)
         values = {"period": self.period(table, row), "quantity": table.number(row, "quantity"), "due": due}
+        if table.raw(row, "due") is None:
+            table.remark_once("quote", row, "due", "is empty, so this order gets the earliest date that fits")
         if table.raw(row, "period") is None:
             values |= self._placed(row, due)
             if calendar and typed and (calendar.first_day - parsed(typed[:10])).days > LONG_PAST:
@@ -171,6 +173,8 @@ class Orders:
             typed = table.raw(row, "id") is not None and table.name(row, "id")
             for values, columns in self._wide(row) if table.wide else self._long(row):
                 values["tardiness_cost"] = self.times.rate(table, row, "tardiness_cost", usual_cost)
+                if values["tardiness_cost"] is None and values["due"] is None:
+                    values["tardiness_cost"] = 0
                 if values["tardiness_cost"] is None:
                     place = row if "tardiness_cost" in table.columns else table.top
                     table.fail(
@@ -181,7 +185,11 @@ class Orders:
                     if job is not None:
                         at = ("jobs", number[job], "demands", len(found[job]), key)
                         self.cells[at] = table, row, columns.get(key, key)
-                    elif key != "id" and (cause := number_problem(values[key], lowest.get(key, 0))):
+                    elif (
+                        key != "id"
+                        and (key, values.get(key)) != ("due", None)
+                        and (cause := number_problem(values[key], lowest.get(key, 0)))
+                    ):
                         table.fail(row, columns.get(key, key), cause)
                 if job is not None:
                     found[job].append(Demand(**values, id=typed or None, columns=table.own_cells(row)))

@@ -27,7 +27,7 @@ def cramped_lots(instance: Instance) -> Iterator[tuple[tuple[int, int], str, flo
                     way.setup_time + lot * way.time_in(instance.experience + t + 1),
                     min(m.capacity[t] + m.max_overtime[t], end - start - time_within(m.down, start, end)),
                 )
-                for way in (op.ways if lot and short > 0 else ())
+                for way in (op.ways if lot and short > 0 and op.machine else ())
                 for m in [machines[way.machine]]
                 for t, (start, end) in spans
             ]

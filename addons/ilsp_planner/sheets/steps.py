@@ -16,11 +16,11 @@ ALIKE = 0.75
 """With this share of equal letters, one name may be a typing error for the other: "clip" and "clpi"."""
 
 
-def number(table: Table, row: int, default: Any = None) -> Any:
+def number(table: Table, row: int, default: Any = None, column: str = "step") -> Any:
     """A step such as 1.10 stays text, since it is not the step 1.1."""
-    cell = table.raw(row, "step")
+    cell = table.raw(row, column)
     is_dotted = isinstance(cell, str) and re.fullmatch(r"\d+\.0*[1-9]\d*0", cell)
-    return cell if is_dotted else table.number(row, "step", default)
+    return cell if is_dotted else table.number(row, column, default)
 
 
 def _in_sequence(table: Table, route: Route) -> Route:

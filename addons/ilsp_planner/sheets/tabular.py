@@ -32,11 +32,25 @@ class Sheets(Tables):
         if self.calendar and self.calendar.makes(instance.lengths):
             self.length = self.calendar.period
         for name, keys in (
-            ("machines", ["family"]),
+            ("machines", ["family", "last_job"]),
             ("routes", [*STEP_FIELDS, "family"]),
             ("demands", ["id"]),
         ):
             self.more_columns[name] = [key for key in keys if every_field or key in instance.extensions]
+
+    def machines(self) -> Rows:
+        """The step that a machine is set up for has the user's number."""
+        rows = super().machines()
+        if "last_job" in rows[0]:
+            jobs = {job.name: job for job in self.instance.jobs}
+            steps = [m.last_job and jobs[m.last_job].number(m.last_step) for m in self.instance.machines]
+            column = rows[0].index("last_job") + 1
+            for row, step in zip(rows, ["last_step", *steps], strict=True):
+                row.insert(column, step)
+        return rows
+
+    def routes(self) -> Rows:
+        return [[None if cell == "" else cell for cell in row] for row in super().routes()]
 
     def dated(self, hours: float | None, typed: str | None, closing: bool) -> Any:
         """A time as its date. One that no date gives back says that it is open hours."""
@@ -78,7 +92,7 @@ class Sheets(Tables):
         if self.for_editing and cost == self.instance.tardiness_cost:
             cost = None
         # A reader moves an order to the period of its due date if that is earlier, but not for a number.
-        is_early = d.period > 1 and due <= borders[d.period - 1]
+        is_early = d.period > 1 and d.deadline <= borders[d.period - 1]
         due = self.undated(due) if is_early else self.dated(due, d.due_date, True)
         return [name, period, quantity, due, cost, *(d.name for _ in self.more_columns["demands"])]
 
@@ -113,6 +127,14 @@ class Sheets(Tables):
             step = numbers[row.job].get(row.step, row.step)
             when = self.dated(row.time, row.date, True)
             rows.append([row.job, row.period, step, row.made, row.scrap, row.id, row.shipped, when])
+        return rows
+
+    def pins(self) -> Rows:
+        jobs = {job.name: job for job in self.instance.jobs}
+        rows: Rows = [["job", "step", "quantity", "start", "machine", "left"]]
+        for pin in self.instance.pins:
+            start = self.dated(pin.start, pin.date, False)
+            rows.append([pin.job, jobs[pin.job].number(pin.step), pin.quantity, start, pin.machine, pin.left])
         return rows
 
     def hours(self) -> Rows:
@@ -158,11 +180,11 @@ class Sheets(Tables):
 
     def all(self) -> dict[str, Rows]:
         tables = super().all()
-        names = ("alternatives", "jobs", "periods", "actuals", "hours", "stoppages")
+        names = ("alternatives", "jobs", "periods", "pins", "actuals", "hours", "stoppages")
         optional = {name: getattr(self, name)() for name in names} | self.changeovers()
         for name, rows in optional.items():
             # A reader takes a column "family" for the user's own unless there is a sheet of changeovers.
-            explains_families = name == "changeovers" and self.more_columns["machines"]
+            explains_families = name == "changeovers" and "family" in self.more_columns["machines"]
             if self.every_field or len(rows) > 1 or explains_families:
                 tables[name] = rows
         return tables

@@ -2,13 +2,15 @@
 
 import warnings
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
+from ilsp.advice import option
 from ilsp.errors import LARGEST, Field, FieldErrors, InputError, InputWarning, field_name, number_problem
 from ilsp.problem import limits
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import Span
-from ilsp.problem.records import STEP_FIELDS, WAY_FIELDS, Actual, Alternative, Job, Machine, Operation
+from ilsp.problem.records import STEP_FIELDS, WAY_FIELDS, Actual, Alternative, Job, Machine, Operation, Pin
 
 from ..cells import text
 from ..cells.grid import Grid
@@ -22,7 +24,7 @@ from .settings import Settings
 from .slips import cramped_lots
 from .table import Cells, Findings, Table
 
-_DURATIONS = ("capacity", "max_overtime", "unit_time", "setup_time", "period_length")
+_DURATIONS = ("capacity", "max_overtime", "unit_time", "setup_time", "period_length", "left")
 
 
 class Reader:
@@ -45,6 +47,8 @@ class Reader:
         if column not in table.columns:
             return default
         self.cells[*at, column] = table, row, column
+        if column == "wait":
+            return self.times.wait(table, row, column)
         if column in _DURATIONS:
             return self.times.duration(table, row, column, default)
         if column in ("overtime_cost", "holding_cost"):
@@ -162,11 +166,11 @@ class Reader:
                     found[job, h].append(row)
         return found
 
-    def step(self, table: Table, row: int, job: str, typed: Any) -> int | None:
+    def step(self, table: Table, row: int, job: str, typed: Any, column: str = "step") -> int | None:
         if typed not in self.steps[job]:
             known = ", ".join(str(step) for step in [*self.steps[job]][:12])
             cause = f"job {job!r} has no step {typed}; its steps are {known}"
-            table.fail(row, "step", "is missing" if typed is None else cause)
+            table.fail(row, column, "is missing" if typed is None else cause)
             return None
         return [*self.steps[job]].index(typed)
 
@@ -198,8 +202,12 @@ class Reader:
             for a, line in enumerate(others)
             for here in [(*at, "alternatives", a)]
         ]
-        machine = self.machine(routes, row, at)
-        unit_time = self.value(routes, row, "unit_time", at)
+        only_waits = (
+            values["wait"] and routes.raw(row, "machine") is None and not routes.number(row, "unit_time")
+        )
+        machine = "" if only_waits else self.machine(routes, row, at)
+        unit_time = self.value(routes, row, "unit_time", at, 0 if only_waits else None)
+        self.cells[*at, "machine"] = routes, row, "machine"
         values |= {"family": self.family(routes, row, at), "columns": routes.own_cells(row)}
         return Operation(machine, unit_time, **values, alternatives=ways, number=number)
 
@@ -255,19 +263,39 @@ class Reader:
                 work = [None] * 3
         return found
 
+    def with_last_steps(self, machines: list[Machine]) -> list[Machine]:
+        """The routes are known only after the machines."""
+        table = self.tables["machines"]
+        for m, row in enumerate(table.rows):
+            if table.raw(row, "last_job") is not None and (
+                job := self.job_names.find(table, row, "last_job")
+            ):
+                h = self.step(table, row, job, steps.number(table, row, column="last_step"), "last_step")
+                machines[m] = replace(machines[m], last_job=job, last_step=(h or 0) + 1)
+        return machines
+
+    def pins(self) -> list[Pin]:
+        table = self.tables["pins"]
+        found = list[Pin]()
+        for (job, h), rows in self.by_step("pins").items():
+            for row in rows:
+                at = ("pins", len(found))
+                self.cells[*at, "start"] = table, row, "start"
+                start, date = self.moment(table, row, "start", at)
+                machine = None if table.raw(row, "machine") is None else self.machine(table, row, at)
+                quantity, left = (self.value(table, row, key, at) for key in ("quantity", "left"))
+                found.append(Pin(job, h + 1, quantity, start, machine, left, date))
+        return found
+
     def vet_lots(self, instance: Instance) -> None:
-        """A smallest lot that is longer than every period is a slip. One that fits no machine may be."""
-        for (j, h), key, lot, work, room in cramped_lots(instance):
+        """In periods, a smallest lot that fits no period is likely a slip."""
+        for (j, h), key, lot, work, room in cramped_lots(instance) if instance.timing == "periods" else ():
             table, row, column = self.cells["jobs", j, "operations", h, key]
-            longest = max(instance.lengths)
-            cause = (
-                f"a lot of {lot:g} units takes {work:g}, but its machine has at most {room:g} in a period, "
-                f"and a lot cannot run on into the next one. Lower {key}, or use longer periods"
+            cause = f"a lot of {lot:g} units takes {work:g}, but its machine has at most {room:g} in a period"
+            cure = (
+                f"Lower {key}, or let lots run on into the next period with {option('timing', 'continuous')}"
             )
-            if work > longest:
-                table.fail(row, column, cause)
-            else:
-                table.remark(row, column, f"{cause}, or give the machine more time")
+            table.remark(row, column, f"{cause}. {cure}")
 
     def locate(self, field: Field) -> str:
         """The cell behind a field. An empty place means that its table has been reported already."""
@@ -291,11 +319,12 @@ def instance_of(reader: Reader) -> Instance:
     try:
         machines = reader.machines()
         jobs = reader.jobs()
-        machines = with_changeovers(reader.tables, machines, jobs, reader.machine_names, reader.times)
+        machines = with_changeovers(
+            reader.tables, reader.with_last_steps(machines), jobs, reader.machine_names, reader.times
+        )
         parts = machines, jobs, settings.calendar, settings.experience, reader.actuals()
-        instance = Instance(
-            settings.name, settings.periods, reader.lengths, *parts, settings.rolled, settings.tardiness_cost
-        )  # type: ignore[arg-type]
+        rest = settings.rolled, settings.tardiness_cost, reader.pins()
+        instance = Instance(settings.name, settings.periods, reader.lengths, *parts, *rest)
         reader.vet_lots(instance)
     except FieldErrors as wrong:
         for field, cause in wrong.problems:

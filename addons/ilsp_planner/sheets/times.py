@@ -9,7 +9,7 @@ from ilsp.errors import LARGEST, InputError, number_problem
 from ilsp.problem.kinds import iso
 
 from ..cells import kinds
-from ..dates.calendar import Calendar
+from ..dates.calendar import Calendar, shifts
 from . import dates, units
 from .layout import CHANGEOVER_TABLES
 from .table import Table
@@ -115,6 +115,17 @@ class Times:
             at = table.heading_row(row) if said.unit == table.said(row, column).unit else row
             value = _times(value, self.factor(said.unit, table, at, column))
         return self._per_period(value, said.per, table, table.heading_row(row), column) if said.per else value
+
+    def wait(self, table: Table, row: int, column: str) -> Any:
+        """With a calendar, a day is a working day of mean length, and a week has all its open hours."""
+        cell = table.raw(row, column)
+        value, said = (None, units.NOTHING) if kinds.clock(cell) else table.measure(row, column)
+        if not (self.calendar and value and said.unit in ("days", "weeks")):
+            return self.duration(table, row, column, 0)
+        days = [
+            sum(end - start for start, end in shifts(hours)) / 60 for hours in self.calendar.hours if hours
+        ]
+        return value * sum(days) / (len(days) if said.unit == "days" else 1)
 
     def rate(self, table: Table, row: int, column: str, default: Any = None) -> Any:
         """Money for each unit of time."""

@@ -115,6 +115,8 @@ _UNITS = Meaning("a number of units", count="piece")
 MEANINGS = {
     "unit_time": Meaning("the time for one unit", time=True, each=("piece",)),
     "setup_time": Meaning("the time for one set-up", time=True, each=("lot",)),
+    "wait": Meaning("the time after a lot until its units are free", time=True, each=("lot",)),
+    "left": Meaning("the time that a running lot still needs", time=True),
     "period_length": Meaning("the length of one period", time=True, per_time=True, each=("period",)),
     "overtime_cost": Meaning("the cost of one unit of time", per_time=True, money=True),
     "tardiness_cost": Meaning(

@@ -59,7 +59,7 @@ class CalmReplan:
         valid = self.run.checked(self.run.with_past(future))
         if valid and valid.cost is not None:
             cost = valid.cost
-            count = sum(lot_changes(self.run.arrays.instance, self.before, valid, self.past.done).values())
+            count = sum(lot_changes(self.run.arrays.instance, self.before, valid).values())
             if cost < self.by_changes.get(count, (math.inf,))[0] * (1 - 1e-9):
                 self.by_changes[count] = cost, valid
                 self.run.clock.record(cost)

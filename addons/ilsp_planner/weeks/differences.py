@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -58,7 +58,7 @@ def lot_entries(old: Translation) -> Entries:
             key = ("lot", new.job, new.step, new.period if old.period(lot.period, begins)[1] else -lot.period)
         now = new or lot
         times = Moment(now.start, begins), Moment(now.finish, ends)
-        if key in found:
+        while key in found:
             key += (lot.period,)
         found[key] = Entry(f"step {number:g}", now.period, lot.quantity, *times, lot.machine or machine)
     return found
@@ -89,8 +89,38 @@ def _delivery_entries(old: Translation) -> Entries:
     return found
 
 
-def _compare(before: Entries, after: Entries, instance: Instance, done: int) -> Iterator[tuple[Any, ...]]:
-    """Each difference, with its two moments. Of a finished lot only the quantity can change."""
+def is_over(entry: Entry, plan: Plan) -> bool:
+    return entry.period <= plan.done if plan.timing == "periods" else 0 < plan.now >= entry.finish.hours
+
+
+def _paired(before: Entries, after: Entries) -> Entries:
+    """A step of a continuous plan has any number of lots. Each gets the key of the old lot most like it."""
+    free = {key: entry for key, entry in before.items() if key[0] == "lot"}
+    lots = {key: entry for key, entry in after.items() if key[0] == "lot"}
+    found = {key: entry for key, entry in after.items() if key not in lots}
+    for facts in (("quantity", "start", "machine"), ("quantity",), ("start",), ()):
+
+        def likeness(key: tuple[Any, ...], entry: Entry, facts: tuple[str, ...] = facts) -> tuple[Any, ...]:
+            known = entry._replace(start=Moment(round(entry.start.hours, 6)))
+            return (*key[:3], *(getattr(known, name) for name in facts))
+
+        alike = defaultdict(deque)  # type: ignore[var-annotated]
+        for key in sorted(free, key=lambda key: free[key].start.hours):
+            alike[likeness(key, free[key])].append(key)
+        for key in sorted(lots, key=lambda key: lots[key].start.hours):
+            if alike[likeness(key, lots[key])]:
+                old = alike[likeness(key, lots[key])].popleft()
+                found[old] = lots.pop(key)
+                del free[old]
+    return found | {(*key, "new"): entry for key, entry in lots.items()}
+
+
+def _compare(before: Entries, after: Entries, instance: Instance, plan: Plan) -> Iterator[tuple[Any, ...]]:
+    """Each difference to the new `plan`, with its two moments and whether it lies in the past.
+
+    Of a finished lot only the quantity can change.
+    """
+    after = after if plan.timing == "periods" else _paired(before, after)
     noise = 100 * time_slack(instance)
     calendar = instance.calendar
 
@@ -109,7 +139,7 @@ def _compare(before: Entries, after: Entries, instance: Instance, done: int) -> 
             old.quantity or key[0] == "lot"
         ):
             change = "resized"
-        elif key[0] == "lot" and new.period <= done:
+        elif key[0] == "lot" and is_over(new, plan):
             continue
         elif old.machine != new.machine:
             change = "other machine"
@@ -119,13 +149,22 @@ def _compare(before: Entries, after: Entries, instance: Instance, done: int) -> 
             if not change:
                 continue
             change = f"ends {change}"
-        yield *key[:2], named.item, named.period, change, old.quantity, new.quantity, *moments
+        yield (
+            *key[:2],
+            named.item,
+            named.period,
+            change,
+            old.quantity,
+            new.quantity,
+            *moments,
+            is_over(named, plan),
+        )
 
 
-def lot_changes(instance: Instance, before: Entries, new: Plan, done: int) -> Counter[str]:
-    """How many lots after the first `done` periods have each kind of change, against `lot_entries`."""
-    rows = _compare(before, lot_entries(Translation(instance, new)), instance, done)
-    return Counter(row[4] for row in rows if row[3] > done)
+def lot_changes(instance: Instance, before: Entries, new: Plan) -> Counter[str]:
+    """How many lots that are not over have each kind of change, against `lot_entries`."""
+    rows = _compare(before, lot_entries(Translation(instance, new)), instance, new)
+    return Counter(row[4] for row in rows if not row[-1])
 
 
 def changes(instance: Instance, old: Plan, new: Plan) -> pd.DataFrame:
@@ -138,7 +177,9 @@ def changes(instance: Instance, old: Plan, new: Plan) -> pd.DataFrame:
     before, after = (
         lot_entries(t) | _delivery_entries(t) for t in (Translation(instance, p) for p in (old, new))
     )
-    rows = sorted(_compare(before, after, instance, new.done), key=lambda row: (row[0], row[3]))
+    rows = sorted(
+        (row[:-1] for row in _compare(before, after, instance, new)), key=lambda row: (row[0], row[3])
+    )
     frame = pd.DataFrame([(*row[:-2], row[-2].hours, row[-1].hours) for row in rows], columns=COLUMNS)
     calendar = instance.calendar
     if calendar:

@@ -1,14 +1,17 @@
-"""How much of the finished periods' work can have been done, by what the instance says of them today."""
+"""How much of the old plan can have been done, by what the instance says of those days today."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple
 
-from ilsp.problem.instance import Instance
+from ilsp.problem.checker import replay_of, time_slack, unit_slack
 from ilsp.problem.pauses import outside
-from ilsp.problem.plan import Lot
-from ilsp.problem.tolerances import time_slack
+from ilsp.problem.plan import Lot, Plan
+
+from .moment import Moment
 
 
 class Planned(NamedTuple):
@@ -18,57 +21,125 @@ class Planned(NamedTuple):
     machine: str | None = None
 
 
-class _End(NamedTuple):
-    planned: float = 0
-    replayed: float = 0
+class _Rerun:
+    """We run the plan again in its own sequence.
 
-
-def _run(free: list[tuple[float, float]], work: float) -> tuple[float, float]:
-    """How much of some work fits into these spans of time, and when that part ends."""
-    done = end = 0.0
-    for begins, ends in free:
-        part = min(ends - begins, work - done)
-        if part > 0:
-            done += part
-            end = begins + part
-    return done, end
-
-
-def as_far_as_possible(instance: Instance, lots: dict[Lot, Planned], whole_units: bool) -> dict[Lot, Lot]:
-    """The lots that cannot have been finished, each with what is left of it.
-
-    We replay the plan in its own sequence. A lot waits if its machine is down or busy, if its job is not
-    released, or if its feeder is late. It may catch up until its period ends, or until its machine's hours
-    are used up.
+    A lot waits if its machine is down or busy, if its job is not released, or if its feeder is late. In a
+    plan in periods, it may catch up until its period ends, or until its machine's hours are used up.
     """
-    jobs = {job.name: job for job in instance.jobs}
-    machines = {machine.name: machine for machine in instance.machines}
-    slack = 10 * time_slack(instance)
-    load: dict[tuple[str, int], float] = defaultdict(float)
-    on_machine: dict[str, _End] = defaultdict(_End)
-    of_step: dict[tuple[str, int, int], _End] = defaultdict(_End)
-    cut = {}
-    for lot in sorted(lots, key=lambda lot: (lot.start, lot.step)):
-        job = jobs[lot.job]
+
+    def __init__(self, moment: Moment, plan: Plan) -> None:
+        self.moment = moment
+        self.now = moment.now
+        self.plan = plan
+        self.instance = instance = moment.old.instance
+        self.replay = replay_of(instance, replace(plan, extra_periods=0))
+        self.machines = {machine.name: machine for machine in instance.machines}
+        self.pins = {(pin.job, pin.step, pin.start) for pin in instance.pins}
+        self.slack = 10 * time_slack(instance)
+        self.load: dict[tuple[str, int], float] = defaultdict(float)
+        self.last: dict[str, Lot] = {}  # on each machine
+        self.ends: dict[Lot, float] = {}
+        self.lots: dict[tuple[str, int], list[Lot]] = defaultdict(list)
+        for lot in sorted(plan.lots, key=lambda lot: lot.finish):
+            self.lots[lot.job, lot.step].append(lot)
+        self.feeders = {lot: feeder for key in [*self.lots] for lot, feeder in self._feeders(*key)}
+
+    def _feeders(self, name: str, step: int) -> list[tuple[Lot, Lot]]:
+        """Each lot with the last one whose units it needs."""
+        job = self.replay.jobs[name]
+        supply = self.lots[name, step - 1]
+        made = list(accumulate(lot.quantity for lot in supply))
+        needed = -job.operations[step - 2].opening_stock - unit_slack(job)
+        found = []
+        for lot in self.lots[name, step] if supply else ():
+            needed += lot.quantity + lot.scrap
+            if needed > 0:
+                found.append((lot, supply[min(bisect_left(made, needed), len(made) - 1)]))
+        return found
+
+    def _start(self, lot: Lot, machine: str) -> float:
+        start = max(lot.start, self.replay.jobs[lot.job].release if lot.step == 1 else 0)
+        if lot.left is not None:
+            start = max(lot.start, self.plan.now)
+        feeder = self.feeders.get(lot)
+        if feeder and self.ends.get(feeder, -math.inf) > feeder.finish + self.slack:
+            free = self.replay.jobs[lot.job].operations[lot.step - 2].wait + feeder.finish
+            start = max(start, self.ends[feeder] - feeder.finish + min(free, lot.start))
+        return max(start, self.ends[self.last[machine]]) if machine in self.last else start
+
+    def _run(self, free: list[tuple[float, float]], work: float) -> tuple[float, float]:
+        """How much of some work fits into these spans of time, and when that part ends."""
+        done = end = 0.0
+        for begins, ends in free:
+            if done < work - self.slack:
+                end = min(ends, begins + work - done)
+                done += end - begins
+        return done, end
+
+    def _work(self, lot: Lot, planned: Planned) -> float:
+        """A time that was raised since may be meant for the future, so no lot takes longer than planned."""
+        if lot.left is not None:
+            return lot.left
+        own = lot if self.replay.way(lot) else replace(lot, machine=None)
+        return min(
+            self.replay.setup_time(own) + (lot.quantity + lot.scrap) * self.replay.unit_time(own),
+            planned.time,
+        )
+
+    def _cut(self, lot: Lot, work: float, done: float) -> Lot:
+        setup = min(self.replay.setup_time(lot), work)
+        units = lot.quantity * max(done - setup, 0) / (work - setup) if work > setup else 0
+        is_whole = self.plan.whole_units or (self.moment.timing == "continuous" and not lot.quantity % 1)
+        return replace(lot, quantity=math.floor(units + 1e-9) if is_whole else units)
+
+    def result(self, lot: Lot, planned: Planned) -> Lot | None:
+        """The lot as it stands at the moment, or None if it cannot have begun."""
+        in_periods = self.plan.timing == "periods"
         t = lot.period
-        step = job.operations[lot.step - 1]
-        way = next((way for way in step.ways if way.machine == lot.machine), step)
-        machine = machines.get(lots[lot].machine or way.machine)
-        # A time that was raised since may be meant for the future, so no lot takes longer than was planned.
-        running = (lot.quantity + lot.scrap) * way.time_in(instance.experience + t)
-        work = min(way.setup_time + running, lots[lot].time)
+        step = self.replay.jobs[lot.job].operations[lot.step - 1]
+        work = self._work(lot, planned)
+        machine = self.machines.get(planned.machine or (self.replay.way(lot) or step).machine)
+        before = machine and self.last.get(machine.name)
         # A lot that overlaps the one before it was planned for another machine, which we do not know.
-        if not machine or work <= slack or lot.start < on_machine[machine.name].planned - slack:
-            continue
-        feeder = of_step[lot.job, lot.step - 1, t]
-        fed = feeder.replayed - max(feeder.planned - lot.start, 0)  # a streamed lot starts before that end
-        start = max(lot.start, on_machine[machine.name].replayed, fed, job.release if lot.step == 1 else 0)
-        hours = machine.capacity[t - 1] + machine.max_overtime[t - 1] - load[machine.name, t]
-        done, end = _run(outside(machine.down, start, instance.borders[t]), min(work, hours))
-        load[machine.name, t] += done
-        on_machine[machine.name] = of_step[lot.job, lot.step, t] = _End(lot.finish, end)
-        if done < work - slack:
-            setup = min(way.setup_time, work)
-            units = lot.quantity * max(done - setup, 0) / (work - setup) if work > setup else 0
-            cut[lot] = replace(lot, quantity=math.floor(units + 1e-9) if whole_units else units)
-    return cut
+        if not machine or work <= self.slack or (before and lot.start < before.finish - self.slack):
+            end = self.ends[lot] = max(lot.finish, self._start(lot, "") if lot.left is None else 0)
+            if in_periods or lot.left is not None:
+                return replace(lot, left=None if self.now else lot.left)
+            return replace(lot, finish=end) if end <= self.now else None
+        start = self._start(lot, machine.name)
+        down = self.replay.down.get(machine.name, ())
+        hours = work
+        closes = math.inf
+        if in_periods:
+            hours = machine.capacity[t - 1] + machine.max_overtime[t - 1] - self.load[machine.name, t]
+            closes = max(self.instance.borders[t], lot.finish)
+        done, end = self._run(outside(down, start, closes), min(work, hours))
+        self.load[machine.name, t] += done
+        self.last[machine.name] = lot
+        is_complete = done >= work - self.slack
+        if in_periods and t <= self.moment.done:
+            self.ends[lot] = end
+            return lot if is_complete else self._cut(lot, work, done)
+        feeder = self.feeders.get(lot)
+        had_to_wait = lot.left is not None and feeder and feeder.finish > self.plan.now
+        end = max(end, lot.finish) if had_to_wait or lot.finish <= self.now else end
+        end = self.ends[lot] = end if is_complete else math.inf
+        end = lot.finish if abs(end - lot.finish) <= self.slack else end
+        if end <= self.now:
+            return replace(lot, finish=end, left=None)
+        done = min(done, self._run(outside(down, start, self.now), work)[0])
+        is_fixed = start == lot.start and (lot.job, lot.step, lot.start) in self.pins
+        if done <= self.slack and lot.left is None and not is_fixed:
+            return None
+        left = max(work - done, self._run(outside(down, self.now, lot.finish), work)[0] if had_to_wait else 0)
+        return replace(lot, finish=end if is_complete else max(lot.finish, self.now), left=round(left, 9))
+
+
+def as_far_as_possible(moment: Moment, plan: Plan, doubtful: dict[Lot, Planned]) -> dict[Lot, Lot | None]:
+    """Each of these lots as it stands at the moment: over, cut, running, or None if it cannot have begun."""
+    rerun = _Rerun(moment, plan)
+    return {
+        lot: rerun.result(lot, doubtful[lot])
+        for lot in sorted(doubtful, key=lambda lot: (lot.finish, lot.step))
+    }

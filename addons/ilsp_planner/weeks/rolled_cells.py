@@ -17,9 +17,11 @@ from ..editing import Edits, Original
 from ..editing.csvs import number_text
 from ..sheets import dates
 from ..sheets.headings import period_in
+from ..sheets.layout import COLUMNS
 from ..sheets.table import Table
+from ..sheets.tabular import Sheets
 from ..sheets.tidy import Reader
-from .rolling_on import open_numbers, tidy
+from .next_instance import open_numbers, tidy
 
 
 class _Roll:
@@ -36,7 +38,7 @@ class _Roll:
     def set_time(self, table: Table, row: int, column: str, value: float) -> None:
         """A date means the same after the roll. A time from the start is written in the cell's own unit."""
         cell = table.raw(row, column)
-        if dates.looks_like_one(cell):
+        if cell is None or dates.looks_like_one(cell):
             return
         unit = "hours" if kinds.clock(cell) else table.measure(row, column)[1].unit
         converted = float(value) / self.reader.times.factor(unit, table, row, column)
@@ -78,6 +80,30 @@ class _Roll:
         for row, t in numbers.items():
             if t > self.past.done:
                 self.set_period(table, row, t, t - self.past.done)
+
+    def actuals(self) -> None:
+        """Those of the running period stay."""
+        self.periods(self.reader.tables["actuals"])
+        for i, row in enumerate(self.old.actuals):
+            if row.period > self.past.done and row.time is not None:
+                self.set_time(*self.reader.cells["actuals", i, "time"], row.time - self.now)
+
+    def pins(self) -> None:
+        """The new instance has the pins that stay first, and then the lots that are under way."""
+        table = self.reader.tables["pins"]
+        rows = [(self.reader.cells["pins", i, "start"][1], pin) for i, pin in enumerate(self.old.pins)]
+        self.edits.empty_rows(table, [row for row, pin in rows if pin.start < self.now])
+        staying = [(row, pin) for row, pin in rows if pin.start >= self.now]
+        for row, pin in staying:
+            self.set_time(table, row, "start", pin.start - self.now)
+        header, *body = Sheets(self.new).pins()
+        for cells in body[len(staying) :]:
+            values = {key: cell for key, cell in zip(header, cells, strict=True) if cell is not None}
+            if isinstance(values["start"], date):
+                values["start"] = iso(values["start"]).replace("T", " ")
+            if self.new.calendar:
+                values["left"] = f"{number_text(values['left'], table)} hours"
+            self.edits.add_row(table, values)
 
     def stoppages(self) -> None:
         table = self.reader.tables["stoppages"]
@@ -174,7 +200,8 @@ class _Roll:
         self.periods(tables["capacity"])
         self.periods(tables["periods"])
         self.stoppages()
-        self.edits.empty_rows(tables["actuals"], tables["actuals"].rows)
+        self.actuals()
+        self.pins()
         for j, (job, later) in enumerate(zip(self.old.jobs, self.new.jobs, strict=True)):
             for h in range(len(job.operations)):
                 self.stock(j, h)
@@ -185,6 +212,12 @@ class _Roll:
         ):
             if rolled.family != machine.family:
                 self.edits.set(tables["machines"], row, "family", rolled.family)
+            if (rolled.last_job, rolled.last_step) != (machine.last_job, machine.last_step):
+                last = next((job for job in self.new.jobs if job.name == rolled.last_job), None)
+                self.edits.set(tables["machines"], row, "last_job", rolled.last_job)
+                self.edits.set(
+                    tables["machines"], row, "last_step", last and last.number(rolled.last_step or 0)
+                )
         for name, column in _DATE_COLUMNS:
             if self.edits.values.get(tables[name]):
                 self.keep_dates_clear(tables[name], column)
@@ -193,7 +226,7 @@ class _Roll:
 
 _DATE_COLUMNS = (
     *(("settings", "value"), ("demands", "due"), ("stoppages", "from"), ("stoppages", "to")),
-    *(("capacity", "period"), ("periods", "period")),
+    *(("capacity", "period"), ("periods", "period"), ("actuals", "period"), ("pins", "start")),
 )
 
 
@@ -202,11 +235,19 @@ def _facts(instance: Instance, periods: int) -> dict[str, list[Any]]:
     facts: dict[str, list[Any]] = {"the periods": [*instance.lengths[:periods], instance.rolled]}
     for m in instance.machines:
         down = time_within(m.down, 0, instance.borders[periods])
-        facts[f"machine {m.name!r}"] = [m.family, down, *m.capacity[:periods], *m.max_overtime[:periods]]
+        facts[f"machine {m.name!r}"] = [
+            m.family,
+            m.last_job,
+            m.last_step,
+            down,
+            *m.capacity[:periods],
+            *m.max_overtime[:periods],
+        ]
     for job in instance.jobs:
         orders = [value for d in job.demands for value in (d.name, d.quantity, d.due, d.tardiness_cost)]
         facts[f"job {job.name!r}"] = [job.release, *(op.opening_stock for op in job.operations), *orders]
-    return facts
+    pins = sorted((pin.job, pin.step, pin.start, pin.quantity, pin.left or 0) for pin in instance.pins)
+    return facts | {"the pins": [value for pin in pins for value in pin]}
 
 
 def _agree(one: Any, other: Any) -> bool:
@@ -219,6 +260,9 @@ def rolled_copy(original: Original, new: Instance, past: Plan) -> tuple[dict[str
     """The files of the copy, and the instance that they hold. It is read again, as a check."""
     try:
         reader, old = original.read(original.files)
+        if new.pins and not reader.tables["pins"].columns:
+            original.add_table("pins", [*COLUMNS["pins"][0], *COLUMNS["pins"][1]], reader.tables["routes"])
+            reader, old = original.read(original.files)
         files = original.edited(_Roll(reader, old, new, past).all_edits())
         _, found = original.read(files)
         wanted, written = (_facts(instance, new.periods - past.done) for instance in (new, found))

@@ -1,186 +1,134 @@
-"""Move the horizon on: finished work becomes opening stock, and open orders stay."""
+"""Move the horizon on, and plan the new one."""
 
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
+from datetime import date
 from typing import Any
 
-from ilsp.errors import InputWarning, NoPlanError, require_number
-from ilsp.problem.families import families_after
+from ilsp.errors import InputError, InputWarning, NoPlanError, require_number
+from ilsp.problem.checker import replay_of, time_slack
 from ilsp.problem.instance import Instance
-from ilsp.problem.kinds import iso
 from ilsp.problem.origin import origin_of
-from ilsp.problem.plan import Delivery, Plan
-from ilsp.problem.records import Demand, Job, Machine
-from ilsp.problem.tabular import usual
+from ilsp.problem.plan import Delivery, Lot, Plan
 
-from ..dates import dating
-from ..dates.calendar import Calendar
-from ..dates.hours import span_of, undated_spans
+from ..continuous.records import digest
+from ..continuous.task import has_left, with_running_pins
 from .history import history
+from .moment import moment_of
+from .next_instance import next_instance, open_numbers, tidy
 from .replanning import replan
-from .translation import Translation
 
 
-def tidy(value: float) -> float:
-    """Without the dust of subtraction."""
-    value = round(value, 9)
-    return int(value) if value % 1 == 0 else value
+class Rolling:
+    """The new horizon begins with the period in which the moment lies. `past` is all that came before it."""
 
-
-def open_numbers(job: Job, past: Plan) -> list[int]:
-    gone = {d.demand for d in past.deliveries if d.job == job.name}
-    return [n for n, d in enumerate(job.demands, 1) if n not in gone and (d.quantity or d.period > past.done)]
-
-
-def _typed(calendar: Calendar | None, hours: float, text: str | None, closing: bool) -> str | None:
-    """After the roll, open hours no longer tell a date that is past, so the date itself is kept."""
-    when = dating.typed_date(calendar, hours, text, closing) or dating.exact_date(
-        calendar, hours, None, closing
-    )
-    return iso(when) if when else None
-
-
-def _open_demands(instance: Instance, job: Job, past: Plan, borders: Sequence[float]) -> list[Demand]:
-    """`borders` are those of the new horizon."""
-    demands = []
-    for number in open_numbers(job, past):
-        d = job.demands[number - 1]
-        shipped = sum(
-            part.quantity or 0 for part in past.parts if (part.job, part.demand) == (job.name, number)
+    def __init__(
+        self, instance: Instance, plan: Plan, done: int | None, now: Any, timing: str | None
+    ) -> None:
+        self.instance = instance
+        self.moment = moment = moment_of(
+            instance, plan, 1 if done is None and now is None else done, now, timing
         )
-        due = tidy(d.due - instance.borders[past.done])
-        typed = _typed(instance.calendar, d.due, d.due_date, True)
-        follows = d.later or (d.period_from_due and d.period == dating.placement(instance.borders, d.due)[0])
-        period, later = dating.placement(borders, due) if follows else (max(d.period - past.done, 1), False)
-        quantity = tidy(d.quantity - shipped)
-        demands.append(
-            replace(
-                d,
-                period=period,
-                quantity=quantity,
-                due=due,
-                due_date=typed,
-                later=later and d.later,
-                period_from_due=follows,
+        if now is not None and not moment.done:
+            raise InputError(
+                "now: the first period is not over yet, so there is nothing to roll on; use replan"
             )
+        require_number("done", moment.done, max(plan.done, 1), instance.periods, whole=True)
+        self.border = border = instance.borders[moment.done]
+        self.is_unchanged = bool(plan.origin and plan.origin.digest == digest(instance))
+        self.begun, self.rest = history(moment)
+        horizon = moment.old.instance
+        self.replay = replay_of(horizon, replace(self.begun, extra_periods=0))
+        self.past = replace(
+            self.begun,
+            lots=[self._at_the_border(lot) for lot in self.begun.lots if self._is_before(lot)],
+            deliveries=[d for d in self.begun.deliveries if has_left(horizon, d, border)],
+            parts=[d for d in self.begun.parts if has_left(horizon, d, border)],
+            now=min(self.begun.now, border),
         )
-    return demands
 
+    def _is_before(self, lot: Lot) -> bool:
+        return lot.start < self.border or self.moment.period_of(lot) <= self.moment.done
 
-def _job(instance: Instance, job: Job, past: Plan, borders: Sequence[float]) -> Job:
-    stock = [0.0, *(op.opening_stock for op in job.operations)]
-    for lot in past.lots:
-        if lot.job == job.name:
-            stock[lot.step - 1] -= lot.quantity + lot.scrap
-            stock[lot.step] += lot.quantity
-    whole = {d.demand: d for d in past.deliveries if d.job == job.name}
-    parts = (part for part in past.parts if part.job == job.name and part.demand not in whole)
-    stock[-1] -= sum(d.quantity or 0 for d in (*whole.values(), *parts))
-    steps = [
-        replace(op, opening_stock=max(tidy(units), 0))
-        for op, units in zip(job.operations, stock[1:], strict=True)
-    ]
-    release = max(tidy(job.release - instance.borders[past.done]), 0)
-    typed = _typed(instance.calendar, job.release, job.release_date, False) if release else None
-    return Job(job.name, steps, _open_demands(instance, job, past, borders), release, typed)
+    def _at_the_border(self, lot: Lot) -> Lot:
+        """A lot that runs on into the running period has the actuals of that period still to come."""
+        if self.moment.period_of(lot) <= self.moment.done:
+            return lot
+        left = self.replay.worked(lot, self.border, min(lot.finish, self.moment.now)) + (lot.left or 0)
+        return replace(lot, quantity=lot.quantity + lot.scrap, scrap=0, left=left)
 
+    def _carried_over(self, later: Instance) -> Plan:
+        """What lies after the border, in the times and the numbers of the `later` instance."""
+        done = self.moment.done
+        border = self.border
+        demands = {job.name: job.demands for job in later.jobs}
+        numbers = {
+            (job.name, old): new
+            for job in self.instance.jobs
+            for new, old in enumerate(open_numbers(job, self.past), 1)
+        }
 
-def _still_down(instance: Instance, machine: Machine, now: float) -> dict[str, Any]:
-    """The spans and the stoppages that are not over. Those of its own hours follow from the new calendar."""
-    calendar = instance.calendar
-    spans = undated_spans(machine, instance.calendar, instance.borders[-1])
-    return {
-        "down": [(tidy(start - now), tidy(end - now)) for start, end in spans],
-        "stoppages": [one for one in machine.stoppages if calendar and span_of(calendar, one)[1] > now],
-    }
+        def moved(record: Any) -> Any:
+            return replace(
+                record, start=max(tidy(record.start - border), 0), finish=tidy(record.finish - border)
+            )
 
+        def renumbered(deliveries: Sequence[Delivery], is_whole: bool) -> list[Delivery]:
+            found = []
+            for d in deliveries:
+                number = numbers.get((d.job, d.demand))
+                if number:
+                    order = demands[d.job][number - 1]
+                    units = order.quantity if is_whole else d.quantity
+                    new = Delivery(
+                        d.job, number, tidy(d.time - border), order.period, units, order.id, date=d.date
+                    )
+                    found.append(replace(new, period=max((d.period or 0) - done, 0) or None))
+            return found
 
-def next_instance(instance: Instance, past: Plan) -> Instance:
-    """The horizon keeps its number of periods. The new ones have each machine's usual capacity.
-
-    A machine with changeovers starts with the family of its last lot.
-    """
-    done = past.done
-    calendar = instance.calendar
-
-    def moved_on(values: Sequence[Any]) -> list[Any]:
-        return [*values[done:], *[usual(sorted(values, reverse=True))] * done]
-
-    lengths = moved_on(instance.lengths)
-    later = calendar and calendar.after(instance.lengths[:done])
-    if calendar and later and calendar.makes(instance.lengths):
-        lengths = list(later.lengths(instance.periods))
-    machines = []
-    families = families_after(instance, past.lots)
-    for machine in instance.machines:
-        capacity, overtime = zip(
-            *moved_on(list(zip(machine.capacity, machine.max_overtime, strict=True))), strict=True
+        # What has turned out not to have happened must not pass for history in the new plan.
+        soon = self.moment.now + 10 * time_slack(later)
+        ahead = [
+            lot
+            if lot.start >= self.moment.now
+            else replace(lot, start=soon, finish=soon + lot.finish - lot.start)
+            for lot in self.rest.lots
+        ]
+        waiting = [d if d.time >= self.moment.now else replace(d, time=soon) for d in self.rest.deliveries]
+        begun = [lot for lot in self.begun.lots if lot.left or self.moment.period_of(lot) > done]
+        lots = [replace(moved(lot), period=max(lot.period - done, 1)) for lot in (*begun, *ahead)]
+        plan = replace(
+            self.rest,
+            lots=lots,
+            deliveries=renumbered([*self.begun.deliveries, *waiting], True),
+            parts=renumbered([d for d in self.begun.parts if d not in self.past.parts], False),
+            overtime=[
+                moved(one) for one in (*self.begun.overtime, *self.rest.overtime) if one.finish > border
+            ],
+            now=max(self.rest.now - border, 0),
+            done=0,
+            extra_periods=max(self.rest.extra_periods - done, 0),
+            origin=origin_of(later, self.moment.timing if self.is_unchanged else "periods"),
         )
-        always = tuple(machine.capacity) == instance.lengths  # it works all open hours
-        fields = _still_down(instance, machine, instance.borders[done])
-        fields["family"] = families[machine.name]
-        machines.append(
-            replace(machine, capacity=lengths if always else capacity, max_overtime=overtime, **fields)
-        )
-    learns = any(way.learning_index for job in instance.jobs for op in job.operations for way in op.ways)
-    return replace(
-        instance,
-        period_length=lengths,
-        machines=machines,
-        jobs=[_job(instance, job, past, (0, *accumulate(lengths))) for job in instance.jobs],
-        calendar=later,
-        experience=(instance.experience + done) * learns,
-        actuals=(),
-        rolled=0 if calendar else instance.rolled + done,
-    )
+        return with_running_pins(later, plan) if plan.timing == "continuous" else plan
 
-
-def _rest_of(instance: Instance, rest: Plan, past: Plan, later: Instance) -> Plan:
-    """The old plan's open part in the numbering of the `later` instance."""
-    done = past.done
-    now = instance.borders[past.done]
-    demands = {job.name: job.demands for job in later.jobs}
-    numbers = {
-        (job.name, old): new for job in instance.jobs for new, old in enumerate(open_numbers(job, past), 1)
-    }
-    lots = [
-        replace(lot, period=lot.period - done, start=lot.start - now, finish=lot.finish - now)
-        for lot in rest.lots
-    ]
-    deliveries = [
-        Delivery(d.job, number, d.time - now, order.period, order.quantity, order.id)
-        for d in rest.deliveries
-        if (number := numbers.get((d.job, d.demand)))
-        for order in [demands[d.job][number - 1]]
-    ]
-    extra = max(rest.extra_periods - done, 0)
-    return replace(
-        rest, lots=lots, deliveries=deliveries, done=0, extra_periods=extra, origin=origin_of(later)
-    )
-
-
-def finished(instance: Instance, plan: Plan, done: int) -> tuple[Plan, Plan]:
-    """The `done` periods as they really went, and the rest of the plan."""
-    require_number("done", done, max(plan.done, 1), instance.periods, whole=True)
-    return history(Translation(instance, plan), int(done))
-
-
-def plan_on(instance: Instance, past: Plan, rest: Plan, later: Instance, **options: Any) -> Plan | None:
-    """A calm re-plan for the `later` instance. If no plan is found, a warning says why."""
-    try:
-        return replan(later, _rest_of(instance, rest, past, later), 0, **options)
-    except NoPlanError as error:
-        warnings.warn(str(error), InputWarning, stacklevel=3)
-        return None
+    def plan_on(self, later: Instance, **options: Any) -> Plan | None:
+        """A calm re-plan for the `later` instance. If no plan is found, a warning says why."""
+        try:
+            return replan(later, self._carried_over(later), 0, timing=self.moment.timing, **options)
+        except NoPlanError as error:
+            warnings.warn(str(error), InputWarning, stacklevel=3)
+            return None
 
 
 def roll(
     instance: Instance,
     plan: Plan,
-    done: int = 1,
+    done: int | None = None,
     *,
+    now: float | str | date | None = None,
+    timing: str | None = None,
     time_limit: float = 60,
     seed: int = 0,
     iterations: int | None = None,
@@ -189,9 +137,10 @@ def roll(
 ) -> tuple[Instance, Plan | None]:
     """The instance that starts after `done` periods of `plan` and the actuals, and a calm re-plan of it.
 
+    By default one period is done. With `now`, the new instance starts with the period in which that lies.
     If no plan is found, a warning says why, and the plan is None.
     """
-    past, rest = finished(instance, plan, done)
-    later = next_instance(instance, past)
+    rolling = Rolling(instance, plan, done, now, timing)
+    later = next_instance(instance, rolling.past)
     limits = {"time_limit": time_limit, "iterations": iterations, "change_cost": change_cost}
-    return later, plan_on(instance, past, rest, later, seed=seed, progress=progress, **limits)
+    return later, rolling.plan_on(later, seed=seed, progress=progress, **limits)

@@ -9,7 +9,9 @@ from ilsp.problem.plan import Delivery, Lot
 from ilsp.problem.records import Actual, Demand, Job
 from ilsp.problem.tolerances import time_slack, unit_slack
 
+from ..continuous.task import has_left
 from ..dates import dating
+from .moment import Moment
 
 
 def place_of(row: Actual, job: Job) -> str:
@@ -19,8 +21,10 @@ def place_of(row: Actual, job: Job) -> str:
 
 def order_text(instance: Instance, job: Job, demand: Demand) -> str:
     """An order as its user knows it."""
-    due = dating.spoken_time(instance.calendar, demand.due, demand.due_date)
-    return f"job {job.name!r}, {demand.name + ', ' if demand.name else ''}{demand.quantity:g} due {due}"
+    due = "without a due date"
+    if demand.due is not None:
+        due = f"due {dating.spoken_time(instance.calendar, demand.due, demand.due_date)}"
+    return f"job {job.name!r}, {demand.name + ', ' if demand.name else ''}{demand.quantity:g} {due}"
 
 
 @dataclass(frozen=True)
@@ -35,14 +39,17 @@ class _Event:
 class Shipments:
     """`whole` has the deliveries that complete an order, and `parts` the others."""
 
-    instance: Instance
-    done: int
+    moment: Moment
     whole: list[Delivery] = field(default_factory=list)
     parts: list[Delivery] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     reopened: list[str] = field(default_factory=list)
     changed: list[str] = field(default_factory=list)
     shared_out: list[str] = field(default_factory=list)
+
+    @property
+    def instance(self) -> Instance:
+        return self.moment.old.instance
 
     def period_of(self, delivery: Delivery) -> int:
         return leaving_period(self.instance.borders, delivery, delivery.demand_period or 1)
@@ -63,7 +70,11 @@ class Shipments:
                 for row in rows
                 if row.id in (None, name)
             )
-            if period <= self.done and not overruled and job.demands[d.demand - 1].quantity:
+            if (
+                has_left(self.instance, d, self.moment.now)
+                and not overruled
+                and job.demands[d.demand - 1].quantity
+            ):
                 events.append(_Event(period, d, units))
         return events
 
@@ -72,10 +83,15 @@ class Shipments:
         closed.
         """
         (opens, closes) = self.instance.borders[row.period - 1 : row.period + 1]
+        closes = min(closes, self.moment.now)
         slack = time_slack(self.instance)
         demand = job.demands[number - 1]
         old = planned.get(number)
-        time, date = (old.time, old.date) if old and self.period_of(old) == row.period else (closes, None)
+        time, date = (
+            (old.time, old.date)
+            if old and self.period_of(old) == row.period and old.time <= closes
+            else (closes, None)
+        )
         if row.time is not None:
             time = row.time
             date = row.date
@@ -86,7 +102,7 @@ class Shipments:
                     f"{place_of(row, job)}: it left {when}, which lies outside that period, {span}"
                 )
         time = min(
-            time, closes - slack * (demand.period > self.done)
+            time, closes - slack * (demand.period > self.moment.done)
         )  # else it would leave before its period
         return _Event(row.period, Delivery(job.name, number, time, date=date), units, row)
 
@@ -134,11 +150,19 @@ class Shipments:
                     open_[event.delivery.demand] -= event.units or open_[event.delivery.demand]
                 waiting = sorted(
                     (n for n, units in open_.items() if units > unit_slack(job)),
-                    key=lambda n: (planned[n].time if n in planned else float("inf"), job.demands[n - 1].due),
+                    key=lambda n: (
+                        planned[n].time if n in planned else float("inf"),
+                        job.demands[n - 1].deadline,
+                    ),
                 )
                 shares = self._share_out(job, row, {n: open_[n] for n in waiting})
             events += [self._told(job, row, number, units, planned) for number, units in shares.items()]
         return sorted(events, key=lambda event: (event.period, event.row is None, event.delivery.time))
+
+    def _may_slip(self, event: _Event) -> bool:
+        """In a continuous plan, an order whose lot ended late has left late, unless that time is settled."""
+        old = self.moment.old.plan
+        return old.timing == "continuous" and not event.row and event.delivery.time > old.now
 
     def add(
         self, job: Job, lots: list[Lot], deliveries: list[Delivery], parts: list[Delivery], rows: list[Actual]
@@ -147,7 +171,8 @@ class Shipments:
         gone = defaultdict[int, float](float)
         crumb = unit_slack(job)
         finished = job.operations[-1].opening_stock
-        made = [lot for lot in lots if lot.step == len(job.operations)]
+        last = (lot for lot in lots if lot.step == len(job.operations) and lot.left is None)
+        made = sorted(last, key=lambda lot: lot.finish)
         for event in self._events(job, deliveries, parts, [row for row in rows if row.shipped is not None]):
             number = event.delivery.demand
             demand = job.demands[event.delivery.demand - 1]
@@ -155,11 +180,17 @@ class Shipments:
             order = order_text(self.instance, job, demand)
             planned = event.delivery.quantity or demand.quantity
             units = event.units if event.row else min(event.units or planned - gone[number], open_)
-            ready = (
-                finished
-                + sum(lot.quantity for lot in made if lot.period <= event.period)
-                - sum(gone.values())
-            )
+            ready = finished - sum(gone.values())
+            free = 0.0  # when its units are there
+            for lot in made:
+                is_counted = self.moment.period_of(lot) <= event.period or self._may_slip(event)
+                if is_counted and ready < (units or 0) - crumb:
+                    ready += lot.quantity
+                    free = lot.finish + job.operations[-1].wait
+            if self._may_slip(event) and free > event.delivery.time + time_slack(self.instance):
+                late = replace(event.delivery, time=free, date=None, period=None)
+                event = replace(event, period=self.period_of(late), delivery=late)
+                ready = ready if free <= self.moment.now else 0
             if not units or units <= crumb:
                 continue
             if event.row and units > open_ + crumb:

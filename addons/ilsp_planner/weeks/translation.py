@@ -6,13 +6,14 @@ from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property
 from itertools import accumulate
+from typing import Any
 
 from ilsp.errors import InputError
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import iso, parsed
 from ilsp.problem.leaving import leaving_period, placed_in
 from ilsp.problem.origin import Origin, origin_of
-from ilsp.problem.plan import Delivery, Lot, Plan
+from ilsp.problem.plan import Delivery, Lot, Overtime, Plan
 
 from ..dates import dating
 from ..dates.calendar import Calendar
@@ -22,18 +23,21 @@ from .notices import warn
 
 
 class Translation:
-    """`instance` is today's, with the plan's extra periods."""
+    """`instance` is today's, with the plan's extra periods, as a plan of this `timing` has them."""
 
-    def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance = instance.extended(plan.extra_periods)
+    def __init__(self, instance: Instance, plan: Plan, timing: str = "") -> None:
+        self.instance = instance.extended(plan.extra_periods, timing or plan.timing)
         self.plan = plan
         self.origin = plan.origin or Origin()
         self.calendar = instance.calendar
         self.borders = self.instance.borders
         lengths = list(self.origin.lengths)
-        self.old_borders = (
-            (0, *accumulate([*lengths, *lengths[-1:] * plan.extra_periods])) if lengths else self.borders
-        )
+        old = self.origin.calendar
+        if plan.timing == "continuous" and old and old.makes(lengths):
+            lengths = list(old.lengths(len(lengths) + plan.extra_periods))
+        else:
+            lengths += lengths[-1:] * plan.extra_periods
+        self.old_borders = (0, *accumulate(lengths)) if lengths else self.borders
         self.printed = {(p.hours, p.closing): datetime.fromisoformat(p.date) for p in self.origin.printed}
         self.spans = self._spans(self.calendar)
         self.redated = self._is_redated()
@@ -107,7 +111,11 @@ class Translation:
         """Today's open hours for an old time and its date. A date has only minutes, so the rest is kept."""
         if not (self.redated and self.calendar and when):
             return old
-        return max(self.calendar.hours_at(when, closing=True) + old - round(60 * old) / 60, 0)
+        hours = self.calendar.hours_at(when, closing=True) + old - round(60 * old) / 60
+        return hours if old < 0 else max(hours, 0)
+
+    def time(self, old: float, closing: bool = False) -> float:
+        return self.hours(old, self.old_moment(old, closing))
 
     def period(self, old: int, when: date | None) -> tuple[int, bool]:
         """Today's period for a date. If the date's own period is closed now, it is the next, and False."""
@@ -135,7 +143,7 @@ class Translation:
         begins, ends = self.lot_dates(lot)
         period = self.period(lot.period, begins)[0]
         opens = self.borders[min(period - 1, self.instance.periods)]
-        start = max(self.hours(lot.start, begins), opens)
+        start = max(self.hours(lot.start, begins), min(opens, lot.start) if lot.start < 0 else opens)
         return replace(lot, period=period, start=start, finish=max(self.hours(lot.finish, ends), start))
 
     def delivery(self, old: Delivery) -> Delivery | None:
@@ -161,14 +169,19 @@ class Translation:
         return self.period(period, self.delivery_date(old))[0]
 
     def translated(self) -> Plan:
-        """It is unchecked. Two lots of one step that now fall into one period become one."""
-        lots: dict[tuple[str, int, int], Lot] = {}
-        for lot in filter(None, map(self.lot, self.plan.lots)):
-            key = (lot.job, lot.step, lot.period)
+        """It is unchecked. In periods, two lots of one step that now fall into one period become one."""
+        lots: dict[object, Lot] = {}
+        for number, lot in enumerate(filter(None, map(self.lot, self.plan.lots))):
+            key = (lot.job, lot.step, lot.period) if self.plan.timing == "periods" else number
             first = lots.get(key)
             if first:
                 lot = replace(first, quantity=first.quantity + lot.quantity, scrap=first.scrap + lot.scrap)
             lots[key] = lot
+        booked = (
+            Overtime(o.machine, self.time(o.start), self.time(o.finish, True)) for o in self.plan.overtime
+        )
+        names = {machine.name for machine in self.instance.machines}
+        overtime = [one for one in booked if one.machine in names and one.finish > one.start]
         deliveries, parts = (
             list(filter(None, map(self.delivery, ds))) for ds in (self.plan.deliveries, self.plan.parts)
         )
@@ -176,7 +189,10 @@ class Translation:
             origin_of(self.instance),
             lengths=self.instance.lengths[: self.instance.periods - self.plan.extra_periods],
         )
-        return replace(self.plan, lots=list(lots.values()), deliveries=deliveries, parts=parts, origin=own)
+        times: dict[str, Any] = {"overtime": overtime, "now": self.time(self.plan.now)}
+        return replace(
+            self.plan, lots=[*lots.values()], deliveries=deliveries, parts=parts, origin=own, **times
+        )
 
     def require_same_start(self) -> None:
         """Refuse the plan of another week, as far as the plan tells."""

@@ -5,11 +5,9 @@ import math
 import numpy as np
 from numba import njit
 
+from ..caching import OPTIONS
 from ..state import State
 
-# Nothing here allocates, and without reference counting the small functions cost nothing to call.
-# `_nrt` and `numba.cpython.unsafe` are private, so pyproject.toml allows only versions that were tried.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"nnan", "nsz"}, "no_cfunc_wrapper": True}
 compiled = njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)  # callable from compiled code only
 
 

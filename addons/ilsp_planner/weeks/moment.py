@@ -1,0 +1,88 @@
+"""The moment that divides a plan into its past and the work that is still to do."""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, replace
+from datetime import date
+
+from ilsp.advice import option
+from ilsp.errors import InputError, require_choice, require_number
+from ilsp.problem import limits
+from ilsp.problem.checker import time_slack
+from ilsp.problem.instance import Instance
+from ilsp.problem.plan import TIMINGS, Lot, Plan
+
+from ..continuous.method import periods_until
+from ..dates.dating import hours_of_now, spoken_time
+from .translation import Translation
+
+
+@dataclass(frozen=True)
+class Moment:
+    """`old` has the old plan, and today's instance. `timing` is that of the new plan."""
+
+    old: Translation
+    now: float
+    timing: str
+
+    @property
+    def done(self) -> int:
+        """The periods that are over."""
+        return bisect_right(self.old.borders, self.now) - 1
+
+    @property
+    def running(self) -> int:
+        """The last period that has begun."""
+        return bisect_left(self.old.borders, self.now)
+
+    def has_begun(self, lot: Lot) -> bool:
+        if self.old.plan.timing == "periods":
+            return lot.period <= self.done or (lot.period == self.running and lot.start < self.now)
+        return lot.left is not None or lot.start < self.now or 0 < lot.finish <= self.now
+
+    def period_of(self, lot: Lot) -> int:
+        """The actuals count a lot in the period in which it ends, and a running lot in the running one."""
+        if self.old.plan.timing == "periods":
+            return lot.period
+        if lot.start < 0:  # it ended before the shop was rolled on
+            return 0
+        end = min(lot.finish, self.now) - time_slack(self.old.instance)
+        return max(min(lot.period, self.running), bisect_left(self.old.borders, end))
+
+
+def _timing(instance: Instance, plan: Plan, timing: str | None, has_now: bool) -> str:
+    must_be_continuous = has_now or plan.timing == "continuous"
+    timing = timing or ("continuous" if must_be_continuous else instance.timing)
+    require_choice("timing", timing, TIMINGS)
+    if timing == "periods":
+        instance.require_periods()
+        if must_be_continuous:
+            raise InputError(f"timing: a continuous plan, and the option {option('now')}, need continuous")
+    return timing
+
+
+def moment_of(
+    instance: Instance, plan: Plan, done: int | None, now: float | str | date | None, timing: str | None
+) -> Moment:
+    """The end of period `done`, or `now`. A continuous plan never goes back before its own now."""
+    if (done is None) == (now is None):
+        raise InputError(f"say how far the work has got, with either {option('done')} or {option('now')}")
+    timing = _timing(instance, plan, timing, now is not None)
+    horizon = instance.extended(plan.extra_periods, timing)
+    if now is None:
+        require_number(
+            "done", done, 0, horizon.periods if timing == "periods" else limits.PERIODS, whole=True
+        )
+        periods = int(done or 0)
+        hours = instance.extended(max(periods - instance.periods, 0), timing).borders[periods]
+    else:
+        hours = hours_of_now(instance.calendar, now)
+    if timing == "periods":
+        return Moment(Translation(instance, plan), hours, timing)
+    extra = max(plan.extra_periods, periods_until(instance, hours))
+    old = Translation(instance, replace(plan, extra_periods=extra), timing)
+    old.require_same_start()
+    before = old.time(plan.now)
+    if now is not None and hours < before:
+        when = spoken_time(instance.calendar, before, closing=False)
+        raise InputError(f"now: is before this plan's own now, {when}; give a later time, or an earlier plan")
+    return Moment(old, max(hours, before), timing)
