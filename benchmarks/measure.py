@@ -62,7 +62,7 @@ def _solve(path: str, method: str, limit: float, seed: int, options: dict[str, A
             import cpsat
 
             plan = cpsat.solve(instance, limit, seed)
-        elif method in ("pyjobshop", "textbook"):
+        elif method in ("pyjobshop", "pyjobshop_orders", "textbook"):
             import peers
 
             plan = getattr(peers, method)(instance, limit, seed)

@@ -102,17 +102,21 @@ def tables(results: pd.DataFrame) -> dict[str, str]:
     return {name: markdown(frame) for name, frame in frames.items()}
 
 
+def write_blocks(blocks: dict[str, str]) -> None:
+    text = PAGE.read_text(encoding="utf-8")
+    for name, block in blocks.items():
+        text = re.sub(rf"(<!-- {name} -->\n).*?(<!-- end -->)", rf"\1\n{block}\n\n\2", text, flags=re.DOTALL)
+    write_file(PAGE, text)
+
+
 def write_page() -> None:
     results = pd.read_csv(RESULTS, dtype={"commit": str})
-    text = PAGE.read_text(encoding="utf-8")
     ours = results.method == "search"
     (commit,) = results.commit[ours].unique()
     source = f"The figures of `search` are from one run of commit {commit}."
     for other in results.commit[results.commit != commit].unique():
         source += f" Those of the other solvers and of the browser are from a run of commit {other}."
-    for name, block in (tables(results) | {"commit": source}).items():
-        text = re.sub(rf"(<!-- {name} -->\n).*?(<!-- end -->)", rf"\1\n{block}\n\n\2", text, flags=re.DOTALL)
-    write_file(PAGE, text)
+    write_blocks(tables(results) | {"commit": source})
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
-"""Two peers: PyJobShop for flexible job shops, and the textbook MILP for lot-sizing with set-up times."""
+"""Two peers: PyJobShop for job shops and dated orders, and the textbook MILP for lot-sizing."""
 
 import time
+from itertools import permutations
+from statistics import mean
 
 from ilsp import Delivery, Instance, Lot, NoPlanError, Plan
 
@@ -30,6 +32,62 @@ def pyjobshop(instance: Instance, time_limit: float, seed: int) -> Plan:
     timed = list(zip(steps, tasks, strict=True))
     lots = [Lot(job.name, h, 1, 1, t.start, t.end, list(machines)[t.resources[0]]) for (job, h), t in timed]
     return Plan(lots, [Delivery(job.name, 1, t.end) for (job, h), t in timed if h == len(job.operations)])
+
+
+TICKS = 1000
+"""CP-SAT counts in whole numbers, so an hour has so many ticks."""
+
+
+def pyjobshop_orders(instance: Instance, time_limit: float, seed: int) -> Plan:
+    """One lot for each order and step. PyJobShop has no set-up costs, so we price the set-up time."""
+    from pyjobshop import Model
+
+    model = Model()
+    machines = {machine.name: model.add_machine() for machine in instance.machines}
+    steps = [op for job in instance.jobs for op in job.operations]
+    lots = []
+    for job in instance.jobs:
+        for number, demand in enumerate(job.demands, 1):
+            order = model.add_job(int(demand.tardiness_cost), due_date=int(TICKS * demand.due))
+            for h, op in enumerate(job.operations, 1):
+                task = model.add_task(order, earliest_start=int(TICKS * op.setup_time))
+                model.add_mode(task, machines[op.machine], round(TICKS * demand.quantity * op.unit_time))
+                if h > 1:
+                    model.add_end_before_start(model.tasks[-2], task)
+                lots.append((job, number, h, op, task))
+    for (_, _, _, before, first), (_, _, _, op, second) in permutations(lots, 2):
+        if before.machine == op.machine and before is not op:
+            model.add_setup_time(machines[op.machine], first, second, int(TICKS * op.setup_time))
+    price = round(mean(op.setup_cost for op in steps) / mean(op.setup_time for op in steps))
+    model.set_objective(weight_total_tardiness=1, weight_total_setup_time=price)
+    tasks = model.solve(time_limit=time_limit, display=False, num_workers=2, random_seed=seed).best.tasks
+    if not tasks:
+        raise NoPlanError("PyJobShop found no plan")
+    last: dict[str, object] = {}
+    found = []
+    deliveries = []
+    for (job, number, h, op, _), task in sorted(
+        zip(lots, tasks, strict=True), key=lambda pair: pair[1].start
+    ):
+        demand = job.demands[number - 1]
+        start = max(task.start / TICKS - op.setup_time * (last.get(op.machine) is not op), 0)
+        last[op.machine] = op
+        found.append(
+            Lot(
+                job.name,
+                h,
+                int(start // instance.period_length) + 1,
+                demand.quantity,
+                start,
+                task.end / TICKS,
+            )
+        )
+        if h == len(job.operations):
+            deliveries.append(
+                Delivery(job.name, number, max(task.end / TICKS, instance.borders[demand.period - 1]))
+            )
+    extra = max(int(max(d.time for d in deliveries) // instance.period_length) + 1 - instance.periods, 0)
+    return Plan(found, deliveries, extra_periods=extra, timing="continuous")
 
 
 def textbook(instance: Instance, time_limit: float, seed: int) -> Plan:

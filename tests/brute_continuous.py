@@ -216,7 +216,7 @@ class BruteForce:
                 yield from self.worked(hour, (left, waiting, todo, open_ - set(leaving)), pair, total)
 
     def choices(self, hour, m, state, todo):
-        """Each is the machine's state before it works, what that costs, the lot it starts, and if it works."""
+        """Each has the machine's state, its cost, the lot that it starts, and whether it works."""
         machine = self.shop.machines[m]
         last, lot, overtime = state
         overtime *= bool(hour % PERIOD)

@@ -67,11 +67,13 @@ def near(value):
 
 
 def search(instance, moves=300_000, **options):
-    return ilsp.solve(instance, "search", iterations=moves, time_limit=AMPLE, **({"prove": False} | options))
+    """The search in periods. test_continuous.py has the other one."""
+    options = {"prove": False, "timing": "periods"} | options
+    return ilsp.solve(instance, "search", iterations=moves, time_limit=AMPLE, **options)
 
 
 def replan(instance, plan, done, moves=300_000, **options):
-    return ilsp.replan(instance, plan, done, iterations=moves, time_limit=AMPLE, **options)
+    return ilsp.replan(instance, plan, done, iterations=moves, time_limit=AMPLE, timing="periods", **options)
 
 
 def wait_for(condition, seconds=180):

@@ -68,7 +68,7 @@ class History:
         self.shop = replace(self.shop, jobs=jobs)
 
     def stop(self):
-        """A machine will stand still for a day. That must not make a pin impossible, so they are far apart."""
+        """A machine will stand still for a day. It does so only if no pin lies ahead."""
         day = self.shop.calendar.moment(self.now).date() + timedelta(self.rng.randint(1, 6))
         chosen, stoppage = self.rng.choice(self.shop.machines), Stoppage(str(day), str(day))
         if all(pin.start <= self.now for pin in self.shop.pins):
@@ -195,12 +195,13 @@ class History:
             for _ in range(self.rng.randint(1, 2)):
                 self.replan(self.rng.randint(int(2 * self.now), 2 * WEEK - 1) / 2)
             self.roll()
+        return self.shop.calendar.first_day
 
 
 def run(seed, weeks=8):
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", ilsp.InputWarning)
-        History(seed, Path(folder)).run(weeks)
+        return History(seed, Path(folder)).run(weeks)
 
 
 if __name__ == "__main__":

@@ -78,7 +78,7 @@ def test_replan_from_a_plan_workbook(cli, tmp_path):
         ('"due": 24, ', "", "jobs[0].demands[0].due: is missing"),
         ("[30, 30]", "[30]", "machines[0].capacity: needs 2 values"),
         ("[30, 30]", "30", "machines[0].capacity: must be a list"),
-        ('"version": 1', '"version": 4', "version"),
+        ('"version": 1', '"version": 5', "version"),
         ('"ilsp-instance"', "[]", "format"),
         ('"period": 2', '"period": 3', "the last period is 2"),
         ('"name": "hinges"', '"name": "brackets"', "jobs[1].name"),

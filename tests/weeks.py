@@ -17,7 +17,7 @@ import openpyxl
 
 import ilsp
 
-OPTIONS = {"iterations": 3000, "time_limit": 900}
+OPTIONS = {"iterations": 3000, "time_limit": 900, "timing": "periods"}
 WEEK = timedelta(7)
 MACHINES, COLOURS = ("Saw", "Lathe", "Mill"), ("white", "red", "black")
 OWN_HOURS = {"Mon-Thu": (9, 15), "Tue-Fri": (8, 12)}

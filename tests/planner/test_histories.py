@@ -15,6 +15,7 @@ from ilsp import Actual, Calendar, Demand, Instance, Job, Machine, Operation
 
 pytestmark = pytest.mark.filterwarnings("ignore::ilsp.InputWarning")
 WEEKS = FAULTS / "weeks"
+IN_PERIODS = "--iterations", 9000, "--timing", "periods"
 OFFICE = Calendar("2027-03-01", ["8-16"] * 5 + [""] * 2, period="week")
 
 
@@ -29,7 +30,7 @@ def fault(folder, *names):
 
 
 def roll(shop, plan, done=1):
-    return ilsp.roll(shop, plan, done, iterations=20_000, time_limit=AMPLE)
+    return ilsp.roll(shop, plan, done, iterations=20_000, time_limit=AMPLE, timing="periods")
 
 
 def orders(shop):
@@ -139,7 +140,7 @@ def test_steps_keep_the_shops_own_numbers(cli, tmp_path):
     folder, out = WEEKS / "step-numbers", tmp_path / "next.xlsx"
     code, _, err = cli("roll", folder / "op10.xlsx", folder / "op10-plan.xlsx", "--out", out)
     assert code == 2 and "its steps are 10, 20" in err
-    options = "--out", out, "--plan-out", tmp_path / "plan.xlsx", "--iterations", 9000
+    options = "--out", out, "--plan-out", tmp_path / "plan.xlsx", *IN_PERIODS
     code, _, err = cli("roll", folder / "gap.xlsx", folder / "gap-plan.xlsx", *options)
     assert code == 0 and "step 4, period 1 (0 for 40)" in err and "counted the steps as 1, 2, 3" in err
     routes = weeks.sheets_of(out)["routes"]
@@ -215,7 +216,7 @@ def test_an_order_long_after_the_horizon_waits_until_the_horizon_nears(cli, tmp_
     tables = plain_shop().frames()
     tables["demands"].loc[9] = ["Shaft", None, 400, date(2027, 4, 2), 10, "BIG"]
     ilsp.write(shop := quietly(tables), tmp_path / "shop.xlsx")
-    code, out, _ = cli("solve", tmp_path / "shop.xlsx", "--iterations", 9000, "--out", tmp_path / "plan.xlsx")
+    code, out, _ = cli("solve", tmp_path / "shop.xlsx", *IN_PERIODS, "--out", tmp_path / "plan.xlsx")
     assert code == 0 and "Left for later: job 'Shaft', BIG, 400 due on Fri 2 Apr 2027" in out
     assert [row["order"] for row in weeks.sheets_of(tmp_path / "plan.xlsx")["left for later"]] == ["BIG"]
     plan = quietly(tmp_path / "plan.xlsx")

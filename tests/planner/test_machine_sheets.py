@@ -179,10 +179,6 @@ def routes(**cells):
             {"hours": [["machine", "days", "hours"], ["oven", "Mon-Fri", "8-12"], ["oven", "Fri", "13-15"]]},
             "row 3, column B .*row 2 has this Friday too; put all its shifts into one cell",
         ),
-        (
-            {"routes": routes(min_lot=500)},
-            r"'routes', row 2, column F \(min_lot\): a lot of 500 units takes 250.*Lower min_lot",
-        ),
     ],
 )
 def test_bad_input_gets_its_cell_and_its_cure(read, sheets, message):
@@ -200,13 +196,6 @@ def test_bad_input_gets_its_cell_and_its_cure(read, sheets, message):
         ({"stoppages": [["machine", "from"], ["oven", date(2026, 3, 4)]]}, "is over before the plan starts"),
         ({"stoppages": [["machine", "from"], ["oven", date(2027, 3, 6)]]}, "lies outside the open hours"),
         ({"routes": routes(family="whit")}, r"family 'whit' on 'booth' \(did you mean 'White'\?\)"),
-        (
-            {
-                "routes": routes(min_lot=60),
-                "hours": [["machine", "days", "hours"], ["booth", "Mon-Fri", "8-12"]],
-            },
-            r"column F \(min_lot\): a lot of 60 units takes 30, but its machine has at most 20",
-        ),
     ],
 )
 def test_a_likely_slip_is_mentioned(read, sheets, message):
@@ -223,6 +212,14 @@ def test_a_users_own_column_or_sheet_of_such_a_name_stays_their_own(read, own, t
         assert not shop.beyond_paper and dict(shop.jobs[0].operations[0].columns) == {"family": "white"}
         ilsp.write(shop, tmp_path / "again.xlsx")
         assert quietly(tmp_path / "again.xlsx") == shop
+
+
+def test_a_smallest_lot_that_fits_no_period_is_mentioned_unless_lots_may_cross_periods(workshop):
+    frames = workshop.frames()
+    frames["routes"]["min_lot"] = 500
+    with pytest.warns(ilsp.InputWarning, match=r"\(min_lot\): a lot of 500 units takes .*continuous"):
+        shop = ilsp.read(frames)
+    assert min(lot.quantity for lot in ilsp.solve(shop, "dispatch", timing="continuous").lots) >= 500
 
 
 def test_the_examples_in_the_template_can_be_read(read):

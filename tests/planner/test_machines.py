@@ -193,7 +193,7 @@ def test_after_a_stoppage_on_wednesday_the_machine_works_on_the_other_four_days(
     new = replan(broken, old, 1, 20_000, change_cost=0)
     lot = ilsp.tables(broken, new)["work"].query("period == 2").iloc[0]
     assert (lot.quantity, lot.pause, lot.start_date.day, lot.finish_date.day) == (32, 8, 8, 12)
-    assert "full (32 h of 32 h)" in ilsp.late_orders(broken, new).reason[0]
+    assert "loses 8 h in which M does not work" in ilsp.late_orders(broken, new).reason[0]
 
 
 def test_a_replan_and_a_roll_start_from_the_family_of_the_last_lot():
@@ -220,9 +220,9 @@ def test_a_finished_lot_with_a_changeover_still_fits_in_a_second_replan():
         (
             {"family": "B", "changeovers": [Changeover("B", "A", 5)]},
             {},
-            "changes over from B to A, which takes 5",
+            "changes over from B to A, for 5",
         ),
-        ({}, {"min_lot": 8}, "makes 8 units, which is the smallest lot"),
+        ({}, {"min_lot": 8}, "the others add 5. Its lot rules allow no smaller lot"),
     ],
 )
 def test_a_late_order_names_the_pause_the_changeover_or_the_lot_rule(fields, lot_rules, words):

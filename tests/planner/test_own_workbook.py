@@ -16,7 +16,7 @@ import ilsp
 from conftest import AMPLE, FAULTS, ROOT, near, quietly, search
 
 OWN = FAULTS / "weeks" / "own"
-BRIEFLY = ["--iterations", 3000, "--time-limit", AMPLE]
+BRIEFLY = ["--iterations", 3000, "--time-limit", AMPLE, "--timing", "periods"]
 MONDAY = date(2027, 3, 1)
 needs_libreoffice = pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 
@@ -174,7 +174,9 @@ def roll_eight_times(seed, folder, cli):
             if before[place] != after[place]
         )
         with pytest.warns(ilsp.InputWarning):
-            expected, _ = ilsp.roll(ilsp.read(old), ilsp.read(plan), iterations=1, time_limit=AMPLE)
+            expected, _ = ilsp.roll(
+                ilsp.read(old), ilsp.read(plan), iterations=1, time_limit=AMPLE, timing="periods"
+            )
         for ours, hers in zip(expected.jobs, quietly(new).jobs, strict=True):
             assert ours.operations == hers.operations
             assert [(d.id, d.quantity, near(d.due)) for d in ours.demands] == [

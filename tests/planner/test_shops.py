@@ -30,7 +30,7 @@ OPTIMA = {row["instance"]: float(row["optimum"]) for row in csv.DictReader((SHOP
 def test_exact_proves_each_optimum_and_search_comes_near(name):
     shop = quietly(SHOPS / f"{name}.json")
     plan = ilsp.solve(shop, "exact", time_limit=AMPLE)
-    assert (plan.standing, plan.cost) == ("optimal for all batch plans", near(OPTIMA[name]))
+    assert (plan.standing, plan.cost) == ("optimal for all batch plans in periods", near(OPTIMA[name]))
     found = search(shop, 2_000_000, prove=True)
     assert found.bound - 0.01 <= OPTIMA[name] <= found.cost + 0.01 <= 1.005 * OPTIMA[name]
 
@@ -53,7 +53,7 @@ def test_a_shop_without_a_plan(cli, method):
 )
 def test_optimal_speaks_of_every_valid_plan(name, cost, method):
     plan = ilsp.solve(quietly(FAULTS / "rules" / name), method, time_limit=AMPLE)
-    assert (plan.standing, plan.cost) == ("optimal for all batch plans", near(cost))
+    assert (plan.standing, plan.cost) == ("optimal for all batch plans in periods", near(cost))
 
 
 @settings(max_examples=45)

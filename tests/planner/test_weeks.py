@@ -27,7 +27,7 @@ def planned():
 
 
 def roll(shop, plan, done=1):
-    return ilsp.roll(shop, plan, done, iterations=200_000, time_limit=AMPLE)
+    return ilsp.roll(shop, plan, done, iterations=200_000, time_limit=AMPLE, timing="periods")
 
 
 def test_scrap_is_made_again_and_its_order_is_open_again(planned):
@@ -165,31 +165,23 @@ def job(name, *demands, time=1, release=0):
 
 
 @pytest.mark.parametrize(
-    ("shop", "reason", "advice"),
+    ("shop", "reason"),
     [
-        (
-            shop_of(job("A", Demand(1, 9, 9, 9)), job("B", Demand(1, 5, 6, 1))),
-            "waits 9 for saw, behind A",
-            "second",
-        ),
-        (shop_of(job("A", Demand(1, 20, 8, 1))), "own work takes 20", "later date"),
-        (shop_of(job("A", Demand(1, 2, -30, 1))), "30 overdue", "new date"),
-        (shop_of(job("A", Demand(2, 2, 10, 1))), "before its period 2", "earlier period"),
-        (shop_of(job("A", Demand(1, 2, 8, 1), release=15)), "released 15 into", "earlier"),
-        (
-            shop_of(job("A", Demand(1, 39, 40, 1)), capacity=20),
-            "saw is full (20 of 20) in period 1",
-            "more time",
-        ),
+        (shop_of(job("A", Demand(1, 9, 9, 9)), job("B", Demand(1, 5, 6, 1))), "waits 9 for saw, behind A"),
+        (shop_of(job("A", Demand(1, 20, 8, 1))), "own work takes 20"),
+        (shop_of(job("A", Demand(1, 2, -30, 1))), "due at -30, before this plan begins"),
+        (shop_of(job("A", Demand(2, 2, 10, 1))), "before its period 2"),
+        (shop_of(job("A", Demand(1, 2, 8, 1), release=15)), "released only at 15"),
+        (shop_of(job("A", Demand(1, 39, 40, 1)), capacity=20), "saw has used all its 20 of period 1"),
     ],
 )
-def test_each_late_order_has_its_reason(shop, reason, advice):
+def test_each_late_order_has_its_reason_and_no_advice_that_gains_nothing(shop, reason):
     (order,) = ilsp.late_orders(shop, ilsp.solve(shop, "exact", time_limit=AMPLE)).itertuples()
-    assert reason in order.reason and advice in order.advice
+    assert reason in order.reason and not order.advice
 
 
 def test_an_order_that_shares_a_lot_is_told_so_everywhere(cli, tmp_path):
     book, page = tmp_path / "plan.xlsx", tmp_path / "plan.html"
     _, out, _ = cli("solve", FAULTS / "rules" / "two-orders-one-week.xlsx", "--out", book, "--out", page)
     for text in (out, page.read_text(), str(list(openpyxl.load_workbook(book)["late orders"].values))):
-        assert "one lot in a period" in text and "shorter periods" in text
+        assert "one lot in a period" in text

@@ -14,7 +14,7 @@ from .dispatching import copy_of
 from .kernel.annealing import anneal
 from .kernel.listing import Move
 from .kernel.tables import NONE, ORDER, Choices, Link, Shop, Timed
-from .kernel.tuning import COOLING, DICE, ODDS, SPEED
+from .kernel.tuning import CLOSING, COOLING, DICE, ODDS, SPEED
 from .layout import Layout
 
 
@@ -35,7 +35,8 @@ def _odds(layout: Layout) -> np.ndarray:
 
 
 def _copied(table: Any) -> Any:
-    return list(map(copy, table)) if isinstance(table, list) else table.copy()
+    """Plain Python is much quicker with lists than with arrays."""
+    return list(map(copy, table)) if isinstance(table, list) else table.tolist()
 
 
 class Annealer:
@@ -46,7 +47,7 @@ class Annealer:
         self.size = len(layout.seeds)
         self.odds = _odds(layout)
         self.move_seconds = self.size * (SPEED.compiled if is_compiled else SPEED.plain)
-        self.closing_seconds = self.size * SPEED.closing
+        self.closing_seconds = CLOSING * layout.seconds
         self.report: Callable[[float], None] = lambda cost: None
         self.best = copy_of(layout.choices)
         tables = [*layout.shop, *([kind()] * self.size for kind in (Timed, Timed, Link))]
@@ -55,30 +56,37 @@ class Annealer:
             from .compiling import compiled
             from .compiling import packed as own
         *shop, self.times, self.tried, links = map(own, tables)
+        self.own = own
         self.shop = Shop(*shop)
         self.terms = self.shop.terms[0]
         notes = np.zeros(1), np.zeros(self.size, int), np.full(self.size, math.inf)
-        self.move = Move(copy_of(self.best), copy_of(self.best), self.times, links, *notes)
+        self.move = Move(
+            Choices(*map(own, self.best)), Choices(*map(own, self.best)), self.times, links, *map(own, notes)
+        )
         self.kernel: Callable[..., Any] = anneal
         if is_compiled:
             self.kernel = compiled(self.shop, self.move, self.best, self.tried, self.odds, 0, 0.0)
             self.terms.best = math.inf
 
     def _try(self, moves: int, temperature: float = 0.0, dice: Any = None) -> None:
-        move = self.move if dice is None else self.move._replace(dice=dice)
+        move = self.move if dice is None else self.move._replace(dice=self.own(dice))
         self.kernel(self.shop, move, self.best, self.tried, self.odds, moves, temperature)
 
     def cost(self, choices: Choices) -> float:
         """Place these choices, and go on from them. The cost has the penalties and the change costs."""
         for target, values in zip(self.move.kept, choices, strict=True):
-            target[:] = values
+            target[:] = self.own(values)
         self._try(0)
         return float(self.terms.cost)
 
-    def plan(self, choices: Choices) -> Plan:
+    def measure(self, choices: Choices) -> None:
+        """Place these choices, so that each shift of overtime says how far it is used."""
         for shift in self.shop.shifts:
             shift.reach = shift.start
         self.cost(choices)
+
+    def plan(self, choices: Choices) -> Plan:
+        self.measure(choices)
         return self.layout.plan(choices, self.times, self.shop.shifts)
 
     def typical_cost(self) -> float:

@@ -5,11 +5,12 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice, product
 
 import numpy as np
 
 from .kernel.tables import LOT, NONE, PINNED, RUNNING, Choices
-from .kernel.tuning import DISPATCHING
+from .kernel.tuning import DISPATCHING, Rule
 from .layout import Layout
 
 
@@ -40,16 +41,17 @@ def as_planned(layout: Layout, in_front: bool = False) -> Choices:
 
 
 class _Simulation:
-    """A machine that is free takes its most urgent lot, and goes on with that step for a `campaign`.
+    """A machine that is free takes its most urgent lot, and goes on with that step for a while.
 
     The lots of a step keep their sequence. With `in_time`, none starts before the period that needs it.
     """
 
-    def __init__(self, layout: Layout, campaign: float, in_time: bool) -> None:
+    def __init__(self, layout: Layout, rule: Rule, in_time: bool) -> None:
         self.layout = layout
         self.shop = shop = layout.shop
         self.c = copy_of(layout.choices)
-        self.campaign = campaign * max(layout.lengths)
+        self.campaign = rule.campaign * max(layout.lengths)
+        self.favour = rule.favour * max(layout.lengths)
         self.seeds = {e: seed for e, seed in enumerate(layout.seeds) if seed and seed.quantity}
         self.order: list[int] = []
         self.finish: dict[int, float] = {}  # by the id of a seed
@@ -115,16 +117,19 @@ class _Simulation:
             return
         self.promised[m] = end(self.c.way[e])
         is_first = seed.feeds_pin or seed.kind in (RUNNING, PINNED)
-        heapq.heappush(self.queues[m], (seed.time - is_first * self.layout.borders[-1], e))
+        heapq.heappush(
+            self.queues[m], (-math.inf if is_first else seed.time - self.favour * math.log(seed.worth), e)
+        )
         heapq.heappush(self.events, (max(time, self.free[m]), True, m))
 
     def _serve(self, time: float, m: int) -> None:
-        urgency, e = heapq.heappop(self.queues[m])
+        _, e = heapq.heappop(self.queues[m])
+        last = self.seeds[e].time + self.campaign
         way = self.c.way[e]
         time += self._hours(e, way)
         e = self._place(e, time)
         while e != NONE and self.seeds[e].kind == LOT and self._ready(e) <= time:
-            if self.seeds[e].time >= urgency + self.campaign:
+            if self.seeds[e].time >= last:
                 break
             self.c.way[e] = way
             time += self._hours(e, way, with_setup=False)
@@ -149,9 +154,9 @@ def first_lists(layout: Layout) -> Iterator[Choices]:
     if layout.task.old:
         yield as_planned(layout)
         yield as_planned(layout, in_front=True)
-    for in_time in (False, True) if layout.shop.terms[0].holds else (False,):
-        for campaign in DISPATCHING.campaigns:
-            yield _Simulation(layout, campaign, in_time).run()
+    tries = product((False, True) if layout.shop.terms[0].holds else (False,), DISPATCHING.rules)
+    for in_time, rule in islice(tries, max(DISPATCHING.slots // len(layout.seeds), 2)):
+        yield _Simulation(layout, rule, in_time).run()
 
 
 def with_all_overtime(layout: Layout, c: Choices) -> Choices:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate, pairwise
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,7 @@ class Layout:
     """The `shop` has `extra` periods after those of the instance. `choices` hold the seeds, unsorted."""
 
     def __init__(self, task: Task, extra: int) -> None:
+        began = monotonic()
         self.task = task
         self.instance = instance = task.instance
         self.lengths, self.machines = instance.periods_with(extra, "continuous")
@@ -81,6 +83,7 @@ class Layout:
             np.array([slot.old_start for slot in self.shop.slots], float),
             np.array(self.until),
         )
+        self.seconds = monotonic() - began
 
     @staticmethod
     def _families(machine: Machine) -> dict[str | None, int]:

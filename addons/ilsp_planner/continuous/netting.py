@@ -29,6 +29,7 @@ class Seed:
     demand: int = 0
     feeder: "Seed | None" = None  # the last lot whose units it needs
     feeds_pin: bool = False
+    worth: float = 1  # its order's tardiness cost, for each unit of time that the order's work takes
 
 
 class Netting:
@@ -61,6 +62,8 @@ class Netting:
                 due = demand.due if demand.tardiness_cost else max(demand.due, self.end)
                 time = self.left_at.get((job.name, number), self.last if self.is_quote else due)
                 seeds.append(Seed(ORDER, demand.quantity - shipped, time, next(self.tags), demand=number))
+                work = sum(op.setup_time + demand.quantity * op.unit_time for op in job.operations)
+                seeds[-1].worth = demand.tardiness_cost / work if work and demand.tardiness_cost else 1
         return sorted(seeds, key=lambda seed: seed.time)
 
     def _given(self, kind: int, lots: list[Lot], number: int) -> list[Seed]:
@@ -105,6 +108,7 @@ class Netting:
                         f"{-have:g} units; count its input in the opening_stock of step {job.number(number)}"
                     )
                 seed.tag = taker.tag
+                seed.worth = taker.worth
                 have += seed.quantity
                 used.append(seed)
             taker.feeder = used[-1] if used else None

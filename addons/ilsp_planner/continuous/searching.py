@@ -68,7 +68,8 @@ def prepared(task: Task, is_compiled: bool) -> Annealer:
         annealer = Annealer(layout, is_compiled)
         for choices in first_lists(layout):
             annealer.cost(choices)
-        annealer.cost(with_all_overtime(layout, annealer.best))
+        if any(any(machine.max_overtime) for machine in layout.machines):
+            annealer.cost(with_all_overtime(layout, annealer.best))
         if (
             _end(annealer) <= max(DISPATCHING.room * layout.borders[-1], layout.borders[-3:][0])
             or extra == most
@@ -106,7 +107,7 @@ def _searched(first: Annealer, effort: Effort, share: float, enough: float, warm
     """Each thread cools on its own, for a share of the effort. With a budget of moves, none stops another."""
     if not effort.threads or first.terms.best <= enough or effort.is_interrupted:
         return first.best
-    reserve = 2 * first.closing_seconds + TIDYING * effort.clock.limit
+    reserve = first.closing_seconds + TIDYING * effort.clock.limit
     ends = time.monotonic() + (effort.clock.left - reserve) * (1 if effort.moves else share)
     annealers = [first, *(Annealer(first.layout, effort.is_compiled) for _ in range(effort.threads - 1))]
     stops = [threading.Event() for _ in annealers] if effort.moves else [threading.Event()] * len(annealers)
@@ -167,9 +168,12 @@ def _no_plan(annealer: Annealer) -> NoPlanError:
 def _tidied(annealer: Annealer, choices: Choices, effort: Effort, share: float = TIDYING) -> Choices:
     clock = effort.clock
     seconds = clock.left - annealer.closing_seconds
-    if not effort.moves:
+    if effort.threads and not effort.moves:
         seconds = min(seconds, share * clock.limit)
-    return tidied(annealer, copy_of(choices), time.monotonic() + seconds)
+    tries = None if effort.threads else math.ceil(DISPATCHING.tidying / annealer.move_seconds)
+    if seconds <= 0 or (tries and tries < DISPATCHING.fewest_tries):
+        return choices
+    return tidied(annealer, copy_of(choices), Budget(time.monotonic() + seconds, tries))
 
 
 def _with_cuts(first: Annealer, effort: Effort, enough: float) -> Annealer:

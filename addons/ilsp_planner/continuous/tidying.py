@@ -1,10 +1,10 @@
 """Make the best plan simpler: fewer lots, no needless waiting, and no more overtime than it needs."""
 
 import math
-import time
 
 import numpy as np
 
+from ..search.budget import Budget
 from .annealer import Annealer
 from .dispatching import copy_of
 from .kernel.annealing import SAME_COST
@@ -16,17 +16,18 @@ GRID = 1 / 36_000
 
 
 class _Tidying:
-    def __init__(self, annealer: Annealer, choices: Choices, ends: float) -> None:
+    def __init__(self, annealer: Annealer, choices: Choices, budget: Budget) -> None:
         self.annealer = annealer
         self.shop = annealer.layout.shop
         self.c = copy_of(choices)
-        self.cost = annealer.cost(choices)
-        self.ends = ends
+        self.cost = float(annealer.terms.cost)
+        self.budget = budget
 
     def accepts(self, values: np.ndarray, changes: dict[int, float]) -> bool:
         """Make a change if it does not raise the cost."""
-        if time.monotonic() >= self.ends:
+        if self.budget.used >= 1:
             return False
+        self.budget.spent += 1
         before = {i: values[i] for i in changes}
         values[list(changes)] = list(changes.values())
         cost = self.annealer.cost(self.c)
@@ -40,8 +41,10 @@ class _Tidying:
         """Close each shift of overtime as early as we can, in steps that halve."""
         grid = GRID * 10 ** round(math.log10(self.shop.borders[1] / 40))
         until = self.c.until
-        self.annealer.plan(self.c)
         spare = [(i, shift) for i, shift in enumerate(self.shop.shifts) if shift.period != NONE]
+        if not spare:
+            return
+        self.annealer.measure(self.c)
         for i, shift in spare:
             until[i] = min(
                 math.ceil(self.annealer.shop.shifts[i].reach / grid - 1e-6) * grid, until[i] + grid, shift.end
@@ -83,7 +86,7 @@ class _Tidying:
         self.annealer.cost(self.c)
         last: dict[tuple[int, int], int] = {}
         pairs = []
-        for e in self.annealer.shop.placed[: self.annealer.terms.count].tolist():
+        for e in self.annealer.shop.placed[: self.annealer.terms.count]:
             first = last.get((slots[e].step, self.c.way[e]))
             last[slots[e].step, self.c.way[e]] = e
             has_machine = self.shop.ways[self.c.way[e]].machine != NONE
@@ -94,10 +97,11 @@ class _Tidying:
                 self.accepts(quantity, {first: quantity[first] + quantity[e], e: 0})
 
 
-def tidied(annealer: Annealer, choices: Choices, ends: float) -> Choices:
-    tidying = _Tidying(annealer, choices, ends)
+def tidied(annealer: Annealer, choices: Choices, budget: Budget) -> Choices:
+    before = annealer.cost(choices)
+    tidying = _Tidying(annealer, choices, budget)
     tidying.overtime()
     tidying.gather()
     tidying.lots()
     tidying.floors()
-    return tidying.c if tidying.cost <= annealer.cost(choices) * (1 + 1e-6) else choices
+    return tidying.c if tidying.cost <= before * (1 + 1e-6) else choices

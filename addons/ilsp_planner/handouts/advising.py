@@ -61,6 +61,7 @@ def advice(instance: Instance, plan: Plan, orders: list[Late]) -> list[str]:
     if not any(order.lots for order in orders):
         return ["" for _ in orders]
     cost = check(instance, plan).cost
+    noise = 100 * time_slack(instance)
     best = [(float("inf"), "") for _ in orders]
     earliest = {(d.job, d.demand): d.time for d in plan.deliveries}
     tries = islice(_tries(instance, plan, orders), max(TRIED_LOTS // len(plan.lots), 1))
@@ -68,7 +69,7 @@ def advice(instance: Instance, plan: Plan, orders: list[Late]) -> list[str]:
         times = {(d.job, d.demand): d.time for d in new.deliveries} if new else {}
         for i, order in enumerate(orders if new else ()):
             key = order.delivery.job, order.delivery.demand
-            helps = times[key] < earliest[key] - 100 * time_slack(instance)
+            helps = times[key] < earliest[key] - noise
             if new and helps and only_for in (None, order):
                 change = (new.cost or 0) - cost
                 total = (

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ilsp.problem.checker import replay_of, time_slack, unit_slack
 from ilsp.problem.instance import Instance
+from ilsp.problem.pauses import time_within
 from ilsp.problem.plan import Delivery, Lot, Plan
 from ilsp.problem.records import Demand, Job
 
@@ -26,11 +27,13 @@ class _Cause(NamedTuple):
     hours: float
     text: str = ""  # it is empty for the order's own work
     machine: str = ""  # more hours of this machine might help
+    is_shared: bool = False  # its lot has the units of other orders too
 
 
 class _Explainer:
-    def __init__(self, instance: Instance, plan: Plan) -> None:
+    def __init__(self, instance: Instance, plan: Plan, load: pd.DataFrame) -> None:
         self.plan = plan
+        self.loads = load.set_index(["machine", "period"]).load
         self.replay = replay_of(instance, plan)
         self.instance = plan.horizon(instance)
         self.jobs = {job.name: job for job in instance.jobs}
@@ -74,6 +77,17 @@ class _Explainer:
         orders = ", ".join(dict.fromkeys(d.name for d in self.served[lot][:MOST_NAMED] if d.name))
         return f"{lot.job} ({orders})" if orders else lot.job
 
+    def lack_of_hours(self, name: str, period: int) -> str:
+        machine = next((m for m in self.instance.machines if m.name == name), None)
+        if not machine or not period:
+            return ""
+        up = self.instance.lengths[period - 1] - time_within(
+            machine.down, *self.instance.borders[period - 1 : period + 1]
+        )
+        most = min(machine.capacity[period - 1] + machine.max_overtime[period - 1], up)
+        is_full = self.loads[name, period] >= most - self.slack
+        return f"; {name} has used all its {self.time(most)} of period {period}" if is_full else ""
+
     def before_its_start(self, lot: Lot, demand: Demand, ready: float, step: str) -> Iterator[_Cause]:
         machine = self.machine(lot)
         queue = self.queues[machine] if machine else []
@@ -98,7 +112,7 @@ class _Explainer:
         ):
             why = "because it is pinned"
         elif self.plan.timing == "periods" and ready < self.instance.borders[lot.period - 1] + self.slack:
-            why = f"until its lot of period {lot.period} starts"
+            why = f"until its lot of period {lot.period} starts{self.lack_of_hours(machine, lot.period - 1)}"
         elif self.plan.timing == "periods":
             why = "although its machine is free"
         yield _Cause(free, f"{step} stands idle for {self.time(free)}, {why}.")
@@ -125,7 +139,9 @@ class _Explainer:
         units = f"{step} makes {lot.quantity:g} units in one lot, and the order has {demand.quantity:g}"
         is_smallest = lot.quantity <= job.operations[lot.step - 1].lot_for(demand.quantity)
         rules = " Its lot rules allow no smaller lot." * is_smallest
-        yield _Cause(shared, f"{units}; the others add {self.time(shared)}.{rules}")
+        yield _Cause(
+            shared, f"{units}; the others add {self.time(shared)}.{rules}", is_shared=not is_smallest
+        )
         yield _Cause(work - changing - shared)
 
     def causes(self, job: Job, delivery: Delivery) -> Iterator[_Cause]:
@@ -167,6 +183,8 @@ class _Explainer:
         ]
         sentences = [f"{first}, and its own work takes {self.time(own)}." if own else f"{first}."]
         sentences += [cause.text for cause in causes if cause in largest]
+        if self.plan.timing == "periods" and any(cause.is_shared for cause in largest):
+            sentences.append("In periods, a step has only one lot in a period.")
         rest = sum(cause.hours for cause in causes if cause.text and cause not in largest)
         if rest:
             sentences.append(f"Shorter delays add {self.time(rest)}.")
@@ -183,7 +201,7 @@ class _Explainer:
 def explain(instance: Instance, plan: Plan, views: dict[str, pd.DataFrame]) -> pd.DataFrame:
     frame = views["deliveries"]
     late = frame[is_late(instance, frame)].sort_values("cost", ascending=False, kind="stable")
-    explainer = _Explainer(instance, plan)
+    explainer = _Explainer(instance, plan, views["load"])
     deliveries = {(d.job, d.demand): d for d in plan.deliveries}
     orders = [explainer.why(deliveries[row.job, row.demand]) for row in late.itertuples()]
     late = late.assign(reason=[order.reason for order in orders], advice=advice(instance, plan, orders))

@@ -63,7 +63,7 @@ def _work(instance: Instance, plan: Plan, replay: Replay) -> pd.DataFrame:
         frame["changeover_from"] = [found[lot].from_ if lot in found else "" for lot in lots]
         frame["changeover"] = [float(found[lot].time if lot in found else 0) for lot in lots]
     pauses = [float(lot.finish - lot.start - replay.worked(lot, lot.start, lot.finish)) for lot in lots]
-    if "down" in instance.extensions or any(pause > time_slack(instance) for pause in pauses):
+    if "down" in instance.extensions or max(pauses, default=0) > time_slack(instance):
         frame["pause"] = [round(pause, 9) for pause in pauses]
     if "id" in instance.extensions:
         served = orders_served(instance, plan)

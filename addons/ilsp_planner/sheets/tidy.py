@@ -166,11 +166,11 @@ class Reader:
                     found[job, h].append(row)
         return found
 
-    def step(self, table: Table, row: int, job: str, typed: Any, column: str = "step") -> int | None:
+    def step(self, table: Table, row: int, job: str, typed: Any) -> int | None:
         if typed not in self.steps[job]:
             known = ", ".join(str(step) for step in [*self.steps[job]][:12])
             cause = f"job {job!r} has no step {typed}; its steps are {known}"
-            table.fail(row, column, "is missing" if typed is None else cause)
+            table.fail(row, "step", "is missing" if typed is None else cause)
             return None
         return [*self.steps[job]].index(typed)
 
@@ -264,14 +264,19 @@ class Reader:
         return found
 
     def with_last_steps(self, machines: list[Machine]) -> list[Machine]:
-        """The routes are known only after the machines."""
+        """`roll` writes these two cells. So a job or a step that has gone since is no error of hers."""
         table = self.tables["machines"]
         for m, row in enumerate(table.rows):
-            if table.raw(row, "last_job") is not None and (
-                job := self.job_names.find(table, row, "last_job")
-            ):
-                h = self.step(table, row, job, steps.number(table, row, column="last_step"), "last_step")
-                machines[m] = replace(machines[m], last_job=job, last_step=(h or 0) + 1)
+            if table.raw(row, "last_job") is not None:
+                names = self.job_names.folded.get(text.fold(table.name(row, "last_job") or ""), [""])
+                route = [*self.steps.get(names[0], ())]
+                step = steps.number(table, row, route[0] if len(route) == 1 else None, "last_step")
+                if step in route:
+                    machines[m] = replace(machines[m], last_job=names[0], last_step=route.index(step) + 1)
+                else:
+                    table.remark(
+                        row, "last_job", "'routes' has no such step, so the first lot pays its set-up"
+                    )
         return machines
 
     def pins(self) -> list[Pin]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
-from ilsp.problem.checker import time_slack, unit_slack
+from ilsp.problem.checker import unit_slack
 from ilsp.problem.plan import Lot
 from ilsp.problem.records import Actual, Job
 
@@ -73,7 +73,7 @@ class Made:
         instance = self.moment.old.instance
         step = job.operations[lot.step - 1]
         pace = (step.on(lot.machine) or step).time_in(instance.experience + lot.period)
-        if lot.left >= lot.quantity * pace - time_slack(instance):
+        if lot.left >= lot.quantity * pace - self.moment.slack:
             self.open.append(replace(lot, left=None))
             return replace(lot, quantity=0, scrap=0)
         left = lot.left - (lot.quantity - smaller.quantity) * pace

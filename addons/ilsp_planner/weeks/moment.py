@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 from ilsp.advice import option
 from ilsp.errors import InputError, require_choice, require_number
@@ -23,6 +24,10 @@ class Moment:
     old: Translation
     now: float
     timing: str
+
+    @cached_property
+    def slack(self) -> float:
+        return time_slack(self.old.instance)
 
     @property
     def done(self) -> int:
@@ -45,7 +50,7 @@ class Moment:
             return lot.period
         if lot.start < 0:  # it ended before the shop was rolled on
             return 0
-        end = min(lot.finish, self.now) - time_slack(self.old.instance)
+        end = min(lot.finish, self.now) - self.slack
         return max(min(lot.period, self.running), bisect_left(self.old.borders, end))
 
 

@@ -1,5 +1,6 @@
 """Plan again after a change: keep the past, and change the rest only where it pays."""
 
+import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -51,6 +52,7 @@ def _what_changed(instance: Instance, before: Entries, new: Plan) -> str:
 
 @dataclass(frozen=True)
 class _Wish:
+    began: float
     time_limit: float
     seed: int
     iterations: int | None
@@ -104,7 +106,8 @@ def _continuously(instance: Instance, past: Plan, old: Plan, stored: Plan, wish:
         same = replace(past, **both, note="Nothing has changed.", seconds=0)  # type: ignore[arg-type]
         if check(instance, same):
             return same
-    effort = effort_of("search", wish.time_limit, wish.seed, wish.iterations)
+    seconds = max(wish.time_limit - 2 * (time.monotonic() - wish.began), 0)  # the summary takes as long again
+    effort = effort_of("search", seconds, wish.seed, wish.iterations)
     new = planned(Task(instance, past, old, wish.price), effort, "replan", wish.progress)
     remark = f"Each change had to save {wish.price:,g}." if wish.price else ""
     return replace(new, status="feasible", bound=None, proven_for="", note=f"{remark} {new.note}".strip())
@@ -130,6 +133,7 @@ def replan(
     With 0, anything may change. The flow rule, the transfer size, whole units and, by default,
     the extra periods are the old plan's. With a calendar, the new plan is continuous by default.
     """
+    began = time.monotonic()
     check_request(instance, "highs", time_limit, seed, plan.whole_units)
     if extra_periods is not None and plan.timing == "periods":
         plan = replace(plan, extra_periods=extra_periods)
@@ -142,7 +146,7 @@ def replan(
     past, old = history(moment)
     past = replace(past, status="feasible", bound=None, proven_for="", history=())
     before = lot_entries(moment.old)
-    wish = _Wish(time_limit, seed, iterations, progress, price, change_cost is None)
+    wish = _Wish(began, time_limit, seed, iterations, progress, price, change_cost is None)
     if moment.timing == "continuous":
         flow = "stream" if plan.flow == "stream" else "batch"
         new = _continuously(instance, replace(past, flow=flow), old, plan, wish)

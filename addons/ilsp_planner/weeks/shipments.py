@@ -7,7 +7,7 @@ from ilsp.problem.instance import Instance
 from ilsp.problem.leaving import leaving_period, placed_in
 from ilsp.problem.plan import Delivery, Lot
 from ilsp.problem.records import Actual, Demand, Job
-from ilsp.problem.tolerances import time_slack, unit_slack
+from ilsp.problem.tolerances import unit_slack
 
 from ..continuous.task import has_left
 from ..dates import dating
@@ -84,7 +84,7 @@ class Shipments:
         """
         (opens, closes) = self.instance.borders[row.period - 1 : row.period + 1]
         closes = min(closes, self.moment.now)
-        slack = time_slack(self.instance)
+        slack = self.moment.slack
         demand = job.demands[number - 1]
         old = planned.get(number)
         time, date = (
@@ -187,7 +187,7 @@ class Shipments:
                 if is_counted and ready < (units or 0) - crumb:
                     ready += lot.quantity
                     free = lot.finish + job.operations[-1].wait
-            if self._may_slip(event) and free > event.delivery.time + time_slack(self.instance):
+            if self._may_slip(event) and free > event.delivery.time + self.moment.slack:
                 late = replace(event.delivery, time=free, date=None, period=None)
                 event = replace(event, period=self.period_of(late), delivery=late)
                 ready = ready if free <= self.moment.now else 0

@@ -38,17 +38,22 @@ class Speed(NamedTuple):
     """Rough seconds for each slot. They plan a search, and do not change how it keeps its time limit."""
 
     compiled: float = 3e-8  # in one move
-    plain: float = 5e-6  # in one move without Numba
-    closing: float = 8e-5  # to build the plan, and to check it
+    plain: float = 1.2e-5  # in one move without Numba
+
+
+class Rule(NamedTuple):
+    """A dispatching rule. Both numbers are in periods."""
+
+    campaign: float  # a step goes on with the lots that are needed within this time
+    favour: float  # an order goes this much earlier if its price for each hour of its work is e times higher
 
 
 class Dispatching(NamedTuple):
     allowance: float = 2  # the time that the rest of a route takes, as a multiple of its work
-    campaigns: tuple[float, ...] = (
-        0,
-        1,
-        3,
-    )  # a step goes on with lots that are needed within so many periods
+    rules: tuple[Rule, ...] = (Rule(1, 1), Rule(1, 6), Rule(0, 0), Rule(3, 0))  # the most useful come first
+    slots: int = 20_000  # the rules that are tried have so many together; that takes about a second
+    tidying: float = 0.5  # seconds; it is turned into a number of tries, so that `dispatch` repeats itself
+    fewest_tries: int = 10  # with fewer, tidying is not worth its start
     spare_slots: int = 2  # each step can have so many more lots than it begins with
     room: float = 0.8  # the first plan must end within this share of the periods that the search may use
 
@@ -66,6 +71,9 @@ OVERLAPPING = 0.85
 
 OVERLAP_MOVES = 200
 """With fewer moves than this for each slot, the time is better spent on the sequences."""
+
+CLOSING = 4
+"""To build a plan and to check it takes about so many times as long as to lay out its task."""
 
 EVEN = 0.5
 """The chance of each variant of a move. No other value was clearly better."""
