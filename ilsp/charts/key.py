@@ -14,7 +14,7 @@ _TICK = "M-0.14,-1H0.14V1H-0.14Z"
 MARKS = {
     "a lot, in its job's colour": (_BAR, JOBS[0]),
     "changeover": (_BAR, CHANGEOVER),
-    "the machine is down": (_BAR, PALE),
+    "the machine does not work": (_BAR, PALE),
     "a lot pauses": (_LINE, JOBS[0]),
     "overtime": (_LINE, OVERTIME),
     "an order leaves": ("triangle-up", JOBS[0]),
@@ -23,7 +23,7 @@ MARKS = {
 }
 NEEDS = {
     "changeover": "changeovers",
-    "the machine is down": "down",
+    "the machine does not work": "down",
     "a lot pauses": "down",
     "overtime": "overtime",
 }

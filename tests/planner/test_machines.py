@@ -234,7 +234,7 @@ def test_the_gantt_chart_has_a_mark_and_a_key_for_each_and_a_label_for_each_day(
     shop = ilsp.datasets.example("paint-shop")
     chart = ilsp.gantt(shop, search(shop)).to_dict()
     rows = [row for data in chart["datasets"].values() for row in data]
-    assert {"changeover", "the machine is down", "a lot pauses"} <= {row.get("words") for row in rows}
+    assert {"changeover", "the machine does not work", "a lot pauses"} <= {row.get("words") for row in rows}
     parts = [row for row in rows if "ready" in row and row["machine"] == "grinder"]
     assert parts and all(row["ends"] - 8 * (row["begins"] // 8) <= 4.001 for row in parts)
     assert len(chart["vconcat"][0]["layer"][0]["encoding"]["x"]["axis"]["values"]) == 15

@@ -87,7 +87,7 @@ class Annealer:
 
     def plan(self, choices: Choices) -> Plan:
         self.measure(choices)
-        return self.layout.plan(choices, self.times, self.shop.shifts)
+        return self.layout.plan(choices, self.shop.placed[: self.terms.count], self.times, self.shop.shifts)
 
     def typical_cost(self) -> float:
         """The median of what the slots of the best plan pay, or could pay for a period in stock."""

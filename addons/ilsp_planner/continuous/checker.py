@@ -19,6 +19,9 @@ from ..dates.dating import leaving_date
 from ..dates.working import Days, hours_of
 from .records import is_whole, pinned_lots
 
+DUST = 1e-9
+"""Any time may be off by this share of the horizon, even in a shop whose lots take no time."""
+
 
 class ContinuousReplay(Replay):
     """A machine counts as down outside its regular hours and its booked overtime."""
@@ -26,7 +29,7 @@ class ContinuousReplay(Replay):
     def __init__(self, instance: Instance, plan: Plan) -> None:
         super().__init__(instance.for_now(set(instance.later)), plan)
         self.now = plan.now
-        self.moment = time_slack(self.instance)
+        self.moment = time_slack(self.instance) + DUST * self.borders[-1]
         self.whole = is_whole(instance)
         self.days = instance.calendar and Days(instance.calendar, self.borders[-1], self.moment)
         self.hours = {m.name: hours_of(m, instance.calendar, instance.lengths) for m in instance.machines}
@@ -56,17 +59,22 @@ class ContinuousReplay(Replay):
                     yield lot
                 last[way.machine] = lot.job, lot.step
 
+    def slack(self, duration: float, time: float) -> float:
+        return super().slack(duration, time) + DUST * self.borders[-1]
+
     def setup_time(self, lot: Lot) -> float:
         way = self.way(lot)
         return super().setup_time(lot) - (way.setup_time if way and lot in self.set_up else 0)
 
     def first_unit(self, lot: Lot) -> float:
         """For a lot that is running at `now`, it is the time from which the rest of its units are made."""
-        if lot.left is None:
-            return super().first_unit(lot)
-        start = max(lot.start, self.now)
-        run = min(lot.left, lot.quantity * self.unit_time(lot))
-        return min(self.after(lot, start, self.worked(lot, start, lot.finish) - run), lot.finish)
+        start = lot.start
+        setup = self.setup_time(lot)
+        if lot.left is not None:
+            start = max(start, self.now)
+            setup = self.worked(lot, start, lot.finish) - min(lot.left, lot.quantity * self.unit_time(lot))
+        # A set-up that ends just as its machine pauses must not start the run by rounding.
+        return min(self.after(lot, start, setup + self.moment), lot.finish)
 
     def free_at(self, lot: Lot) -> float:
         return lot.finish + self.jobs[lot.job].operations[lot.step - 1].wait

@@ -5,7 +5,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice, product
+from itertools import accumulate, islice, product
 
 import numpy as np
 
@@ -30,14 +30,20 @@ def _listed(layout: Layout, c: Choices, order: list[int]) -> Choices:
     return c
 
 
-def as_planned(layout: Layout, in_front: bool = False) -> Choices:
-    """The old plan's sequence. A new lot goes where it is needed, or `in_front`."""
-    keys = {
-        e: -math.inf if in_front and seed.kind == LOT and not seed.lot else seed.time
-        for e, seed in enumerate(layout.seeds)
-        if seed
-    }
-    return _listed(layout, copy_of(layout.choices), sorted(keys, key=keys.__getitem__))
+def as_planned(layout: Layout) -> Iterator[Choices]:
+    """The old plan's sequence: as its lots are listed, by their starts, and with the new lots in front.
+
+    Its own list is the only one that surely gives its times again. A plan from elsewhere may have any list.
+    """
+    old = layout.task.old.lots if layout.task.old else ()
+    latest = accumulate((lot.start for lot in old), max)
+    listed = {id(lot): (time, number) for number, (lot, time) in enumerate(zip(old, latest, strict=True))}
+    seeds = {e: seed for e, seed in enumerate(layout.seeds) if seed}
+    by_list = {e: listed.get(id(seed.lot), (seed.time, len(old))) for e, seed in seeds.items()}
+    by_time = {e: (seed.time, 0) for e, seed in seeds.items()}
+    new = {e: (-math.inf, 0) for e, seed in seeds.items() if seed.kind == LOT and not seed.lot}
+    for keys in (by_list, by_time, by_list | new) if new else (by_list, by_time):
+        yield _listed(layout, copy_of(layout.choices), sorted(keys, key=keys.__getitem__))
 
 
 class _Simulation:
@@ -152,8 +158,7 @@ class _Simulation:
 
 def first_lists(layout: Layout) -> Iterator[Choices]:
     if layout.task.old:
-        yield as_planned(layout)
-        yield as_planned(layout, in_front=True)
+        yield from as_planned(layout)
     tries = product((False, True) if layout.shop.terms[0].holds else (False,), DISPATCHING.rules)
     for in_time, rule in islice(tries, max(DISPATCHING.slots // len(layout.seeds), 2)):
         yield _Simulation(layout, rule, in_time).run()

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate, pairwise
@@ -245,8 +246,11 @@ class Layout:
                 return replace(delivery, date=iso(opening))
         return delivery
 
-    def plan(self, c: Choices, times: Any, shifts: Any) -> Plan:
-        """The past, and what the kernel has placed. It is not checked yet."""
+    def plan(self, c: Choices, placed: Sequence[int], times: Any, shifts: Any) -> Plan:
+        """The past, and what the kernel has placed. It is not checked yet.
+
+        The lots keep the sequence of the list, so that a later search can begin with just this plan.
+        """
         past = self.task.past
         jobs = {job.name: job for job in self.instance.jobs}
         names = [machine.name for machine in self.instance.machines]
@@ -254,11 +258,11 @@ class Layout:
         lots = []
         deliveries = list(past.deliveries)
         busy = defaultdict(list)
-        for e in np.flatnonzero(c.quantity).tolist():
+        for e in placed:
             slot = self.shop.slots[e]
             seed = self.seeds[e]
             name, h = self.keys[slot.step]
-            start = self._clean(times[e].start)
+            start = slot.release if slot.kind == PINNED else self._clean(times[e].start)
             finish = self._clean(times[e].finish)
             busy[self.shop.ways[c.way[e]].machine].append((start, finish))
             if seed and slot.kind == ORDER:
@@ -286,7 +290,7 @@ class Layout:
                 Overtime(names[m], float(a), float(b)) for a, b in merged(parts) if b - a > self.tiny
             ]
         begun = [replace(lot, finish=ends[id(lot)]) if id(lot) in ends else lot for lot in past.lots]
-        lots = [*begun, *sorted(lots, key=lambda lot: lot.start)]
+        lots = [*begun, *lots]
         end = max([past.now, *(lot.finish for lot in lots), *(d.time for d in deliveries)])
         last = max([ends_before(self.shop, end - self.tiny) + 1, *(lot.period for lot in lots)])
         last = max([last, *(d.period or 0 for d in deliveries)])

@@ -61,7 +61,7 @@ def effort_of(
 def periods_until(instance: Instance, time: float) -> int:
     """The extra periods that a horizon needs to reach a time."""
     extra = 0
-    while sum(instance.periods_with(extra, "continuous")[0]) <= time:
+    while sum(instance.periods_with(extra, "continuous")[0]) < time:
         if instance.periods + extra >= limits.PERIODS:
             raise InputError(f"now: lies beyond the limit of {limits.PERIODS:,} periods")
         extra = min(extra + 1 + extra // 8, limits.PERIODS - instance.periods)

@@ -1,5 +1,6 @@
 """The same lots in the same sequences, at other times. Streaming and the advice on late orders use it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -49,8 +50,11 @@ def retimed(instance: Instance, plan: Plan, first: Sequence[Lot | Delivery] = ()
         replace(task, old=replace(old, lots=lots, deliveries=deliveries)), 2 * plan.extra_periods + 2
     )
     annealer = Annealer(layout, is_compiled=False)
-    kept = as_planned(layout)
-    openings = layout.shop.borders[np.searchsorted(layout.shop.borders, kept.floor.clip(0), "right") - 1]
+    starts = layout.choices.floor.clip(0)
+    openings = layout.shop.borders[np.searchsorted(layout.shop.borders, starts, "right") - 1]
+    by_list, by_time, *_ = as_planned(layout)
+    kept = min([by_time] if first else [by_list, by_time], key=annealer.cost)
+    annealer.terms.best = math.inf  # the plan's own times do not count
     for floors in (0 * openings, openings):
         annealer.cost(kept._replace(floor=floors))
     new = annealer.plan(annealer.best)

@@ -23,7 +23,7 @@ from .cutting import cut, is_worth_cutting
 from .dispatching import copy_of, first_lists, with_all_overtime
 from .kernel.annealing import SAME_COST
 from .kernel.tables import NONE, PINNED, Choices
-from .kernel.tuning import COOLING, DISPATCHING, OVERLAP_MOVES, OVERLAPPING, TIDYING
+from .kernel.tuning import COOLING, DISPATCHING, OVERLAP_MOVES, OVERLAPPING, TIDYING, UNCUT
 from .layout import Layout
 from .task import Task
 from .tidying import tidied
@@ -198,9 +198,11 @@ def solved(first: Annealer, effort: Effort, enough: float = 0) -> Plan:
     share = 1.0
     annealer = first
     has_time = effort.threads and moves > OVERLAP_MOVES * first.size
-    if has_time and first.terms.best > enough and is_worth_cutting(first.layout.task):
-        annealer = _with_cuts(first, effort, enough)
-        share = 1 - OVERLAPPING if effort.moves else 1
+    if has_time and is_worth_cutting(first.layout.task):
+        first.cost(_searched(first, effort, UNCUT, enough, 1))
+        if first.terms.best > enough:
+            annealer = _with_cuts(first, effort, enough)
+        share = 1 - OVERLAPPING - UNCUT if effort.moves else 1
     best = _searched(annealer, effort, share, enough, 1 if annealer is first else COOLING.warm)
     plan = annealer.plan(_tidied(annealer, best, effort))
     if annealer.terms.excess:

@@ -66,7 +66,10 @@ DISPATCHING = Dispatching()
 PARTS = 8
 """To let two steps overlap, a lot is cut into at most so many. With 4, plans were about 1% dearer."""
 
-OVERLAPPING = 0.85
+UNCUT = 0.04
+"""The share of a search in which it first tries whole lots. If they meet the bound, no lot is cut."""
+
+OVERLAPPING = 0.88
 """The share of a search in which it acts as if all lots were cut. In the rest, they really are."""
 
 OVERLAP_MOVES = 200
