@@ -192,13 +192,15 @@ def total_of(times: Times, step: Step) -> float:
 def place(s: Shop, c: Choices, times: Times, e: int, step: Step) -> None:
     """Work out the times and the cost of a slot whose input has been placed."""
     timed = times[e]
-    ready = -math.inf
+    ready = rank = -math.inf
     timed.cause = NONE
     timed.total = total_of(times, step) + c.quantity[e]
     if step.source != NONE:
         source = s.steps[step.source]
         used_up = 0 if step.last == NONE else times[step.last].maker
         ready = _take_input(s, c, times, e, source, total_of(times, step) - source.opening, used_up)
+        if timed.total - source.opening > source.crumb:
+            rank = times[s.made[source.first + timed.maker]].rank
     if s.slots[e].kind == ORDER:
         timed.cost, beside = _leave(s, times, e, ready)
     else:
@@ -206,7 +208,4 @@ def place(s: Shop, c: Choices, times: Times, e: int, step: Step) -> None:
         beside = timed.finish - s.terms[0].tiny
     if s.terms[0].holds:
         timed.saved = step.holding * c.quantity[e] * ends_before(s, beside)
-    if step.last != NONE:
-        timed.rank = max(timed.rank, times[step.last].rank)
-    if timed.cause != NONE:
-        timed.rank = max(timed.rank, times[timed.cause].rank)
+    timed.rank = max(timed.rank, rank if step.last == NONE else max(rank, times[step.last].rank))

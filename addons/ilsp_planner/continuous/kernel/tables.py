@@ -124,7 +124,7 @@ class Timed:
     saved: float = 0  # the holding cost of the periods that were over before its units got here
     before: int = NONE  # on its machine
     cause: int = NONE  # the slot that it waited for
-    rank: float = 0  # the list is sorted by this, which keeps the sequence on each machine and of each step
+    rank: float = 0  # sorted by this, a slot stays behind its makers, and those before it in its queues
     total: float = 0  # the units of its step so far
     maker: int = 0  # so many lots of its source are used up
     span: int = 0  # these three are its machine's notes
