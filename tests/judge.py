@@ -304,13 +304,15 @@ def _as_if_large(case):
 
 def ask(case, solver):
     """The answer to the case's request, or the error that says that there is no plan."""
-    options = case.options | {"solver": solver}
+    options = case.options | {"solver": solver} | ({"timing": "periods"} if case.function == "solve" else {})
     with warnings.catch_warnings(), brief_search(), _as_if_large(case), ExitStack() as stack:
         warnings.simplefilter("ignore", ilsp.InputWarning)
         warnings.simplefilter("error", ContradictionWarning)
         if options.get("start"):
             try:
-                options["start"] = ilsp.solve(case.shop, "dispatch", whole_units=options["whole_units"])
+                options["start"] = ilsp.solve(
+                    case.shop, "dispatch", timing="periods", whole_units=options["whole_units"]
+                )
             except ilsp.NoPlanError:
                 options["start"] = None
         if case.stop:

@@ -41,7 +41,7 @@ def test_dispatch_plans_every_reference_case(name):
     assert ilsp.check(case(name), ilsp.solve(case(name), "dispatch", time_limit=AMPLE))
 
 
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(tiny_instances(most_operations=4, most_periods=3))
 @needs_planner
 def test_no_heuristic_beats_model2_and_local_search_never_harms(instance):

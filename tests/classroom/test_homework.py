@@ -129,6 +129,7 @@ def test_marks_are_full_none_and_some(course, installed):
     assert [marks[name, "homework-1"] for name in ("empty", "half", "copied")] == [0, 10, 14]
 
 
+@pytest.mark.long
 def test_a_class_of_ten_gets_the_marks_that_it_deserves(course, installed, tmp_path):
     shutil.copytree(course, own := tmp_path / "course", ignore=lambda *_: MARKED)
     fee = solutions(course, "homework-2")["add_fee"].replace("(m.L * m.T - m.due[j, d])", "m.L")

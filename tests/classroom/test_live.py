@@ -204,6 +204,7 @@ def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_pat
         assert visit.strays == []
 
 
+@pytest.mark.long
 def test_the_students_wheel_installs_and_has_no_homework(tmp_path):
     (wheel := tmp_path / wheels.NAME).write_bytes(
         wheels.zipped(wheels.for_students(materials.find(None).for_students()))

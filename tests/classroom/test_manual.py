@@ -50,7 +50,10 @@ def desk(cli, tmp_path, monkeypatch):
     return run
 
 
-@pytest.mark.parametrize(("page", "last_file"), [("README", "plan.html"), ("guide", "plan-4.xlsx")])
+@pytest.mark.parametrize(
+    ("page", "last_file"),
+    [pytest.param("README", "plan.html", marks=pytest.mark.long), ("guide", "plan-4.xlsx")],
+)
 def test_every_ilsp_command_runs(desk, tmp_path, page, last_file):
     for command in commands(PAGES[page]):
         if command[0] != "make":

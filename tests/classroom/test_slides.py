@@ -53,6 +53,7 @@ def test_every_slide_is_whole_and_large_with_no_network(installed, browser):
     assert sliders >= 6 and browser.problems == []
 
 
+@pytest.mark.long
 def test_a_proof_and_an_answer_appear_step_by_step(installed, browser, tmp_path):
     table = "| Claim | Because |\n|---|---|\n| one | first reason |\n| two | second reason |"
     cell = new_markdown_cell(

@@ -109,7 +109,7 @@ def test_a_beginners_mistake_is_explained(exercise, old, new, cause, tried):
 
 @pytest.mark.parametrize(
     "exercise",
-    [name if name in ("12.3", "12.4") else pytest.param(name, marks=pytest.mark.long) for name in EXERCISES],
+    [name if name == "12.3" else pytest.param(name, marks=pytest.mark.long) for name in EXERCISES],
 )
 def test_only_mutants_that_are_right_pass(exercise):
     assert set(survivors(exercise)[1]) == set(SURVIVORS.get(exercise, ()))

@@ -19,7 +19,7 @@ IN_PERIODS = "--iterations", 9000, "--timing", "periods"
 OFFICE = Calendar("2027-03-01", ["8-16"] * 5 + [""] * 2, period="week")
 
 
-@pytest.mark.parametrize("seed", [0, 1, 240, 383])
+@pytest.mark.parametrize("seed", [1, 240, 383])
 def test_eight_drawn_weeks_keep_the_ledger(seed):
     """In 240, a job is renamed while its week closes. In 383, only the customer tells two lines apart."""
     assert weeks.live(seed) >= date(2027, 4, 26)

@@ -58,8 +58,11 @@ def test_every_field_of_an_instance_is_drawn():
     for drawn in DRAWN:
         collect(drawn.shop, values)
     kinds = [ilsp.Instance, *(kind for kind in vars(records).values() if is_dataclass(kind))]
-    for kind in kinds:
-        for field in fields(kind):
+    # brute_continuous.py and real_weeks.py draw what only continuous plans know.
+    for kind in (kind for kind in kinds if kind is not ilsp.Pin):
+        for field in (
+            field for field in fields(kind) if field.name not in ("pins", "wait", "last_job", "last_step")
+        ):
             assert len(values[kind, field.name]) > 1, f"{kind.__name__}.{field.name} never varies"
 
 
@@ -73,7 +76,7 @@ def test_every_option_and_the_whole_range_of_prices_are_drawn():
     }
     varied = {name for name in values if len(values[name]) > 1}
     # Each case runs on every solver, `stop` stands for the time limit, and `progress` only draws a bar.
-    assert options - varied == {"instance", "solver", "time_limit", "progress"}
+    assert options - varied == {"instance", "solver", "time_limit", "progress", "timing", "now"}
     assert (values["method"], values["kind"]) == (set(METHODS), set(KINDS))
     prices = {d.tardiness_cost for drawn in DRAWN for job in drawn.shop.jobs for d in job.demands} - {0}
     assert (min(prices), max(prices)) == (0.001, 1e10)

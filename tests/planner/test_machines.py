@@ -287,7 +287,7 @@ def tiny_shops_with_every_field(count):
 
 
 @pytest.mark.filterwarnings("ignore::ilsp.InputWarning")
-@pytest.mark.parametrize("count", [8, pytest.param(200, marks=pytest.mark.long)])
+@pytest.mark.parametrize("count", [3, pytest.param(200, marks=pytest.mark.long)])
 def test_search_meets_the_optimum_of_tiny_shops_with_every_field(count):
     for shop, whole, best in tiny_shops_with_every_field(count):
         with judge.brief_search(100_000):

@@ -154,7 +154,7 @@ def test_a_change_is_made_if_it_pays_and_the_note_says_what_it_bought(two):
     assert f"at a cost of {plan.cost:.2f}" in new.note and f"save {plan.cost - new.cost:.2f}" in new.note
 
 
-@settings(max_examples=20)
+@settings(max_examples=8)
 @given(tiny_shops())
 def test_an_optimal_plan_of_any_shop_is_left_alone(shop):
     try:

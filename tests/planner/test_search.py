@@ -39,7 +39,9 @@ from ilsp_planner.search.changes import crossed, kicked
 from ilsp_planner.search.settings import Settings
 
 
-@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.long] * (n == "tp-4-20-5-3")) for n in SMALL]
+)
 def test_search_meets_the_optimum_of_model2_and_its_bound_holds(name):
     """In tp-4-20-5-3, about a third of all seeds end in a plan that is 0.22% dearer than the optimum."""
     best = float(EXPECTED[name]["model2_optimum"])

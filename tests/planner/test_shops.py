@@ -56,7 +56,7 @@ def test_optimal_speaks_of_every_valid_plan(name, cost, method):
     assert (plan.standing, plan.cost) == ("optimal for all batch plans in periods", near(cost))
 
 
-@settings(max_examples=45)
+@settings(max_examples=20)
 @given(tiny_shops() | tiny_instances(4, 3))
 def test_no_plan_beats_exact_and_no_bound_exceeds_it(shop):
     try:

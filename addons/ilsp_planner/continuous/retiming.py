@@ -30,7 +30,7 @@ def _parted(instance: Instance, plan: Plan) -> Task:
     )
     ahead = [lot for lot in plan.lots if not plan.is_over(lot) and lot.left is None]
     dated = with_demands(instance, lambda _, d: replace(d, due=0, tardiness_cost=0) if d.due is None else d)
-    return Task(dated.for_now(set(dated.later)), past, replace(plan, lots=ahead))
+    return Task(dated, past, replace(plan, lots=ahead))
 
 
 def retimed(instance: Instance, plan: Plan, first: Sequence[Lot | Delivery] = ()) -> Plan | None:
@@ -38,6 +38,7 @@ def retimed(instance: Instance, plan: Plan, first: Sequence[Lot | Delivery] = ()
 
     The lots and deliveries in `first` go before all others.
     """
+    instance = instance.for_now({(d.job, d.demand) for d in plan.deliveries})
     task = _parted(instance, plan)
     old = task.old or plan
     lead = task.past.now + max((d.time for d in plan.deliveries), default=0)

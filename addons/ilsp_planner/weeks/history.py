@@ -1,5 +1,6 @@
 """The past: the old plan's lots and deliveries, corrected by what really happened."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 from ilsp.advice import option
@@ -64,23 +65,25 @@ def _replayed(moment: Moment, plan: Plan) -> dict[Lot, Lot | None]:
     """The lots that the plan has begun, and for which neither the actuals nor its own past vouch."""
     translation = moment.old
     told = {(row.job, row.step, row.period) for row in translation.instance.actuals}
-    planned: dict[object, Planned] = {}
+    in_periods = plan.timing == "periods"
+
+    def key(lot: Lot) -> object:
+        """In periods, two old lots may have become one."""
+        return lot.job, lot.step, lot.period if in_periods else (lot.start, lot.finish)
+
+    planned = defaultdict[object, Planned](Planned)
     for old in translation.plan.lots:
         lot = translation.lot(old)
         if lot:
             route = translation.routes.get(old.job, [])
             machine = old.machine or (route[old.step - 1][1] if old.step <= len(route) else None)
-            key = lot.job, lot.step, lot.period if plan.timing == "periods" else (lot.start, lot.finish)
-            planned[key] = Planned(planned.get(key, Planned()).time + old.finish - old.start, machine)
+            planned[key(lot)] = Planned(planned[key(lot)].time + old.finish - old.start, machine)
     doubtful = {}
     for lot in filter(moment.has_begun, plan.lots):
-        is_told = (lot.job, lot.step, moment.period_of(lot)) in told and (
-            lot.finish <= moment.now or lot.period <= moment.done and plan.timing == "periods"
-        )
-        is_settled = plan.timing == "continuous" and plan.is_over(lot)
-        if not is_told and not is_settled:
-            key = lot.job, lot.step, lot.period if plan.timing == "periods" else (lot.start, lot.finish)
-            doubtful[lot] = planned.get(key, Planned())
+        has_ended = lot.finish <= moment.now or (in_periods and lot.period <= moment.done)
+        is_told = has_ended and (lot.job, lot.step, moment.period_of(lot)) in told
+        if not is_told and (in_periods or not plan.is_over(lot)):
+            doubtful[lot] = planned[key(lot)]
     return as_far_as_possible(moment, plan, doubtful)
 
 
