@@ -295,6 +295,14 @@ def test_a_running_lot_goes_on_after_a_stoppage_and_as_far_as_the_actuals_say():
         replan(replace(shop, actuals=[Actual("A", 1, 1, made=20)]), plan, 2)
 
 
+@pytest.mark.parametrize("machines", [2, 1])
+def test_a_running_lot_whose_step_gets_another_machine_is_made_there(machines):
+    shop = lathe(Operation("mill", 1), demands=[Demand(2, 30, 100, 1)])
+    moved = replace(lathe(demands=shop.jobs[0].demands), machines=shop.machines[:machines])
+    new = replan(moved, solve(shop), now="2027-03-02 8:00")
+    assert sum(lot.quantity for lot in new.lots if lot.start >= 10) == (20 if machines == 2 else 30)
+
+
 def test_a_closed_day_without_work_moves_no_date():
     shop = lathe(demands=[Demand(2, 16, 100, 1)], pins=[Pin("A", 1, 16, 50, date="2027-03-08T08:00")])
     frames = shop.frames()

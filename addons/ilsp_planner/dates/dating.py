@@ -60,9 +60,10 @@ def hours_of_now(calendar: Calendar | None, now: float | str | date) -> float:
     if isinstance(now, str) and re.fullmatch(r"\d{1,7}(\.\d*)?", now.strip()):
         now = float(now)
     if isinstance(now, str):
-        if date_problem(now.strip()):
+        now = re.sub(r"(?<=[ T])(?=\d:\d\d$)", "0", now.strip())  # 8:00 is 08:00
+        if date_problem(now):
             raise InputError(f"now: must be a time such as '2027-03-04 08:00', not {now[:40]!r}")
-        now = parsed(now.strip())
+        now = parsed(now)
     if not isinstance(now, date):
         require_number("now", now)
         return now

@@ -93,6 +93,14 @@ class _Rerun:
         is_whole = self.plan.whole_units or (self.moment.timing == "continuous" and not lot.quantity % 1)
         return replace(lot, quantity=math.floor(units + 1e-9) if is_whole else units)
 
+    def _broken_off(self, lot: Lot, left: float) -> Lot:
+        """A running lot whose step has lost that machine ends now, with the units that it has made."""
+        pace = self.replay.unit_time(replace(lot, machine=None))
+        units = max(lot.quantity - left / pace, 0) if pace else 0
+        return replace(
+            lot, quantity=units if lot.quantity % 1 else math.floor(units), finish=self.now, left=None
+        )
+
     def result(self, lot: Lot, planned: Planned) -> Lot | None:
         """The lot as it stands at the moment, or None if it cannot have begun."""
         in_periods = self.plan.timing == "periods"
@@ -104,9 +112,9 @@ class _Rerun:
         # A lot that overlaps the one before it was planned for another machine, which we do not know.
         if not machine or work <= self.slack or (before and lot.start < before.finish - self.slack):
             end = self.ends[lot] = max(lot.finish, self._start(lot, "") if lot.left is None else 0)
-            if in_periods or lot.left is not None:
-                return replace(lot, left=None if self.now else lot.left)
-            return replace(lot, finish=end) if end <= self.now else None
+            if in_periods and t <= self.moment.done:
+                return lot
+            return replace(lot, finish=end, left=None) if end <= self.now else None
         start = self._start(lot, machine.name)
         down = self.replay.down.get(machine.name, ())
         hours = work
@@ -133,6 +141,9 @@ class _Rerun:
         if done <= self.slack and lot.left is None and not is_fixed:
             return None
         left = max(work - done, self._run(outside(down, self.now, lot.finish), work)[0] if had_to_wait else 0)
+        way = self.replay.way(lot)
+        if way is None or way.machine != machine.name:
+            return self._broken_off(lot, left)
         return replace(lot, finish=end if is_complete else max(lot.finish, self.now), left=round(left, 9))
 
 
