@@ -3,6 +3,7 @@
 python benchmarks/continuous.py orders | peer | scale | lawrence DIR
 """
 
+import math
 import random
 import sys
 import tempfile
@@ -52,8 +53,12 @@ def _runs(shop: Instance, method: str, limit: float, seeds: range, **options: An
 
 
 def _row(name: str, shop: Instance, method: str, seeds: range, reference: float, **options: Any) -> Row:
-    costs = [run["cost"] / reference for run in _runs(shop, method, LIMIT, seeds, **options)]
-    ratios = {"median": f"{median(costs):.4f}", "worst": f"{max(costs):.4f}"}
+    runs = _runs(shop, method, LIMIT, seeds, **options)
+    costs = [math.inf if run["status"] == "no-plan" else run["cost"] / reference for run in runs]
+    ratios = {
+        key: f"{pick(costs):.4f}".replace("inf", "no plan")
+        for key, pick in (("median", median), ("worst", max))
+    }
     return {"shop": name, "seeds": len(seeds), "reference": f"{reference:,.0f}"} | ratios
 
 

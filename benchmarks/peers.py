@@ -3,6 +3,7 @@
 import time
 from itertools import permutations
 from statistics import mean
+from typing import Any
 
 from ilsp import Delivery, Instance, Lot, NoPlanError, Plan
 
@@ -38,19 +39,44 @@ TICKS = 1000
 """CP-SAT counts in whole numbers, so an hour has so many ticks."""
 
 
+def _by_due_dates(instance: Instance, lots: list[Any]) -> list[Any]:
+    """A machine takes the lot that can start first, and among those the one that is due first."""
+    from pyjobshop import ScheduledTask
+
+    names = [machine.name for machine in instance.machines]
+    free = dict.fromkeys(names, 0)
+    ready = {k: 0 for k, (_, _, h, _, _) in enumerate(lots) if h == 1}
+    tasks = {}
+
+    def rank(k: int) -> tuple[int, float]:
+        job, number, _, op, _ = lots[k]
+        return max(ready[k], free[op.machine]), job.demands[number - 1].due
+
+    while ready:
+        k = min(ready, key=rank)
+        job, number, h, op, _ = lots[k]
+        start = max(ready.pop(k), free[op.machine] + int(TICKS * op.setup_time))
+        free[op.machine] = start + round(TICKS * job.demands[number - 1].quantity * op.unit_time)
+        tasks[k] = ScheduledTask(k, [names.index(op.machine)], start, free[op.machine])
+        if h < len(job.operations):
+            ready[k + 1] = free[op.machine]
+    return [tasks[k] for k in sorted(tasks)]
+
+
 def pyjobshop_orders(instance: Instance, time_limit: float, seed: int) -> Plan:
     """One lot for each order and step. PyJobShop has no set-up costs, so we price the set-up time."""
-    from pyjobshop import Model
+    from pyjobshop import Model, Solution
 
     model = Model()
     machines = {machine.name: model.add_machine() for machine in instance.machines}
     steps = [op for job in instance.jobs for op in job.operations]
+    horizon = int(3 * TICKS * instance.borders[-1])
     lots = []
     for job in instance.jobs:
         for number, demand in enumerate(job.demands, 1):
             order = model.add_job(int(demand.tardiness_cost), due_date=int(TICKS * demand.due))
             for h, op in enumerate(job.operations, 1):
-                task = model.add_task(order, earliest_start=int(TICKS * op.setup_time))
+                task = model.add_task(order, earliest_start=int(TICKS * op.setup_time), latest_end=horizon)
                 model.add_mode(task, machines[op.machine], round(TICKS * demand.quantity * op.unit_time))
                 if h > 1:
                     model.add_end_before_start(model.tasks[-2], task)
@@ -60,7 +86,10 @@ def pyjobshop_orders(instance: Instance, time_limit: float, seed: int) -> Plan:
             model.add_setup_time(machines[op.machine], first, second, int(TICKS * op.setup_time))
     price = round(mean(op.setup_cost for op in steps) / mean(op.setup_time for op in steps))
     model.set_objective(weight_total_tardiness=1, weight_total_setup_time=price)
-    tasks = model.solve(time_limit=time_limit, display=False, num_workers=2, random_seed=seed).best.tasks
+    # From nothing, it finds no plan in 20 seconds. So it gets a simple one to start from.
+    start = Solution(model.data(), _by_due_dates(instance, lots))
+    options = {"display": False, "num_workers": 2, "random_seed": seed}
+    tasks = model.solve(time_limit=time_limit, initial_solution=start, **options).best.tasks
     if not tasks:
         raise NoPlanError("PyJobShop found no plan")
     last: dict[str, object] = {}
