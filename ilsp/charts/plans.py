@@ -180,7 +180,7 @@ def gantt(
 
     Click a lot to follow its job. Hold Shift and scroll to zoom, and drag to pan.
     """
-    if instance.extensions:
+    if instance.extensions or plan.timing == "continuous":
         frames = addons.find("tables")(instance, plan)  # this checks the plan too
     else:
         check(instance, plan).require()

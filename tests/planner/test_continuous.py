@@ -12,7 +12,7 @@ import real_weeks
 
 import ilsp
 from conftest import AMPLE, CASES, FAULTS, RELEASED, from_json, json_data, json_text, near, quietly
-from ilsp import Actual, Delivery, Demand, Instance, Job, Lot, Machine, Operation, Overtime, Pin, Plan
+from ilsp import Actual, Delivery, Demand, Instance, Job, Lot, Machine, Operation, Overtime, Pin, Plan, charts
 from ilsp_planner.continuous import method
 from ilsp_planner.continuous.searching import prepared
 from ilsp_planner.continuous.task import Task
@@ -86,6 +86,15 @@ def test_a_one_shift_machine_works_late_only_on_booked_overtime(tmp_path):
     )
     ilsp.write(plan, tmp_path / "plan.xlsx", shop)
     assert quietly(tmp_path / "plan.xlsx") == plan
+
+
+def test_the_gantt_chart_shows_booked_overtime_in_a_shop_with_only_the_papers_fields():
+    job = Job("A", [Operation("M", 1)], [Demand(1, 50, 60, 100)])
+    shop = Instance("plain", 1, 100, [Machine("M", 5, [40], [20])], [job])
+    plan = ilsp.solve(shop, timing="continuous", method="dispatch")
+    assert plan.overtime
+    assert not shop.extensions
+    assert "overtime" in charts.gantt(shop, plan).to_json()
 
 
 def test_the_contracts_example_and_the_trials_plans_have_their_costs():
