@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from ilsp.errors import InputError
+from ilsp.errors import LARGEST, InputError
 from ilsp.methods.clock import THREADS, Clock
 from ilsp.methods.proofs import PRECISION
 from ilsp.methods.run import INTERRUPTED
@@ -83,17 +83,18 @@ def _with_quotes(task: Task, effort: Effort) -> Plan:
 
     def eager(key: Key, d: Demand) -> Demand:
         is_new = d.due is None and key not in promised
-        return (
-            replace(d, due=-1, tardiness_cost=min(EAGERNESS * max(prices), 1e12)) if is_new else firm(key, d)
-        )
+        if is_new:
+            return replace(d, due=-1, tardiness_cost=min(EAGERNESS * max(prices), LARGEST))
+        return firm(key, d)
 
     without = with_demands(instance, firm)
     everything = with_demands(instance, eager)
+    has_new_quotes = without != everything
     limit = effort.clock.limit
-    effort.clock.limit = limit * (1 if without == everything else 1 - QUOTING)
+    effort.clock.limit = limit * (1 - QUOTING if has_new_quotes else 1)
     plan = solved(prepared(replace(task, instance=without), effort.is_compiled), effort)
     effort.clock.limit = limit
-    if without == everything:
+    if not has_new_quotes:
         return plan
     dues = {job.name: job.demands for job in without.jobs}
     latest = {(d.job, d.demand): max(d.time, dues[d.job][d.demand - 1].due) for d in plan.deliveries}
