@@ -12,6 +12,7 @@ from ilsp.methods import attempts, choosing, fix_and_optimise, local_search, rol
 from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
 from ilsp.methods.pieces import Piece, Solution
+from ilsp.methods.repacking import repack
 from ilsp.methods.run import Run
 from ilsp.models import precedence, sizes, solutions
 from ilsp.models.elastic import make_elastic
@@ -63,6 +64,21 @@ def test_a_step_keeps_a_valid_plan_and_changes_only_what_it_may(kind):
         solution.load()
         assert ilsp.models.to_plan(m).cost <= solution.cost * (1 + 1e-6) <= cost * (1 + 2e-6)
     assert solution.cost < first
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_repacking_keeps_the_lots_and_a_valid_plan_and_closes_gaps(seed):
+    instance = ilsp.generate("5:20:4:3", seed, tightness=0.5, due_rule="in-period")
+    jobs = list(instance.jobs)
+    first, *others = jobs[0].operations
+    jobs[0] = replace(jobs[0], operations=[replace(first, unit_time=0), *others], demands=jobs[0].demands[1:])
+    m, solution = started(replace(instance, jobs=jobs))
+    assert solution.complete(AMPLE)
+    cost, lots = solution.cost, solution.table(solution.x)
+    repack(solution, solution.periods, 50, np.random.default_rng(seed))
+    solution.load()
+    assert (solution.table(solution.x) == lots).all()
+    assert ilsp.models.to_plan(m).cost <= solution.cost * (1 + 1e-6) < cost
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -34,12 +34,17 @@ class Draw:
     rng: np.random.Generator
 
     @classmethod
-    def around_a_delay(cls, solution: Solution, size: float, rng: np.random.Generator) -> Draw:
-        costs = solution.matrix.cost[solution.delays] * solution.table(solution.delays).clip(0)
+    def around_a_delay(
+        cls, solution: Solution, size: float, rng: np.random.Generator, period: int | None = None
+    ) -> Draw:
+        """A dear delay is drawn more often. With a `period`, only its delays are drawn."""
+        costs = solution.delay_costs
         if not solution.fits and rng.random() < OVERRUN_SHARE:
             costs *= np.isin(solution.delays, solution.excess)
         weight = np.sqrt(costs)  # so that one dear demand does not get all the attention
         weight += ON_TIME_WEIGHT * weight.mean() or 1
+        if period is not None:
+            weight[solution.delay_period != period] = 0
         d = rng.choice(len(weight), p=weight / weight.sum())
         return cls(solution, int(size), int(solution.delay_job[d]), int(solution.delay_period[d]), rng)
 
@@ -178,18 +183,20 @@ class Kind:
     seconds: float = 0.15  # its pieces grow or shrink towards this; many small ones beat a few large ones
 
 
+_WINDOW = Kind(window, SHORT, first_size=80)
+_SHORT_BLOCKERS = Kind(blockers, SHORT, first_size=200)
+_LONG_BLOCKERS = Kind(blockers, LONG, first_size=100)
+
 _GIVING_WAY = (
-    Kind(blockers, LONG, first_size=100),
+    _LONG_BLOCKERS,
     Kind(release, ANY, first_size=70, seconds=0.35),  # with fewer pairs, a job cannot leave a period
     Kind(release_any, ANY, first_size=70, seconds=0.35),
 )
 
-KINDS = (
-    Kind(window, SHORT, first_size=80),
-    Kind(blockers, SHORT, first_size=200),
-    Kind(work_ahead, SHORT, first_size=120),
-    *_GIVING_WAY,
-)
+KINDS = (_WINDOW, _SHORT_BLOCKERS, Kind(work_ahead, SHORT, first_size=120), *_GIVING_WAY)
+
+SEQUENCE_KINDS = (_WINDOW, _SHORT_BLOCKERS, _LONG_BLOCKERS, _LONG_BLOCKERS)
+"""These change no lot. They serve a lean period, which has room for large moves, so those get two turns."""
 
 TIGHT_KINDS = (
     *_GIVING_WAY,

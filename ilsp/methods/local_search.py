@@ -102,9 +102,11 @@ def _offer(solution: Solution) -> Schedule:
 
 def _rounds(solution: Solution, briefly: bool, seconds: float = math.inf) -> Iterator[None]:
     run = solution.run
-    kinds = TIGHT_KINDS if len(solution.excess) else KINDS
+    is_elastic = bool(len(solution.excess))
+    kinds = TIGHT_KINDS if is_elastic else KINDS
     rng = np.random.default_rng([run.seed, len(run.clock.history)])
-    return fix_and_optimise.rounds(solution, max(run.clock.left - seconds, 0), rng, briefly, kinds)
+    until = max(run.clock.left - seconds, 0)
+    return fix_and_optimise.rounds(solution, until, rng, briefly, kinds, repacks=not is_elastic)
 
 
 def _as_in_the_paper(solution: Solution, schedule: Schedule) -> None:

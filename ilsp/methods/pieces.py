@@ -58,6 +58,9 @@ class Solution:
         self.delay_job, self.delay_period = np.array(places, np.intp).reshape(-1, 2).T - 1
         self.rho = columns("rho")
         self.rho_job = np.array([j - 1 for j, _, _ in m.rho], np.intp)
+        self.rho_period = np.array([t - 1 for _, _, t in m.rho], np.intp)
+        self.rho_tardiness = np.array([at(m.Tr[j, d]) for j, d, _ in m.rho], np.intp)
+        self.rho_due = np.array([m.due[j, d] for j, d, _ in m.rho], float)
         number = {key: o for o, key in enumerate(keys)}
         pairs = [(at(z), t - 1, number[j, h], number[k, l]) for (j, h, k, l, t), z in m.z.items()]
         self.z, self.period, self.a, self.b = np.array(pairs, np.intp).reshape(-1, 4).T
@@ -68,6 +71,10 @@ class Solution:
     @property
     def cost(self) -> float:
         return self.compiled.objective(self.values)
+
+    @property
+    def delay_costs(self) -> np.ndarray:
+        return self.matrix.cost[self.delays] * self.table(self.delays).clip(0)
 
     @property
     def fits(self) -> bool:
