@@ -291,7 +291,7 @@ def tiny_shops_with_every_field(count):
 def test_search_meets_the_optimum_of_tiny_shops_with_every_field(count):
     for shop, whole, best in tiny_shops_with_every_field(count):
         with judge.brief_search(100_000):
-            plan = ilsp.solve(shop, whole_units=whole, time_limit=AMPLE)
+            plan = ilsp.solve(shop, whole_units=whole, timing="periods", time_limit=AMPLE)
         assert plan.cost == pytest.approx(best, rel=1e-5, abs=1e-3) and plan.bound <= best + 1e-6
 
 
