@@ -17,7 +17,8 @@ from ilsp.problem.records import Demand, Job
 
 from ..dates.dating import leaving_date
 from ..dates.working import Days, hours_of
-from .records import is_whole, pinned_lots
+from .lots import pinned_lots
+from .records import is_whole
 
 DUST = 1e-9
 """Any time may be off by this share of the horizon, even in a shop whose lots take no time."""

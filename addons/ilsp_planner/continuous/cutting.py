@@ -11,6 +11,7 @@ from ilsp.problem.plan import Lot, Plan
 from ilsp.problem.records import Job, Operation
 
 from .kernel.placing import part_of
+from .lots import pinned
 from .records import is_whole
 from .task import Task
 
@@ -36,14 +37,14 @@ def cut(task: Task, plan: Plan) -> Task:
     """The task, with the cut lots of a plan as its start."""
     jobs = {job.name: job for job in task.instance.jobs}
     whole = is_whole(task.instance)
-    pinned = {(pin.job, pin.step, pin.start) for pin in task.instance.pins}
+    fixed = pinned(task.instance, plan.lots)
 
     def parts(lot: Lot) -> Iterator[Lot]:
         job = jobs[lot.job]
         size = part_of(lot.quantity, whole[lot.job] or plan.whole_units)
         overlaps = can_overlap(job, lot.step) or (lot.step > 1 and can_overlap(job, lot.step - 1))
         rest = lot.quantity
-        while overlaps and rest > size * (1 + 1e-9) and (lot.job, lot.step, lot.start) not in pinned:
+        while overlaps and rest > size * (1 + 1e-9) and lot not in fixed:
             yield replace(lot, quantity=size)
             rest -= size
         yield replace(lot, quantity=rest)

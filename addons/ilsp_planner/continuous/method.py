@@ -1,6 +1,5 @@
 """The methods `search` and `dispatch` for continuous plans."""
 
-import os
 from bisect import bisect_right
 from dataclasses import replace
 from datetime import date
@@ -19,10 +18,11 @@ from ilsp.problem.records import Demand, Job, Machine, Operation
 
 from ..dates.dating import hours_of_now, spoken_time
 from ..search import obstacle
+from ..search.budget import thread_count
 from .annealer import Annealer
 from .bound import lower_bound
 from .layout import Layout
-from .records import pinned_lots
+from .lots import pinned_lots
 from .searching import Effort, prepared, solved
 from .task import Key, Task, with_demands, with_running_pins
 
@@ -49,13 +49,11 @@ def load_kernel() -> bool:
 def effort_of(
     method: str, time_limit: float, seed: int, iterations: int | None, threads: int | None = None
 ) -> Effort:
-    """By default, a run with `iterations` has two threads, so that it repeats on any computer."""
     if method == "dispatch":
         return Effort(Clock(time_limit))
     is_compiled = load_kernel()
-    threads = threads or (2 if iterations else min(2, os.cpu_count() or 1))
-    threads = threads if is_compiled and THREADS else 1
-    return Effort(Clock(time_limit), int(seed), iterations and int(iterations), int(threads), is_compiled)
+    threads = thread_count(threads, iterations) if is_compiled and THREADS else 1
+    return Effort(Clock(time_limit), int(seed), iterations and int(iterations), threads, is_compiled)
 
 
 def periods_until(instance: Instance, time: float) -> int:

@@ -13,7 +13,7 @@ from ilsp.problem.records import Job
 from .kernel.lot_moves import lot_for
 from .kernel.tables import LOT, ORDER, PINNED, RUNNING, Step
 from .kernel.tuning import DISPATCHING
-from .records import pinned_lots
+from .lots import pinned_lots
 from .task import Task, by_job, is_in_stock
 
 

@@ -2,14 +2,13 @@
 
 import re
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from ilsp.errors import Field, number_problem, suggestion
 from ilsp.problem.fields import Problems
 from ilsp.problem.instance import Instance
-from ilsp.problem.plan import Lot
-from ilsp.problem.records import Job, Operation, Pin
+from ilsp.problem.records import Job, Operation
 
 
 def _step(
@@ -43,25 +42,6 @@ def pin_problems(instance: Instance, jobs: Mapping[str, Job]) -> Problems:
             yield (*at, "machine"), f"this step cannot run on {pin.machine!r}"
         if pin.quantity == 0:
             yield (*at, "quantity"), "must be more than 0"
-
-
-def pinned_lots(instance: Instance, lots: Iterable[Lot], slack: float) -> dict[int, Lot]:
-    """The place of a pin -> the lot of its step that has its start and its machine. Quantities may differ."""
-    steps = {job.name: job.operations for job in instance.jobs}
-    wanted = {(pin.job, pin.step) for pin in instance.pins}
-    free = [lot for lot in lots if (lot.job, lot.step) in wanted]
-
-    def fits(lot: Lot, pin: Pin) -> bool:
-        own = steps[pin.job][pin.step - 1].machine
-        same = (lot.job, lot.step, lot.machine or own) == (pin.job, pin.step, pin.machine or own)
-        return same and abs(lot.start - pin.start) <= slack
-
-    found = {}
-    for i, pin in enumerate(instance.pins):
-        near = [(abs(lot.quantity - pin.quantity), k) for k, lot in enumerate(free) if fits(lot, pin)]
-        if near:
-            found[i] = free.pop(min(near)[1])
-    return found
 
 
 def is_whole(instance: Instance) -> dict[str, bool]:

@@ -13,6 +13,7 @@ from ilsp.problem.plan import Delivery, Lot, Plan
 from .annealer import Annealer
 from .dispatching import as_planned
 from .layout import Layout
+from .lots import booked_before
 from .task import Task, has_left, with_demands
 
 
@@ -26,7 +27,7 @@ def _parted(instance: Instance, plan: Plan) -> Task:
         now=now,
         lots=[lot for lot in plan.lots if plan.is_over(lot) or lot.left is not None],
         deliveries=[d for d in plan.deliveries if has_left(horizon, d, now)],
-        overtime=[replace(one, finish=min(one.finish, now)) for one in plan.overtime if one.start < now],
+        overtime=booked_before(plan, now),
     )
     ahead = [lot for lot in plan.lots if not plan.is_over(lot) and lot.left is None]
     dated = with_demands(instance, lambda _, d: replace(d, due=0, tardiness_cost=0) if d.due is None else d)

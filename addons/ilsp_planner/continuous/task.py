@@ -15,7 +15,7 @@ from ilsp.problem.plan import Delivery, Lot, Plan
 from ilsp.problem.records import Demand, Job
 
 from ..dates.dating import is_opening
-from .records import pinned_lots
+from .lots import pinned_lots
 
 Key = tuple[str, int]  # a job, and the place of one of its steps or demands
 

@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import accumulate
 from typing import NamedTuple
 
 import pandas as pd
@@ -14,6 +13,7 @@ from ilsp.problem.pauses import time_within
 from ilsp.problem.plan import Delivery, Lot, Plan
 from ilsp.problem.records import Demand, Job
 
+from ..continuous.lots import last_needed, pinned
 from ..continuous.task import has_left
 from ..dates import dating
 from .advising import Late, advice, time_text
@@ -38,6 +38,7 @@ class _Explainer:
         self.instance = plan.horizon(instance)
         self.jobs = {job.name: job for job in instance.jobs}
         self.slack = 10 * time_slack(instance)
+        self.pinned = pinned(instance, plan.lots)
         self.served = orders_served(instance, plan)
         self.lots: dict[tuple[str, int], list[Lot]] = defaultdict(list)
         self.queues: dict[str, list[Lot]] = defaultdict(list)
@@ -65,10 +66,7 @@ class _Explainer:
             needed -= job.operations[step - 1].opening_stock
             if needed <= unit_slack(job) or not lots:
                 break
-            last = min(
-                bisect_left([*accumulate(lot.quantity for lot in lots)], needed - unit_slack(job)),
-                len(lots) - 1,
-            )
+            last = last_needed(lots, needed - unit_slack(job))
             found.insert(0, lots[last])
             needed = sum(lot.quantity + lot.scrap for lot in lots[: last + 1])
         return found
@@ -103,13 +101,13 @@ class _Explainer:
             elif hours > self.slack:
                 held[self.name(other)] += hours
         names = sorted(held, key=lambda name: -held[name])
-        behind = ", ".join(names[:MOST_NAMED]) + " and others" * (len(names) > MOST_NAMED)
+        behind = ", ".join(names[:MOST_NAMED])
+        if len(names) > MOST_NAMED:
+            behind += " and others"
         hours = sum(held.values())
         yield _Cause(hours, f"{step} waits {self.time(hours)} for {machine}, behind {behind}.", machine)
         why = "although it could start"
-        if any(
-            (pin.job, pin.step, pin.start) == (lot.job, lot.step, lot.start) for pin in self.instance.pins
-        ):
+        if lot in self.pinned:
             why = "because it is pinned"
         elif self.plan.timing == "periods" and ready < self.instance.borders[lot.period - 1] + self.slack:
             why = f"until its lot of period {lot.period} starts{self.lack_of_hours(machine, lot.period - 1)}"
@@ -138,7 +136,7 @@ class _Explainer:
         shared = run * max(1 - demand.quantity / lot.quantity, 0)
         units = f"{step} makes {lot.quantity:g} units in one lot, and the order has {demand.quantity:g}"
         is_smallest = lot.quantity <= job.operations[lot.step - 1].lot_for(demand.quantity)
-        rules = " Its lot rules allow no smaller lot." * is_smallest
+        rules = " Its lot rules allow no smaller lot." if is_smallest else ""
         yield _Cause(
             shared, f"{units}; the others add {self.time(shared)}.{rules}", is_shared=not is_smallest
         )
@@ -156,7 +154,8 @@ class _Explainer:
             if lot.finish > ready and not self.plan.is_over(lot):
                 yield from self.of_lot(lot, demand, ready)
                 ready = lot.finish
-            wait = max(lot.finish + job.operations[lot.step - 1].wait - ready, 0) * (lot.finish <= ready)
+            free = lot.finish + job.operations[lot.step - 1].wait
+            wait = max(free - ready, 0) if lot.finish <= ready else 0
             yield _Cause(wait, f"After step {job.number(lot.step)}, its units must wait {self.time(wait)}.")
             ready += wait
         rest = delivery.time - ready

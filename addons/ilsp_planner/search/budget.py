@@ -3,8 +3,17 @@
 from __future__ import annotations
 
 import math
+import os
 import time
 from dataclasses import dataclass, field
+
+THREADS = 2
+"""The default of both searches."""
+
+
+def thread_count(threads: int | None, iterations: int | None) -> int:
+    """By default, a run with `iterations` ignores the cores, so that it repeats on any computer."""
+    return int(threads or (THREADS if iterations else min(THREADS, os.cpu_count() or 1)))
 
 
 @dataclass

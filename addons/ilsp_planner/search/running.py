@@ -1,6 +1,5 @@
 """The search in the background, where the user can interrupt it and a prover can work beside it."""
 
-import os
 import sys
 import threading
 import time
@@ -15,15 +14,12 @@ from ilsp.schedules.arrays import Arrays
 from ilsp.schedules.schedule import Schedule
 
 from ..lp.pruning import pruned
-from .budget import Budget
+from .budget import Budget, thread_count
 from .cooling import Annealer
 from .driver import Search
 from .settings import Settings
 from .tidying import tidied
 from .tuning import COOLING, FOUNDING, TIMING
-
-THREADS = 2
-"""The default. A run with `iterations` always has this many, so that it repeats on any computer."""
 
 Result = TypeVar("Result")
 
@@ -73,7 +69,7 @@ def improve(
     if not len(arrays.d_job) and not arrays.holding.any():
         return
     moves = iterations and int(iterations)
-    threads = int(threads or (THREADS if moves else min(THREADS, os.cpu_count() or 1)))
+    threads = thread_count(threads, moves)
     if threads == 1:  # then only one core may be busy
         meanwhile()
     annealer = Annealer(arrays, Settings.of(arrays), None if arrays.done else clock.record)

@@ -16,12 +16,12 @@ from ilsp.schedules.schedule import Schedule, score
 from ..exact.diagnosis import require_feasible
 from ..exact.floors import simple_bound
 from ..search.anchors import Anchors
-from ..search.budget import Budget
+from ..search.budget import THREADS, Budget
 from ..search.calm import calm_settings, first_tries
 from ..search.cooling import Annealer
 from ..search.driver import Search
 from ..search.population import Member
-from ..search.running import THREADS, check_seconds, improve, in_background
+from ..search.running import check_seconds, improve, in_background
 from ..search.tuning import CALM
 from .differences import Entries, lot_changes
 

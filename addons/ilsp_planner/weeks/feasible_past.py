@@ -1,16 +1,15 @@
 """How much of the old plan can have been done, by what the instance says of those days today."""
 
 import math
-from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import replace
-from itertools import accumulate
 from typing import NamedTuple
 
 from ilsp.problem.checker import replay_of, time_slack, unit_slack
 from ilsp.problem.pauses import outside
 from ilsp.problem.plan import Lot, Plan
 
+from ..continuous.lots import last_needed, pinned
 from .moment import Moment
 
 
@@ -35,7 +34,7 @@ class _Rerun:
         self.instance = instance = moment.old.instance
         self.replay = replay_of(instance, replace(plan, extra_periods=0))
         self.machines = {machine.name: machine for machine in instance.machines}
-        self.pins = {(pin.job, pin.step, pin.start) for pin in instance.pins}
+        self.pinned = pinned(instance, plan.lots)
         self.slack = 10 * time_slack(instance)
         self.load: dict[tuple[str, int], float] = defaultdict(float)
         self.last: dict[str, Lot] = {}  # on each machine
@@ -49,13 +48,12 @@ class _Rerun:
         """Each lot with the last one whose units it needs."""
         job = self.replay.jobs[name]
         supply = self.lots[name, step - 1]
-        made = list(accumulate(lot.quantity for lot in supply))
         needed = -job.operations[step - 2].opening_stock - unit_slack(job)
         found = []
         for lot in self.lots[name, step] if supply else ():
             needed += lot.quantity + lot.scrap
             if needed > 0:
-                found.append((lot, supply[min(bisect_left(made, needed), len(made) - 1)]))
+                found.append((lot, supply[last_needed(supply, needed)]))
         return found
 
     def _start(self, lot: Lot, machine: str) -> float:
@@ -137,7 +135,7 @@ class _Rerun:
         if end <= self.now:
             return replace(lot, finish=end, left=None)
         done = min(done, self._run(outside(down, start, self.now), work)[0])
-        is_fixed = start == lot.start and (lot.job, lot.step, lot.start) in self.pins
+        is_fixed = start == lot.start and lot in self.pinned
         if done <= self.slack and lot.left is None and not is_fixed:
             return None
         left = max(work - done, self._run(outside(down, self.now, lot.finish), work)[0] if had_to_wait else 0)

@@ -11,6 +11,7 @@ from ilsp.problem.instance import Instance
 from ilsp.problem.leaving import placed_in
 from ilsp.problem.plan import Delivery, Lot, Overtime, Plan
 
+from ..continuous.lots import booked_before
 from ..continuous.task import by_job, with_running_pins
 from ..dates import dating
 from .feasible_past import Planned, as_far_as_possible
@@ -91,7 +92,7 @@ def _overtime(moment: Moment, plan: Plan, lots: list[Lot]) -> tuple[list[Overtim
     """The bookings before the moment, and after it. For a plan in periods, we book what it paid for."""
     now = moment.now
     instance = moment.old.instance
-    past = [replace(one, finish=min(one.finish, now)) for one in plan.overtime if one.start < now]
+    past = booked_before(plan, now)
     ahead = [replace(one, start=max(one.start, now)) for one in plan.overtime if one.finish > now]
     if plan.timing != moment.timing:
         over = [lot for lot in lots if lot.period <= moment.done]
