@@ -54,6 +54,11 @@ class BruteForce:
     def size(self, lot, factor=1):
         return [(("x", lot, w), factor) for w in range(len(self.ways[lot]))]
 
+    def largest(self, job):
+        """No lot needs more units. Without this limit, lots that take no time could be tried for ever."""
+        rules = sum(op.opening_stock + op.min_lot + 2 * op.lot_multiple + 1 for op in job.operations)
+        return 2 * len(self.periods) * (sum(d.quantity for d in job.demands) + rules)
+
     def stock(self, j, h, end, factor=1):
         """Units behind step h after the first `end` periods, with no regard to deliveries."""
         terms = [(None, factor * self.jobs[j].operations[h].opening_stock)]
@@ -115,6 +120,7 @@ class BruteForce:
         for lot, ways in self.ways.items():
             j, h, t = lot
             rows.append([*self.finish(lot, chosen), (None, -self.shop.lengths[t])])
+            rows.append([*self.size(lot), (None, -self.largest(self.jobs[j]))])
             for w, way in enumerate(ways):
                 load[way.machine, t].append((("x", lot, w), self.pace(lot, w)))
                 if chosen.get(lot, w) != w:

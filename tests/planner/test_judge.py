@@ -18,9 +18,9 @@ from ilsp.solving import METHODS
 DRAWN = [judge.draw_case(seed) for seed in range(400)]
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", [*range(80), 4860])  # in the last, no lots can empty the stock
 def test_every_claim_is_true(seed):
-    assert len(judge.judge(DRAWN[seed], ["cbc", "highs"])) == 2
+    assert len(judge.judge(judge.draw_case(seed), ["cbc", "highs"])) == 2
 
 
 def test_the_judge_sees_a_false_proof(monkeypatch):
