@@ -6,6 +6,7 @@ from dataclasses import replace
 from html import escape
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from IPython.display import HTML, display
 
@@ -15,6 +16,7 @@ from ilsp.models.common import Model
 from ilsp.models.solutions import chosen_plan
 from ilsp.problem.checker import check
 from ilsp.problem.plan import Plan
+from ilsp.solvers.compiled import Compiled, solve_part
 
 from .timelines import lot_sizes, timelines
 
@@ -22,13 +24,20 @@ from .timelines import lot_sizes, timelines
 def _tidied(solved: Model) -> Model:
     """The same lots, binaries and cost, with everything as early as the model allows."""
     m = solved.clone()
-    for v in m.component_data_objects(pyo.Var):
-        if v.value is not None and (v.is_integer() or v.parent_component().name in ("x", "X")):
-            v.fix(v.value, skip_validation=True)
     cost = next(m.component_data_objects(pyo.Objective, active=True))
-    m.no_dearer = pyo.Constraint(expr=cost.expr <= pyo.value(cost, exception=False) + 1e-7)
+    m.no_dearer = pyo.Constraint(expr=cost.expr <= pyo.value(cost, exception=False))
     cost.set_value(sum(m.s.values()) + sum(m.F.values()))
-    return m if solvers.solve(m, "highs", 10).found else solved
+    compiled = Compiled(m)
+    matrix = compiled.matrix
+    if not matrix:
+        return solved
+    values = np.nan_to_num(compiled.values())
+    is_lot = [v.parent_component().name in ("x", "X") for v in compiled.variables]
+    is_kept = matrix.integer | is_lot
+    bounds = np.where(is_kept, values, matrix.low), np.where(is_kept, values, matrix.high)
+    found = solve_part(matrix, values, bounds, "highs", 10, 0)  # unlike `solve`, it forgives rounding
+    compiled.load(values if found is None else found)
+    return m
 
 
 def raw_plan(m: Model, flow: str | None = None) -> Plan:
