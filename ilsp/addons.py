@@ -1,4 +1,4 @@
-"""The one table through which ilsp reaches the planner and the classroom. Neither is loaded before its use.
+"""The one table through which ilsp reaches the planner and the classroom. `import ilsp` loads neither.
 
 The paper's problem needs none of these names. An instance with further fields is the planner's business.
 """
@@ -56,10 +56,8 @@ def folders(*packages: str) -> list[Path]:
     return [Path(spec.origin).parent for spec in specs if spec and spec.origin]
 
 
-def find(name: str, otherwise: Any = None) -> Any:
-    """`otherwise` stands in for the name where ilsp can do without the planner."""
-    if is_installed():
-        return getattr(import_module(_HOME_OF[name]), name)
-    if otherwise is None:
+def find(name: str) -> Any:
+    """Where ilsp can do without the planner, it asks `is_installed` first."""
+    if not is_installed():
         raise InputError(f"{name}: belongs to the package ilsp_planner, which is not installed")
-    return otherwise
+    return getattr(import_module(_HOME_OF[name]), name)

@@ -29,9 +29,9 @@ from .schedules.schedule import Schedule
 DEFAULTS = {"start": None, "iterations": None, "threads": None, "subproblems": "auto", "rules": "all"}
 """The options that only some methods take. A method that does not take one accepts just its default."""
 
-_advising = addons.find("advising", otherwise=nullcontext)
-_require_feasible = addons.find("require_feasible", otherwise=lambda run: None)
-"""The planner says why a shop has no plan, and what would help."""
+_advising = addons.find("advising") if addons.is_installed() else nullcontext
+_require_feasible = addons.find("require_feasible") if addons.is_installed() else lambda run: None
+"""The planner says why a shop has no plan, and what would help. It is loaded before any clock starts."""
 
 SUBPROBLEMS = ("auto", "whole", "fix-and-optimise")
 

@@ -123,7 +123,7 @@ def planned(task: Task, effort: Effort, method: str, progress: bool | None) -> P
         cost=cost,
         status="optimal" if is_optimal else "feasible",
         bound=cost if is_optimal else bound,
-        proven_for="all continuous plans" + " from its now" * bool(plan.now),
+        proven_for="all continuous plans from its now" if plan.now else "all continuous plans",
         note=INTERRUPTED if effort.is_interrupted else "",
         origin=origin_of(given, "continuous"),
         seconds=effort.clock.elapsed,
