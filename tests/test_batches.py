@@ -207,3 +207,15 @@ def test_a_wide_table_is_shown_in_parts_and_has_the_papers_row_above_ours(tmp_pa
     rows = [line.replace(" ", "") for line in left.splitlines()[2:]]
     assert rows == ["|2:4:2:2|ours|0|1|2|3|4|5|", "|4:8:2:3|thepaper|4,928|5,232|||||", "||ours|0|1|2|3|4|5|"]
     assert list(pd.read_csv(tmp_path / "tables" / "table-04.csv")) == ["size", "source", *columns]
+
+
+def test_a_script_with_a_batch_ends_without_a_warning(tmp_path):
+    script = tmp_path / "study.py"
+    script.write_text(
+        "import ilsp\n"
+        "from ilsp.experiments import Batch, Task\n"
+        "if __name__ == '__main__':\n"
+        "    print(Batch().run([Task(ilsp.generate('2:4:2:2'), 'model2')]).status[0])\n"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert (done.stdout.strip(), done.stderr) == ("optimal", "")

@@ -13,6 +13,7 @@ from typing import Any
 import cloudpickle
 import pebble
 import psutil
+from pyomo.common import dependencies
 from tqdm import tqdm
 
 from ..errors import InputError
@@ -58,7 +59,9 @@ def _prepare_worker() -> None:
 
     signal.signal(signal.SIGINT, lambda *_: None)  # unlike SIG_IGN, its solvers do not inherit this
     signal.signal(signal.SIGTERM, lambda *_: kill_tree(os.getpid()))
-    tqdm.set_lock(threading.RLock())  # its own lock is a semaphore, which a killed worker would leak
+    # tqdm and Pyomo use semaphores as their locks, which a killed worker would leak.
+    tqdm.set_lock(threading.RLock())
+    dependencies.capture_output_lock = threading.Lock()
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
