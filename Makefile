@@ -1,7 +1,8 @@
 PYTHON ?= python3
 UV ?= $(shell command -v uv 2>/dev/null)
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-PIP := $(BIN)/python -m ensurepip >/dev/null && $(BIN)/python -m pip install
+# pip would compile every file of every library on one core. Python compiles the few that we use by itself.
+PIP := $(BIN)/python -m ensurepip >/dev/null && $(BIN)/python -m pip install --no-compile
 INSTALL := $(if $(UV),"$(UV)" pip install --compile-bytecode --python .venv,$(PIP)) --quiet -c constraints.txt -e
 
 # Notebooks run on this environment's kernel, even if the user has another one called python3.
