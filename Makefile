@@ -5,6 +5,9 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m ensurepip >/dev/null && $(BIN)/python -m pip install --no-compile
 INSTALL := $(if $(UV),"$(UV)" pip install --compile-bytecode --python .venv,$(PIP)) --quiet -c constraints.txt -e
 
+# Some containers set this variable. Every kernel and worker would then compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
+
 # Notebooks run on this environment's kernel, even if the user has another one called python3.
 export JUPYTER_PATH := $(CURDIR)/.venv/share/jupyter
 
