@@ -5,9 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 import ilsp
+from ilsp.methods import rolling
 from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
-from ilsp.methods.rolling import Settings, roll
 from ilsp.methods.run import Run
 from ilsp.schedules.arrays import Arrays
 from ilsp.schedules.schedule import score
@@ -26,7 +26,8 @@ def overloaded(seed: int) -> ilsp.Instance:
 def rh2_cost(instance: ilsp.Instance, k: float) -> float:
     """Every iteration is solved to optimality, so the result does not depend on the machine."""
     shop = Arrays.of(instance)
-    done = roll(Run(shop, Clock(600)), Settings("rh2", k=k), dispatch(shop), 600)
+    rolling.K = k
+    done = rolling.roll(Run(shop, Clock(600)), "rh2", dispatch(shop), 600)
     return score(shop, done.schedules[-1])[0]
 
 

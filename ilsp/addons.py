@@ -34,6 +34,8 @@ HOMES = {
     "ilsp_planner.handouts.workbook": ("handout",),
     "ilsp_planner.laboratory": ("scal", "scal_workbook"),
     "ilsp_planner.lp.streaming": ("overlap_steps",),
+    "ilsp_planner.pieces.passes": ("roll_in_pieces",),
+    "ilsp_planner.pieces.searching": ("find_room", "search_in_pieces"),
     "ilsp_planner.search": ("compile_once", "obstacle"),
     "ilsp_planner.sheets.instance_tables": ("sheet_files",),
     "ilsp_planner.sheets.slips": ("shop_slips",),

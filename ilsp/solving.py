@@ -59,9 +59,9 @@ TABLE = {
     "dispatch": Method("", rules="all", continuous=True),
     "model1": Method("whole:model1", scope="Model-I"),
     "model2": Method("whole:model2"),
-    "rh1": Method("attempts:rh1", ("subproblems",)),
-    "rh2": Method("attempts:rh2", ("subproblems",)),
-    "rh1-lo": Method("attempts:rh1_lo", ("subproblems", "start")),
+    "rh1": Method("horizons:rh1", ("subproblems",)),
+    "rh2": Method("horizons:rh2", ("subproblems",)),
+    "rh1-lo": Method("horizons:rh1_lo", ("subproblems", "start")),
     "search": Method(
         "search",
         ("start", "iterations", "threads", "rules", "prove"),

@@ -36,6 +36,15 @@ def test_only_the_papers_due_dates_have_a_floor():
     assert ilsp.generate("5:20:4:4", due_rule="in-period").floor == 0 < ilsp.generate("5:20:4:4").floor
 
 
+def test_the_due_rules_differ_in_due_dates_alone():
+    paper, calibrated = (ilsp.generate("5:20:4:4", 2, due_rule=r).frames() for r in ("paper", "calibrated"))
+    demands = calibrated.pop("demands")
+    assert all(frame.equals(paper[name]) for name, frame in calibrated.items())
+    assert demands.drop(columns="due").equals(paper["demands"].drop(columns="due"))
+    share = demands.due / ilsp.generate("5:20:4:4", 2).period_length - (demands.period - 1)
+    assert share.between(0.17, 1).all()
+
+
 @pytest.mark.parametrize("name", EXPECTED)
 def test_dispatch_plans_every_reference_case(name):
     assert ilsp.check(case(name), ilsp.solve(case(name), "dispatch", time_limit=AMPLE))
@@ -69,6 +78,7 @@ def test_each_iteration_is_kept(method):
     assert (plan.status, plan.bound) == ("feasible", None)
 
 
+@needs_planner
 def test_the_rolling_horizon_recovers_from_a_dead_end():
     """Side by side, A and B fit into period 2, so period 1 is given to C. In a row they need part of it."""
     route = [Operation("X", 1, -0.1), Operation("Y", 1, -0.1)]

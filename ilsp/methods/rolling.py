@@ -1,7 +1,8 @@
 """The rolling horizon of section 5: freeze the past, solve one period, relax the future."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -13,10 +14,9 @@ from ..models.precedence import Pair
 from ..problem.instance import Instance
 from ..problem.plan import Lot
 from ..schedules.arrays import Arrays
-from ..schedules.schedule import Schedule, clean, finishes, order_by, overruns, tardiness_costs
-from . import fix_and_optimise, local_search
+from ..schedules.schedule import Schedule, clean, finishes, order_by, overruns, score, tardiness_costs
+from ..solvers.compiled import Compiled
 from .dispatch import dispatch
-from .pieces import Solution
 from .run import SECONDS_PER_ROW, Run
 
 K = 100.0
@@ -26,8 +26,19 @@ OVERRUN_PRICE = 25
 """In an elastic iteration, an hour of overrun costs this many usual hours of tardiness. At 6 or less, the
 early iterations prefer an overrun to tardiness, and their sequences are then frozen."""
 
+SPARE_ROOM = 0.5
+"""An elastic model may overrun by this share of a period more than its start does."""
+
 EVEN_SHARE = 1 / 3
 """The iterations share this part of their time equally, and the rest by the tardiness of their periods."""
+
+DEAD_END = (
+    "The horizon ran into a dead end: the work of its last iteration did not fit, and was planned anew."
+)
+UNFINISHED = "The time was too short for some iterations, so dispatching rules planned their periods."
+
+Solve = Callable[[Run, Model, float], str]
+"""It solves a subproblem until the clock has only so many seconds left. An empty status means no solution."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +60,6 @@ def subproblem(
     *,
     whole_units: bool = False,
     room: float = 0,
-    k: float = K,
 ) -> Model:
     """The model of iteration `now` (from 1).
 
@@ -58,6 +68,7 @@ def subproblem(
     With `room`, the model is elastic, and each period may overrun by that time.
     """
     m = precedence.without_conflicts(instance, f"{method} iteration {now}", whole_units)
+    m.now = now
     if room:
         make_elastic(m, room, OVERRUN_PRICE)
     precedence.add_fixed_order(m, list(frozen))
@@ -75,7 +86,7 @@ def subproblem(
     future = [key for key in m.DEMANDS if m.period[key] > now]
     if method == "rh2":
         bounds.add_remaining_work(m, future)
-        bounds.add_backlog(m, [key for key in m.DEMANDS if m.period[key] < now <= leaves[key]], now, k)
+        bounds.add_backlog(m, [key for key in m.DEMANDS if m.period[key] < now <= leaves[key]], now, K)
     else:
         bounds.add_own_work(m, future)
         bounds.add_put_off(m, future)
@@ -104,58 +115,46 @@ def completed(arrays: Arrays, schedule: Schedule, periods: int) -> Schedule:
     return replace(schedule, order=np.vstack([schedule.order[:periods], order[periods:]]))
 
 
+def room_for(arrays: Arrays, start: Schedule) -> float:
+    """How far an elastic model must let its periods overrun, so that it holds this start."""
+    return score(arrays, start)[1] + SPARE_ROOM * arrays.length
+
+
 def rows(instance: Instance) -> int:
     """About how many constraints a subproblem has."""
-    return sizes.lot_rows(instance) + sizes.conflict_rows(instance)
+    return sizes.lot_rows(instance) + 2 * sizes.pairs(instance)
 
 
 def building_seconds(instance: Instance) -> float:
     return rows(instance) * SECONDS_PER_ROW
 
 
-def _snapshot(m: Model, now: int, status: str) -> Iteration:
+def _snapshot(m: Model, status: str) -> Iteration:
     lots = tuple(
         Lot(m.instance.jobs[j - 1].name, h, t, x.value, m.s[j, h, t].value, m.f[j, h, t].value)
         for (j, h, t), x in m.x.items()
         if x.value > 1e-6
     )
-    return Iteration(now, status, pyo.value(m.eq1_cost), lots)
+    return Iteration(m.now, status, pyo.value(m.eq1_cost), lots)
 
 
-@dataclass(frozen=True)
-class Settings:
-    method: str
-    piecewise: bool = False  # solve each iteration by fix-and-optimise
-    k: float = K
-    attempt: int = 0  # each further pass draws other pieces
-
-
-def _solve_whole(solution: Solution, until: float) -> str:
+def solve_whole(run: Run, m: Model, until: float) -> str:
     """Solve with the start's binaries first. That LP is quick, and gives the MILP a start that it accepts."""
-    run = solution.run
-    started = solution.solve(solution.all_lots(), run.clock.left - until, run.seed, is_valid=False)
-    solution.load()
-    result = run.solve(solution.model, run.clock.left - until, warm_start=started)
-    if result.objective is not None and (not started or result.objective <= solution.cost * (1 + 1e-7)):
-        return result.status
-    solution.load()
-    return "feasible" if started else ""
-
-
-def _solve_piecewise(solution: Solution, until: float, rng: np.random.Generator) -> str:
-    run = solution.run
-    if not solution.complete(run.clock.left - until):
-        return ""
-    if not solution.fits and solution.periods[0] == 0:  # dispatching rules put off far too many demands
-        solution.solve(solution.all_lots(deliveries=True), run.clock.left - until, run.seed)
-    for _ in fix_and_optimise.rounds(solution, until, rng, briefly=True):
-        pass
-    solution.load()
-    return "feasible"
+    compiled = Compiled(m)
+    binaries = [*m.z.values(), *m.rho.values()]
+    started = compiled.solve_around(binaries, run.solver, run.clock.left - until, run.seed)
+    start = compiled.values()
+    result = run.solve(m, run.clock.left - until, warm_start=started)
+    if result.objective is None:
+        return "feasible" if started else ""
+    if started and result.objective > compiled.objective(start) * (1 + 1e-7):
+        compiled.load(start)
+        return "feasible"
+    return result.status
 
 
 def _iterate(
-    run: Run, settings: Settings, past: Schedule, now: int, seconds: float
+    run: Run, method: str, solve: Solve, past: Schedule, now: int, seconds: float
 ) -> tuple[Schedule, Iteration] | None:
     """Solve one iteration, from the start `past`. None means that the time was too short for it."""
     arrays = run.arrays
@@ -165,26 +164,19 @@ def _iterate(
     m = subproblem(
         arrays.instance,
         now,
-        settings.method,
+        method,
         solutions.neighbours(arrays, past, range(now - 1)),
         dict(zip(arrays.d_keys, (past.when + 1).tolist(), strict=True)),
         whole_units=arrays.whole_units,
-        room=local_search.room_for(arrays, past) if overruns(arrays, past) else 0,
-        k=settings.k,
+        room=room_for(arrays, past) if overruns(arrays, past) else 0,
     )
-    if settings.piecewise:  # a piece frees only a few rho, and whole ones judge the future better
-        m.rho.domain = pyo.Binary
     solutions.set_start(m, arrays, past)
-    solution = Solution(run, m)
-    if settings.piecewise:
-        status = _solve_piecewise(solution, until, np.random.default_rng([run.seed, now, settings.attempt]))
-    else:
-        status = _solve_whole(solution, until)
+    status = solve(run, m, until)
     if not status:
         return None
     found = solutions.to_schedule(m, arrays)
     order = np.vstack([past.order[: now - 1], found.order[now - 1 :]])
-    return replace(found, order=order), _snapshot(m, now, status)
+    return replace(found, order=order), _snapshot(m, status)
 
 
 def _shares(arrays: Arrays, start: Schedule) -> np.ndarray:
@@ -203,8 +195,18 @@ class Pass:
     schedules: list[Schedule]  # the start, and then each iteration's schedule as `dispatch` completes it
     iterations: list[Iteration]
 
+    def fields(self, arrays: Arrays, note: str) -> dict[str, Any]:
+        """What the plan says of this pass, with a further `note`."""
+        notes = []
+        if len(self.iterations) < arrays.periods:
+            notes.append(UNFINISHED)
+        if overruns(arrays, self.schedules[-1]):
+            notes.append(DEAD_END)
+        return {"iterations": tuple(self.iterations), "note": " ".join([*notes, note]).strip()}
 
-def roll(run: Run, settings: Settings, start: Schedule, seconds: float) -> Pass:
+
+def roll(run: Run, method: str, start: Schedule, seconds: float, solve: Solve = solve_whole) -> Pass:
+    """Offer the run the last schedule. At a dead end it gets all of them, in case no room is found."""
     arrays = run.arrays
     until = run.clock.left - seconds
     shares = _shares(arrays, start)
@@ -216,9 +218,11 @@ def roll(run: Run, settings: Settings, start: Schedule, seconds: float) -> Pass:
         left = run.clock.left - until
         spare = max(left - building * len(ahead), 0)
         share = min(left, building + spare * ahead[0] / ahead.sum())
-        step = _iterate(run, settings, done.schedules[-1], now, share)
+        step = _iterate(run, method, solve, done.schedules[-1], now, share)
         if step:
             found, iteration = step
             done.schedules.append(completed(arrays, found, now))
             done.iterations.append(iteration)
+    for schedule in done.schedules if overruns(arrays, done.schedules[-1]) else done.schedules[-1:]:
+        run.offer(schedule)
     return done

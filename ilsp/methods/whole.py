@@ -100,7 +100,7 @@ MODEL_II = Formulation(
     _build_model2,
     solutions.set_start,
     take=lambda run, m: run.offer(solutions.to_schedule(m, run.arrays)),
-    conflict_rows=lambda m: sizes.conflict_rows(m.instance) * m.T,
+    conflict_rows=lambda m: 2 * sizes.pairs(m.instance) * m.T,
     add_conflicts=lambda m: precedence.add_conflicts(m, precedence.rivals(m, m.PERIODS)),
 )
 

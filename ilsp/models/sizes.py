@@ -1,5 +1,6 @@
 """How large the models are: as built here, and as the paper counts them in its Table 2."""
 
+import math
 from collections import Counter
 from itertools import pairwise
 from typing import Any
@@ -72,13 +73,13 @@ def lot_rows(instance: Instance) -> int:
     return (5 * operations + 2 * len(instance.machines) + demands) * T + (operations + demands) * T * T // 20
 
 
-def conflict_rows(instance: Instance) -> int:
-    """(33) and (34) in one period."""
-    return sum(count * (count - 1) for count in _operations_on(instance).values())
+def pairs(instance: Instance) -> int:
+    """The z of one period. Each has two rows, for (33) and (34)."""
+    return sum(math.comb(count, 2) for count in _operations_on(instance).values())
 
 
 def model2_rows(instance: Instance) -> int:
-    return lot_rows(instance) + conflict_rows(instance) * instance.periods
+    return lot_rows(instance) + 2 * pairs(instance) * instance.periods
 
 
 def position_rows(instance: Instance, positions: int | None = None) -> int:

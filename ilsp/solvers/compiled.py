@@ -1,6 +1,7 @@
 """A Pyomo model, read once into arrays so that it can be solved many times with other parts fixed."""
 
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -148,6 +149,18 @@ class Compiled:
     def objective(self, values: np.ndarray) -> float:
         assert self.matrix
         return float(self.matrix.cost @ values + self.matrix.constant)
+
+    def solve_around(self, fixed: Iterable[Any], solver: str, seconds: float, seed: int) -> bool:
+        """Load a cheap solution in which these variables keep their values. Say whether one was found."""
+        if not self.matrix:
+            return False
+        values = np.nan_to_num(self.values())
+        is_fixed = np.isin(list(map(id, self.variables)), list(map(id, fixed)))
+        bounds = np.where(is_fixed, values, self.matrix.low), np.where(is_fixed, values, self.matrix.high)
+        found = solve_part(self.matrix, values, bounds, solver, seconds, seed)
+        if found is not None:
+            self.load(found)
+        return found is not None
 
     def solve(self, solver: str, began: float, seconds: float, warm_start: bool, seed: int) -> Result:
         if not self.matrix:

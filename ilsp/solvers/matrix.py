@@ -28,17 +28,6 @@ class Matrix:
         parts = {name: getattr(self, name)[keep] for name in ("cost", "low", "high", "integer")}
         return replace(self, A=self.A[:, keep], **parts)
 
-    def with_equal(self, left: np.ndarray, right: np.ndarray) -> Matrix:
-        """Add rows which say that each variable in `left` equals its partner in `right`."""
-        unit = sparse.eye_array(len(self.cost), format="csr")
-        zeros = np.zeros(len(left))
-        return replace(
-            self,
-            A=sparse.vstack([self.A, unit[left] - unit[right]], format="csr"),
-            row_low=np.append(self.row_low, zeros),
-            row_high=np.append(self.row_high, zeros),
-        )
-
     def shifted(self, origin: np.ndarray) -> Matrix:
         """The same model in the variables x - origin."""
         moved = self.A @ origin

@@ -6,7 +6,6 @@ from dataclasses import replace
 from html import escape
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 from IPython.display import HTML, display
 
@@ -16,27 +15,23 @@ from ilsp.models.common import Model
 from ilsp.models.solutions import chosen_plan
 from ilsp.problem.checker import check
 from ilsp.problem.plan import Plan
-from ilsp.solvers.compiled import Compiled, solve_part
+from ilsp.solvers.compiled import Compiled
 
 from .timelines import lot_sizes, timelines
 
 
 def _tidied(solved: Model) -> Model:
-    """The same lots, binaries and cost, with everything as early as the model allows."""
+    """The same lots, binaries and cost, with everything as early as the model allows.
+
+    If the LP finds no such times, the solver's own stay. They are just as valid, only less tidy.
+    """
     m = solved.clone()
     cost = next(m.component_data_objects(pyo.Objective, active=True))
     m.no_dearer = pyo.Constraint(expr=cost.expr <= pyo.value(cost, exception=False))
     cost.set_value(sum(m.s.values()) + sum(m.F.values()))
-    compiled = Compiled(m)
-    matrix = compiled.matrix
-    if not matrix:
-        return solved
-    values = np.nan_to_num(compiled.values())
-    is_lot = [v.parent_component().name in ("x", "X") for v in compiled.variables]
-    is_kept = matrix.integer | is_lot
-    bounds = np.where(is_kept, values, matrix.low), np.where(is_kept, values, matrix.high)
-    found = solve_part(matrix, values, bounds, "highs", 10, 0)  # unlike `solve`, it forgives rounding
-    compiled.load(values if found is None else found)
+    variables = m.component_data_objects(pyo.Var)
+    kept = [v for v in variables if v.is_integer() or v.parent_component().name in ("x", "X")]
+    Compiled(m).solve_around(kept, "highs", 10, 0)  # unlike `solve`, it forgives rounding
     return m
 
 

@@ -21,10 +21,7 @@ from conftest import AMPLE, NOTEBOOKS, ROOT, case, near
 from ilsp import models
 from ilsp.charts.display import MIME
 from ilsp.methods import local_search, rolling
-from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
-from ilsp.methods.pieces import Solution
-from ilsp.methods.run import Run
 from ilsp.models import solutions
 from ilsp.models.bounds import add_put_off
 from ilsp.schedules.arrays import Arrays
@@ -120,9 +117,10 @@ def test_lesson_05_builds_the_iterations_and_the_neighbourhood(shop):
         for method in ("rh1", "rh2"):
             mine = lesson["iteration"](shop, now, past, lesson[method])
             assert same_model(mine, rolling.subproblem(shop, now, method, frozen, leaves), probes=2)
-    solution = Solution(Run(arrays, Clock(AMPLE)), holding(shop, decisions))
-    solution.solve(local_search.neighbourhood(solution, {0}), AMPLE, 1)
-    assert optimum(lesson["neighbourhood"](past, {1})) == near(solution.cost)
+    ours = holding(shop, decisions)
+    for variable in local_search.fixed_variables(ours, {0}):
+        variable.fix()
+    assert optimum(lesson["neighbourhood"](past, {1})) == near(optimum(ours))
 
 
 @each_shop

@@ -6,7 +6,7 @@ no piece finds room. So the next round first *stretches* the lots: it sizes them
 Its steps then have to remove the delays that this has caused. If that no longer helps, a round *shakes* the
 prices instead. In an elastic model, the rounds also raise the price of overruns until the work fits.
 
-The local search does two more things. It *repacks* after each solve (see `repacking.py`). And it makes one
+A *thorough* search does two more things. It *repacks* after each solve (see `repacking.py`). And it makes one
 period *lean* before it shakes. Work that is done ahead fills every gap, so a late job cannot pass another.
 In a lean period, that work has moved out, and it comes back once the sequences have changed.
 
@@ -23,21 +23,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .choosing import KINDS, SEQUENCE_KINDS, Kind
-from .pieces import Solution
-from .run import Run
+from .solution import Solution
 from .steps import Steps
 from .tuning import TUNING
 
-MOST_PAIRS = 60
-"""With more z than this in a model, CBC and HiGHS seldom improve on its start in seconds."""
-
 NOTE = "Subproblems were solved by fix-and-optimise, which is not in the paper."
-
-
-def is_needed(run: Run, subproblems: str, pairs: int) -> bool:
-    if subproblems == "auto":
-        return run.solver in ("cbc", "highs") and pairs > MOST_PAIRS
-    return subproblems == "fix-and-optimise" and pairs > 0
 
 
 class _Rank(NamedTuple):
@@ -128,10 +118,10 @@ class _Search:
                 solution.take(before)
 
     def shake(self) -> None:
-        """Where the steps repack, shake one lean period. A period is drawn by the cost of its tardiness."""
+        """A thorough search shakes one lean period. A period is drawn by the cost of its tardiness."""
         solution = self.solution
         late = np.bincount(solution.delay_period, solution.delay_costs)
-        if not (self.steps.repacks and late.any()):
+        if not (self.steps.thorough and late.any()):
             return self.steps.shake(self.round_seconds)
         t = int(self.steps.rng.choice(len(late), p=late / late.sum()))
         self._make_lean(t)
@@ -172,17 +162,17 @@ def rounds(
     rng: np.random.Generator,
     briefly: bool,
     kinds: Sequence[Kind] = KINDS,
-    repacks: bool = False,
+    thorough: bool = False,
 ) -> Iterator[None]:
     """Play rounds until the clock has only `until` seconds left, or until they no longer gain.
 
     The caller may look at the solution after each round. After the last, it holds the best round's values.
     """
-    search = _Search(Steps(solution, kinds, rng, until, repacks))
-    if repacks:
+    search = _Search(Steps(solution, kinds, rng, until, thorough))
+    if thorough:
         search.shake()
     # Steps come before the LP, because lots that an LP has sized block most swaps.
-    search.steps.take(math.inf if solution.fits and not repacks else search.round_seconds)
+    search.steps.take(math.inf if solution.fits and not thorough else search.round_seconds)
     search.size_lots()
     yield
     best = solution.values

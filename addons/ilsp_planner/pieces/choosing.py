@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .pieces import Piece, Solution
+from .solution import Piece, Solution
 
 ON_TIME_WEIGHT = 0.3
 """A demand that is on time is drawn this often, relative to the mean of all. It may still save overtime."""

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from ..models.common import Model
-from ..schedules.schedule import Schedule, order_by, starts
-from ..solvers.compiled import Compiled, solve_part
-from .run import Run
+from ilsp.methods.run import Run
+from ilsp.models.common import Model
+from ilsp.schedules.schedule import Schedule, order_by, starts
+from ilsp.solvers.compiled import Compiled, solve_part
+from ilsp.solvers.matrix import Matrix
 
 
 @dataclass(frozen=True)
@@ -125,12 +126,20 @@ class Solution:
         keys = np.column_stack([self.period, job[self.a], job[self.b], self.values[self.z]])
         return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
 
-    def _ties(self, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The z of these pairs, each beside the first z of its bundle."""
+    def _tied(self, matrix: Matrix, pairs: np.ndarray) -> Matrix:
+        """Add rows which say that the z of each pair equals the first z of its bundle."""
         _, firsts, bundle = np.unique(self.bundles()[pairs], return_index=True, return_inverse=True)
         leaders = pairs[firsts[bundle]]
         follows = pairs != leaders
-        return self.z[pairs[follows]], self.z[leaders[follows]]
+        unit = sparse.eye_array(len(matrix.cost), format="csr")
+        ties = unit[self.z[pairs[follows]]] - unit[self.z[leaders[follows]]]
+        zeros = np.zeros(follows.sum())
+        return replace(
+            matrix,
+            A=sparse.vstack([matrix.A, ties], format="csr"),
+            row_low=np.append(matrix.row_low, zeros),
+            row_high=np.append(matrix.row_high, zeros),
+        )
 
     def _bounds(self, piece: Piece) -> tuple[np.ndarray, np.ndarray]:
         """The bounds of all variables. Those outside the piece are held at their values."""
@@ -150,15 +159,18 @@ class Solution:
         high[limited] = np.minimum(high[limited], self.values[limited] + piece.delay)
         return low, high
 
+    def _is_dearer(self, values: np.ndarray, other: np.ndarray) -> bool:
+        return self.compiled.objective(values) > self.compiled.objective(other) * (1 + 1e-9)
+
     def solve(self, piece: Piece, seconds: float, seed: int, is_valid: bool = True) -> bool:
         """Keep what the solver finds, unless the present values are valid and cheaper."""
         loose = np.zeros(len(self.z), bool)
         loose[list(piece.pairs)] = True
         part = self.matrix.rows(self._rows(loose))
         if piece.in_bundles:
-            part = part.with_equal(*self._ties(np.flatnonzero(loose)))
+            part = self._tied(part, np.flatnonzero(loose))
         found = solve_part(part, self.values, self._bounds(piece), self.run.solver, seconds, seed)
-        if found is None or (is_valid and self.compiled.objective(found) > self.cost * (1 + 1e-9)):
+        if found is None or (is_valid and self._is_dearer(found, self.values)):
             return False
         before = self.values
         self.take(found)
@@ -167,6 +179,17 @@ class Solution:
             self.take(before)
             return False
         return True
+
+    def try_times(self, values: np.ndarray) -> None:
+        """Take the times of these values. The solver works out their cost, and a dearer result is dropped."""
+        before = self.values
+        is_priced = False
+        self.take(values)
+        try:
+            is_priced = self.solve(Piece(), self.run.clock.left, self.run.seed, is_valid=False)
+        finally:
+            if not is_priced or self._is_dearer(self.values, before):
+                self.take(before)
 
     def complete(self, seconds: float) -> bool:
         """Work out the costs of a start, whose lots and sequences stay as they are."""

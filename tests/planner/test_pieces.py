@@ -2,24 +2,27 @@
 
 import sys
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import ilsp
-from conftest import AMPLE, EXPECTED, case, near, needs_planner
-from ilsp.methods import attempts, choosing, fix_and_optimise, local_search, rolling
+from conftest import AMPLE, EXPECTED, case, near
+from ilsp.methods import local_search, rolling
 from ilsp.methods.clock import Clock
 from ilsp.methods.dispatch import dispatch
-from ilsp.methods.pieces import Piece, Solution
-from ilsp.methods.repacking import repack
 from ilsp.methods.run import Run
-from ilsp.models import precedence, sizes, solutions
+from ilsp.models import precedence, solutions
 from ilsp.models.elastic import make_elastic
 from ilsp.schedules.arrays import Arrays
 from ilsp.schedules.plans import from_plan
 from ilsp.schedules.schedule import overruns, score
 from ilsp.solvers.compiled import solve_part
+from ilsp_planner.pieces import choosing, passes, searching
+from ilsp_planner.pieces.repacking import repack
+from ilsp_planner.pieces.solution import Piece, Solution
+from ilsp_planner.pieces.steps import Steps
 
 TIGHT = [(0, 1.3), (1, 1.2), (3, 1.5), (5, 1.2)]
 """Seeds, and factors on the unit times, at which Model-II still has a plan."""
@@ -87,7 +90,7 @@ def test_an_elastic_model_holds_any_start_and_prices_its_overrun(seed):
     arrays = Arrays.of(instance)
     start = dispatch(arrays)
     m = precedence.without_conflicts(instance, "elastic", False)
-    make_elastic(m, local_search.room_for(arrays, start), 10)
+    make_elastic(m, rolling.room_for(arrays, start), 10)
     precedence.add_conflicts(m, precedence.rivals(m, m.PERIODS))
     solutions.set_start(m, arrays, start)
     solution = Solution(Run(arrays, Clock(AMPLE)), m)
@@ -116,7 +119,7 @@ def test_a_dead_end_is_left_by_moving_work_to_where_there_is_room():
     seed, factor = TIGHT[0]
     instance = slower(ilsp.generate("3:9:3:3", seed, tightness=1, due_rule="calibrated"), factor)
     run = Run(Arrays.of(instance), Clock(AMPLE))
-    local_search.find_room(run, dispatch(run.arrays))
+    searching.find_room(run, dispatch(run.arrays))
     assert ilsp.check(instance, run.plan) and (run.schedule.when < instance.periods - 1).any()
 
 
@@ -128,7 +131,7 @@ def test_the_departure_is_labelled_and_never_calls_the_search(method, monkeypatc
         ilsp.solve(instance, method, time_limit=AMPLE, subproblems=how)
         for how in ("fix-and-optimise", "whole")
     )
-    assert fix_and_optimise.NOTE in pieces.note and fix_and_optimise.NOTE not in whole.note
+    assert "fix-and-optimise" in pieces.note and "fix-and-optimise" not in whole.note
     assert float(EXPECTED["tp-2-6-3-3"]["model2_optimum"]) - 0.01 <= pieces.cost
     assert pieces.cost < ilsp.solve(instance, "dispatch").cost and len(pieces.iterations) == 3
 
@@ -141,7 +144,7 @@ def test_one_job_that_returns_to_a_machine_has_no_pieces():
 
 def test_auto_keeps_the_papers_form_for_small_models_and_licensed_solvers(two):
     def needed(solver, pairs, how="auto"):
-        return fix_and_optimise.is_needed(Run(Arrays.of(two), Clock(1), solver), how, pairs)
+        return local_search.needs_pieces(Run(Arrays.of(two), Clock(1), solver), how, pairs)
 
     assert needed("cbc", 500) and needed("cplex", 5, "fix-and-optimise")
     assert not (needed("cbc", 5) or needed("cplex", 500) or needed("cbc", 500, "whole"))
@@ -149,36 +152,26 @@ def test_auto_keeps_the_papers_form_for_small_models_and_licensed_solvers(two):
         ilsp.solve(two, "model2", subproblems="whole")
 
 
-def test_the_due_rules_differ_in_due_dates_alone():
-    paper, calibrated = (ilsp.generate("5:20:4:4", 2, due_rule=r).frames() for r in ("paper", "calibrated"))
-    demands = calibrated.pop("demands")
-    assert all(frame.equals(paper[name]) for name, frame in calibrated.items())
-    assert demands.drop(columns="due").equals(paper["demands"].drop(columns="due"))
-    share = demands.due / ilsp.generate("5:20:4:4", 2).period_length - (demands.period - 1)
-    assert share.between(0.17, 1).all()
-
-
 @pytest.mark.parametrize("method", ["rh1", "rh1-lo"])
-@needs_planner
 def test_more_time_adds_passes_and_keeps_the_best_of_them(method, monkeypatch):
     """A pass is replaced by one that only lets the clock run, and returns plans of known costs."""
     instance = ilsp.generate("5:25:4:3", 3, due_rule="in-period")
     arrays = Arrays.of(instance, rules="model2")
     good = from_plan(arrays, ilsp.solve(instance, "search", iterations=50_000, rules="model2", prove=False))
-    poor, passes = dispatch(arrays), []
+    poor, lengths = dispatch(arrays), []
 
-    def roll(run, settings, first, seconds):
-        passes.append(seconds)
-        last = good if settings.attempt == 1 else poor
-        return rolling.Pass(
-            [first, last], [rolling.Iteration(t, "", settings.attempt, ()) for t in (1, 2, 3)]
-        )
+    def roll(run, method, first, seconds, solve):
+        attempt = len(lengths)
+        lengths.append(seconds)
+        last = good if attempt == 1 else poor
+        run.offer(last)
+        return rolling.Pass([first, last], [rolling.Iteration(t, "", attempt, ()) for t in (1, 2, 3)])
 
     monkeypatch.setattr(rolling, "roll", roll)
-    monkeypatch.setattr(local_search, "improve", lambda *_, **__: False)
-    monkeypatch.setattr(Clock, "elapsed", property(lambda clock: sum(passes)))
+    monkeypatch.setattr(passes, "search_in_pieces", lambda *_, **__: False)
+    monkeypatch.setattr(Clock, "elapsed", property(lambda clock: sum(lengths)))
     plan = ilsp.solve(instance, method, time_limit=300, subproblems="fix-and-optimise")
-    assert len(passes) > 2 and sum(passes) <= 300
+    assert len(lengths) > 2 and sum(lengths) <= 300
     assert plan.cost == pytest.approx(score(arrays, good)[0]) and plan.iterations[0].objective == 1
 
 
@@ -186,14 +179,12 @@ def test_more_time_adds_passes_and_keeps_the_best_of_them(method, monkeypatch):
 def test_the_first_pass_has_time_to_build_every_subproblem_of_a_long_horizon(size, monkeypatch):
     instance, can_build = ilsp.generate(size, 1, due_rule="in-period"), []
 
-    def iterate(run, settings, past, now, seconds):
-        can_build.append(
-            run.has_time_for(sizes.lot_rows(instance) + sizes.conflict_rows(instance), seconds / 2)
-        )
+    def iterate(run, method, solve, past, now, seconds):
+        can_build.append(run.has_time_for(rolling.rows(instance), seconds / 2))
         return past, rolling.Iteration(now, "", 0, ())
 
     monkeypatch.setattr(rolling, "_iterate", iterate)
-    monkeypatch.setattr(attempts, "PAIRS_PER_ATTEMPT", 10**9)
+    monkeypatch.setattr(passes, "PAIRS_PER_ATTEMPT", 10**9)
     monkeypatch.setattr(rolling, "completed", lambda arrays, schedule, *rest: schedule)
     ilsp.solve(instance, "rh1", time_limit=100_000, subproblems="fix-and-optimise")
     assert can_build == [True] * instance.periods
@@ -203,7 +194,7 @@ def test_the_pairs_of_a_bundle_are_swapped_together_or_not_at_all():
     _, solution = started(ilsp.generate("3:12:4:2", 5, due_rule="in-period"))
     bundle, before = solution.bundles(), solution.values[solution.z]
     everything = Piece(range(len(before)), jobs=range(3), deliveries=range(3), in_bundles=True)
-    part = solution.matrix.with_equal(*solution._ties(np.arange(len(before))))
+    part = solution._tied(solution.matrix, np.arange(len(before)))
     values = solve_part(part, solution.values, solution._bounds(everything), "cbc", AMPLE, 1)
     swapped = values[solution.z] != before
     assert swapped.any() and bundle.max() + 1 < len(bundle)
@@ -213,13 +204,21 @@ def test_the_pairs_of_a_bundle_are_swapped_together_or_not_at_all():
 def test_a_shop_without_a_plan_gets_a_new_pass_before_any_local_search(monkeypatch):
     instance, calls = slower(ilsp.generate("5:25:4:3", 3, due_rule="in-period"), 3), []
 
-    def roll(run, settings, first, seconds):
+    def roll(run, method, first, seconds, solve):
         calls.append(seconds)
         return rolling.Pass([first], [])
 
     monkeypatch.setattr(rolling, "roll", roll)
-    monkeypatch.setattr(local_search, "find_room", lambda *_: None)
-    monkeypatch.setattr(local_search, "improve", lambda *_, **__: pytest.fail("it searched"))
+    monkeypatch.setattr(passes, "find_room", lambda *_: None)
+    monkeypatch.setattr(passes, "search_in_pieces", lambda *_, **__: pytest.fail("it searched"))
     run = Run(arrays := Arrays.of(instance), Clock(AMPLE))
-    attempts.rh1_lo(run, [dispatch(arrays)], "fix-and-optimise")
+    passes.roll_in_pieces(run, "rh1-lo", dispatch(arrays))
     assert len(calls) > 1 and run.plan is None
+
+
+def test_a_crash_of_the_solver_while_a_period_is_repacked_loses_nothing(monkeypatch):
+    _, solution = started(ilsp.generate("5:20:4:3", 1, tightness=0.5, due_rule="in-period"))
+    before = solution.values
+    monkeypatch.setattr(solution, "solve", Mock(side_effect=ilsp.SolverError("aborted")))
+    Steps(solution, choosing.KINDS, np.random.default_rng(1), 0, thorough=True).repack([0], 20)
+    assert solution.solve.called and solution.values == pytest.approx(before)

@@ -1,15 +1,17 @@
 """The steps of fix-and-optimise. Each frees one piece of a model, and keeps what the solver finds there."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import SolverError
+from ilsp.errors import SolverError
+
 from .choosing import Draw, Kind
-from .pieces import Piece, Solution
 from .repacking import repack
+from .solution import Piece, Solution
 from .tuning import TUNING
 
 
@@ -36,7 +38,7 @@ class Steps:
     kinds: Sequence[Kind]
     rng: np.random.Generator
     until: float  # the seconds that must be left on the clock after the last step
-    repacks: bool
+    thorough: bool  # whether the periods are repacked, and made lean before a shake
     period: int | None = None  # if it is given, all pieces are drawn around its demands
     effort: float = 1  # a factor on the seconds of each step
 
@@ -52,18 +54,25 @@ class Steps:
         """A time between these two shares of a period. Each doubling is equally likely."""
         return self.solution.run.arrays.length * math.exp(self.rng.uniform(*np.log(shares)))
 
-    def repack(self, periods: Collection[int], tries: int) -> None:
-        if self.repacks:
-            repack(self.solution, periods, tries, self.rng)
-
-    def solve(self, piece: Piece, seconds: float) -> None:
+    @contextmanager
+    def _forgiving(self) -> Iterator[None]:
+        """A crash of the solver loses only one piece, unless it happens again and again."""
         try:
-            self.solution.solve(piece, seconds, int(self.rng.integers(2**30)))
+            yield
             self.crashes = 0
         except SolverError:
             self.crashes += 1
             if self.crashes == TUNING.most_crashes:
                 raise
+
+    def repack(self, periods: Collection[int], tries: int) -> None:
+        if self.thorough:
+            with self._forgiving():
+                repack(self.solution, periods, tries, self.rng)
+
+    def solve(self, piece: Piece, seconds: float) -> None:
+        with self._forgiving():
+            self.solution.solve(piece, seconds, int(self.rng.integers(2**30)))
 
     def _step(self) -> bool:
         """Solve one piece of the kind whose turn it is, and say whether that gained something."""

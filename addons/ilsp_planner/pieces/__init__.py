@@ -1,0 +1,1 @@
+"""Fix-and-optimise, which is not in the paper. With it, a free solver gets through large rolling horizons."""
