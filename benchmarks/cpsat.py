@@ -7,18 +7,19 @@ from ortools.sat.python import cp_model
 
 from ilsp import Instance, NoPlanError, Plan
 from ilsp.methods.clock import Clock
-from ilsp.methods.dispatch import dispatch
-from ilsp.methods.run import Run
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.schedule import Schedule, order_by, starts
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.schedule import order_by, starts
+from ilsp_planner.schedules.arrays import ShopArrays
+from ilsp_planner.schedules.dispatch import dispatch
+from ilsp_planner.schedules.run import ShopRun
 
 TICKS = 1000  # per time unit; durations are rounded up, and the plan is timed again exactly
 
 
 def solve(instance: Instance, time_limit: float, seed: int) -> Plan:
     """Interval variables with no-overlap, whole-unit lots, two workers, and a complete hint from dispatch."""
-    shop = Arrays.of(instance, whole_units=True)
-    run = Run(shop, Clock(time_limit))
+    shop = ShopArrays.of(instance, whole_units=True)
+    run = ShopRun(shop, Clock(time_limit))
     first = dispatch(shop, run.clock)
     run.offer(first)
     pace = np.ceil(shop.unit * TICKS - 1e-9).astype(int)
@@ -93,7 +94,7 @@ def solve(instance: Instance, time_limit: float, seed: int) -> Plan:
             lots[key] = solver.value(x[key])
             middle[key] = solver.value(start[key] + end[key])
         when = np.array([t for (_, t), chosen in leaves.items() if solver.value(chosen)])
-        run.offer(Schedule(lots, shop.own_ways, order_by(shop, lots, middle), when))
+        run.offer(Schedule(lots, order_by(shop, lots, middle), when))
     if run.plan is None:
         raise NoPlanError("CP-SAT found no plan")
     return replace(run.plan, method="cp-sat", seconds=run.clock.elapsed)

@@ -7,10 +7,10 @@ import pandas as pd
 import ilsp
 from ilsp.methods import rolling
 from ilsp.methods.clock import Clock
-from ilsp.methods.dispatch import dispatch
-from ilsp.methods.run import Run
-from ilsp.schedules.arrays import Arrays
 from ilsp.schedules.schedule import score
+from ilsp_planner.schedules.arrays import ShopArrays
+from ilsp_planner.schedules.dispatch import dispatch
+from ilsp_planner.schedules.run import ShopRun
 
 
 def overloaded(seed: int) -> ilsp.Instance:
@@ -25,9 +25,9 @@ def overloaded(seed: int) -> ilsp.Instance:
 
 def rh2_cost(instance: ilsp.Instance, k: float) -> float:
     """Every iteration is solved to optimality, so the result does not depend on the machine."""
-    shop = Arrays.of(instance)
+    shop = ShopArrays.of(instance)
     rolling.K = k
-    done = rolling.roll(Run(shop, Clock(600)), "rh2", dispatch(shop), 600)
+    done = rolling.roll(ShopRun(shop, Clock(600)), "rh2", dispatch(shop), 600)
     return score(shop, done.schedules[-1])[0]
 
 

@@ -11,7 +11,8 @@ from .problem import limits
 from .problem.instance import Instance
 from .problem.records import Demand, Job, Machine, Operation
 from .schedules.arrays import Arrays
-from .schedules.filling import Filling, priorities
+from .schedules.lot_for_lot import lot_for_lot
+from .schedules.schedule import finishes
 
 DUE_RULES = ("paper", "in-period", "calibrated")
 
@@ -33,14 +34,6 @@ def parse_size(size: str, place: str = "size") -> list[int]:
     require_number(f"{place}: periods", periods, 1, limits.PERIODS)
     require_number(f"{place}: periods times operations", periods * max(operations, machines), 1, limits.LOTS)
     return numbers
-
-
-def _longest_period(instance: Instance) -> float:
-    """The longest makespan of a period in the lot-for-lot plan that `dispatch` tries first."""
-    arrays = Arrays.of(instance)
-    lots = np.diff(arrays.cumulative(arrays.d_period), axis=0, prepend=0)[:, arrays.job]
-    keys = [priorities(arrays, work, arrays.d_cost, "most-work") for work in lots * arrays.unit]
-    return max(max(Filling(arrays, t, lots[t], keys[t]).finish) for t in range(arrays.periods))
 
 
 def generate(size: str, seed: int = 0, *, tightness: float = 0.9, due_rule: str = "paper") -> Instance:
@@ -97,5 +90,6 @@ def generate(size: str, seed: int = 0, *, tightness: float = 0.9, due_rule: str 
         ]
         return Instance("draft", periods, length, machines, jobs)
 
-    instance = build(math.ceil(_longest_period(build(1)) / tightness))
+    draft = Arrays.of(build(1))
+    instance = build(math.ceil(finishes(draft, lot_for_lot(draft)).max() / tightness))
     return replace(instance, name=f"TP {instance.size} seed {seed}")

@@ -1,7 +1,5 @@
 """`solve`, `bound` and `stream`: check the request, look the method up, and check its answer."""
 
-import warnings
-from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import date
@@ -10,36 +8,32 @@ from typing import Any
 
 from . import addons
 from .advice import option
-from .errors import InputError, InputWarning, require_choice, require_number
+from .errors import InputError, require_choice, require_number
 from .methods.bounds import KINDS, Bound
 from .methods.clock import Clock
-from .methods.dispatch import dispatch
-from .methods.proofs import none_found
-from .methods.run import INTERRUPTED, Run
+from .methods.proofs import PRECISION, none_found
+from .methods.run import INTERRUPTED, SAME_COST, Run
 from .methods.starting import check_request, load_libraries
 from .problem.checker import check
 from .problem.instance import Instance
-from .problem.leaving import leaving_period
-from .problem.origin import origin_of
-from .problem.plan import TIMINGS, Plan
-from .schedules.arrays import RULES, Arrays
-from .schedules.plans import unchecked_plan
-from .schedules.schedule import Schedule
+from .problem.plan import Plan
+from .schedules.arrays import RULES
 
 DEFAULTS = {"start": None, "iterations": None, "threads": None, "subproblems": "auto", "rules": "all"}
 """The options that only some methods take. A method that does not take one accepts just its default."""
 
-_advising = addons.find("advising") if addons.is_installed() else nullcontext
-_require_feasible = addons.find("require_feasible") if addons.is_installed() else lambda run: None
-"""The planner says why a shop has no plan, and what would help. It is loaded before any clock starts."""
+# With the planner, a run starts from `dispatch`, a plan records its origin, and "no plan" gives its reasons.
+# All this is loaded before any clock starts.
+_Run = addons.find("ShopRun", otherwise=Run)
+_origin = addons.find("origin_of", otherwise=lambda instance, timing: None)
+_diagnosed = addons.find(
+    "diagnosed_start", otherwise=lambda run, method: nullcontext(run.first_schedules(method))
+)
 
 SUBPROBLEMS = ("auto", "whole", "fix-and-optimise")
 
 PLANNING_SHARE = 0.8
 """The share of the time in which a method plans, if streaming is added afterwards."""
-
-MODEL_II_START = 5000
-"""Below this many lots, Model-II's dispatch plan is sometimes the better start for our own methods."""
 
 
 @dataclass(frozen=True)
@@ -99,40 +93,17 @@ def _check_options(instance: Instance, name: str, options: dict[str, Any]) -> No
         check(instance, options["start"]).require()
 
 
-def _timing(instance: Instance, name: str, rules: str, timing: str | None, now: Any) -> str:
-    can_be_continuous = TABLE[name].continuous and rules == "all"
-    if timing is None and now is not None:
-        timing = "continuous"
-    if timing is None:
-        timing = instance.timing if can_be_continuous else "periods"
-    require_choice("timing", timing, TIMINGS)
-    if timing == "continuous" and not can_be_continuous:
-        who = name if rules == "all" else option("rules", rules)
-        raise InputError(
-            f"timing: {who} plans only in periods, from time 0; use the method search or dispatch"
-        )
-    if timing == "periods" and now is not None:
-        raise InputError(f"now: needs {option('timing', 'continuous')}")
-    return timing
-
-
-def _first_schedules(run: Run, only_dispatch: bool = False, by_due_dates: bool = False) -> list[Schedule]:
-    """Offer the run a first plan. If there is none, look for a proof that there can be none.
-
-    The method `dispatch` gives a plan of Model-II where it can, so that it compares with the paper's methods.
-    """
-    arrays = run.arrays
-    found = []
-    wider = arrays.rules == "all" and not arrays.instance.beyond_paper
-    if wider and (only_dispatch or arrays.unit.size < MODEL_II_START):
-        narrow = replace(arrays, rules="model2")
-        found.append(dispatch(narrow, run.clock))
-        if only_dispatch and run.offer_plan(unchecked_plan(narrow, found[0])):
-            return found
-    found.append(dispatch(arrays, run.clock, by_due_dates))
-    if not sum(map(run.offer, found)):
-        _require_feasible(run)
-    return found
+def _is_continuous(
+    instance: Instance, method: str, options: dict[str, Any], flow: str, timing: str | None, now: Any
+) -> bool:
+    """Only the planner knows another timing, and the fields that can call for it."""
+    is_the_papers = not instance.beyond_paper and now is None and timing in (None, "periods")
+    if is_the_papers and not addons.is_installed():
+        return False
+    only_periods = "" if TABLE[method].continuous else method
+    if options["rules"] == "model2":
+        only_periods = option("rules", "model2")
+    return addons.find("is_continuous")(instance, flow, timing, now, options["start"], only_periods)
 
 
 def solve(
@@ -173,33 +144,26 @@ def solve(
     require_choice("flow", flow, ("batch", "stream"))
     check_request(instance, solver, time_limit, seed, whole_units)
     _check_options(instance, method, options)
-    if instance.actuals:
-        warnings.warn("the actuals are not used: only replan and roll read them", InputWarning, stacklevel=2)
-    if _timing(instance, method, rules, timing, now) == "continuous":
+    row = TABLE[method]
+    if _is_continuous(instance, method, options, flow, timing, now):
         wishes = dict(flow=flow, whole_units=whole_units, start=start, now=now, progress=progress)
         limits = dict(time_limit=time_limit, seed=seed, iterations=iterations, threads=threads)
         return addons.find("plan_continuously")(instance, method, **wishes, **limits)
 
-    instance.require_periods()
-    instance.require_flow(flow)
-    row = TABLE[method]
-    if start and start.timing != "periods":
-        raise InputError(f"start: is a continuous plan, so it needs {option('timing', 'continuous')}")
     if start:
         extra_periods = max(extra_periods, start.extra_periods)
     longer = instance.for_now().extended(extra_periods)
     rules = rules if "rules" in row.options else row.rules
     taken = {key: value for key, value in (options | {"prove": prove}).items() if key in row.options}
     taken.pop("rules", None)  # the arrays carry it
-    overlap = _overlapper(instance) if flow == "stream" and not row.streams else None
+    overlap = flow == "stream" and not row.streams and _overlapper()
     load_libraries(solver if row.function or overlap else None, row.compiled)
     function: Any = _load(row.function) if row.function else lambda run, starts: {}
 
     clock = Clock(time_limit * (PLANNING_SHARE if overlap else 1))
-    arrays = Arrays.of(longer, "batch" if overlap else flow, whole_units, rules)
-    run = Run(arrays, clock, solver, int(seed), scope=row.scope)
-    with clock.bar(method, progress), _advising(run):
-        starts = _first_schedules(run, only_dispatch=not row.function, by_due_dates=row.rules == "model2")
+    arrays = _Run.arrays_of(longer, "batch" if overlap else flow, whole_units, rules)
+    run = _Run(arrays, clock, solver, int(seed), scope=row.scope)
+    with clock.bar(method, progress), _diagnosed(run, method) as starts:
         fields = {"note": INTERRUPTED}
         with run.interruptible():
             fields = function(run, starts, **taken)
@@ -210,7 +174,7 @@ def solve(
         if overlap:
             plan = _streamed(instance, plan, 0, clock, solver)
     cost = check(instance, plan).require().cost
-    plan = replace(plan, proven_for=_scope(instance, plan.proven_for), origin=origin_of(instance))
+    plan = replace(plan, proven_for=_scope(instance, plan.proven_for), origin=_origin(instance, "periods"))
     return replace(plan, cost=cost, seconds=clock.elapsed, history=clock.history)
 
 
@@ -241,54 +205,35 @@ def bound(
     form = _load("EXACT" if instance.beyond_paper else "whole:MODEL_II")
     solve_relaxation = _load("relaxations:solve_relaxation")
     rules = "all" if instance.beyond_paper else "model2"
-    run = Run(Arrays.of(instance.for_now().extended(extra_periods), rules=rules), Clock(time_limit), solver)
-    with _advising(run):
-        _first_schedules(run)
+    arrays = _Run.arrays_of(instance.for_now().extended(extra_periods), rules=rules)
+    run = _Run(arrays, Clock(time_limit), solver)
+    with _diagnosed(run, kind):
         return replace(solve_relaxation(run, kind, form), proven_for=_scope(instance, run.scope))
 
 
-def _overlapper(instance: Instance, done: int = 0) -> Callable[[Run, Plan], bool]:
-    """The paper's post-processing, or the planner's where the paper's model cannot honour the input."""
-    return _load("overlap_steps" if instance.beyond_paper or done else "postprocess:overlap_steps")
-
-
-def _in_periods(instance: Instance, plan: Plan, same: Plan, clock: Clock, solver: str) -> tuple[Plan, bool]:
-    """The best plan that streaming finds, and whether the time was enough."""
-    borders = plan.horizon(instance).borders
-    past = replace(
-        same,
-        lots=[lot for lot in plan.lots if lot.period <= plan.done],
-        deliveries=[
-            d for d in plan.deliveries if leaving_period(borders, d, d.demand_period or 1) <= plan.done
-        ],
-    )
-    planned = instance.for_now({(d.job, d.demand) for d in plan.deliveries})
-    run = Run(Arrays.following(planned, past), clock, solver, past=past)
-    in_time = not run.arrays.periods or _overlapper(instance, plan.done)(run, replace(plan, extra_periods=0))
-    run.offer_plan(replace(same, extra_periods=0))
-    return replace(run.plan or same, extra_periods=plan.extra_periods), in_time
+def _overlapper() -> Any:
+    """The planner also takes the plans that the paper's model cannot hold."""
+    return _load("overlapped" if addons.is_installed() else "postprocess:overlapped")
 
 
 def _streamed(instance: Instance, plan: Plan, transfer_size: float, clock: Clock, solver: str) -> Plan:
     """The cheaper of the streamed plan and the plan as it is, which the streaming rule allows too."""
     cost = check(instance, plan).require().cost
-    same = replace(plan, flow="stream", status="feasible", bound=None, proven_for="", cost=cost)
-    same = replace(same, transfer_size=transfer_size)
-    if not check(instance, same):
+    best = replace(plan, flow="stream", transfer_size=transfer_size, cost=cost)
+    if not check(instance, best):
         raise InputError(
             f"transfer_size: this plan already overlaps steps in transfers smaller than {transfer_size:g}; "
             "start from a batch plan"
         )
-    if plan.timing == "periods":
-        best, in_time = _in_periods(instance, plan, same, clock, solver)
-    else:
-        best = min(addons.find("retimed")(instance, same) or same, same, key=lambda one: one.cost)
-        in_time = True
-    lowered = (best.cost or 0) < cost * (1 - 1e-9)
+    found, in_time = _overlapper()(instance, plan, transfer_size, clock, solver)
+    if found and found.cost <= cost * (1 + SAME_COST):
+        best = found
+    lowered = (best.cost or 0) < cost * (1 - PRECISION)
     note = f"Streaming lowered the cost from {cost:,.2f}." if lowered else "Streaming did not lower the cost."
     if not (in_time or lowered):
         note += " Time ran out."
-    return replace(best, method=f"{plan.method}+stream", note=note, origin=origin_of(instance, plan.timing))
+    best = replace(best, method=f"{plan.method}+stream", status="feasible", bound=None, proven_for="")
+    return replace(best, note=note, origin=_origin(instance, plan.timing))
 
 
 def stream(
@@ -301,9 +246,7 @@ def stream(
     """
     require_number("transfer_size", transfer_size)
     check_request(instance, solver, time_limit)
-    if plan.timing == "periods":
-        instance.require_flow("stream")
-        _overlapper(instance, plan.done)  # it loads before the clock starts
-        load_libraries(solver)
+    _overlapper()  # it loads before the clock starts
+    load_libraries(solver if plan.timing == "periods" else None)
     clock = Clock(time_limit)
     return replace(_streamed(instance, plan, transfer_size, clock, solver), seconds=clock.elapsed)

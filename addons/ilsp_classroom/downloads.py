@@ -12,8 +12,8 @@ from functools import cache, partial
 from pathlib import Path
 
 from ilsp.errors import InputError
-from ilsp.files import downloads
 from ilsp.files.written import cache_folder
+from ilsp_planner import downloads
 
 from .materials import Files
 

@@ -15,7 +15,8 @@ from nbconvert import HTMLExporter
 from nbconvert.filters import markdown2html
 from pygments.formatters import HtmlFormatter
 
-from ilsp.charts.display import MIME, embed, vega_script
+from ilsp.charts.display import MIME
+from ilsp_planner.embedding import embed, vega_script
 
 from . import TEMPLATES, front_page
 from .formulas import typeset

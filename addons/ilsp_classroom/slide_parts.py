@@ -11,8 +11,9 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from ilsp.charts.display import MIME, embed
+from ilsp.charts.display import MIME
 from ilsp.errors import InputError, require_choice
+from ilsp_planner.embedding import embed
 
 from .formulas import typeset
 

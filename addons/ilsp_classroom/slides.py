@@ -9,8 +9,8 @@ from typing import Any
 
 from pygments.formatters import HtmlFormatter
 
-from ilsp.charts.display import vega_script
 from ilsp.errors import InputError, require_choice
+from ilsp_planner.embedding import vega_script
 
 from . import TEMPLATES, downloads, slide_parts
 from .materials import Files

@@ -7,9 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from ilsp.errors import InputError
-from ilsp.files import downloads, read
+from ilsp.files import read
 from ilsp.files.written import cache_folder
 from ilsp.problem.instance import Instance
+
+from . import downloads
 
 _SCAL_URL = (
     "https://raw.githubusercontent.com/Rohanmoh/ILSP-Learning-Effect/"

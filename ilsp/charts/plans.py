@@ -1,8 +1,7 @@
 """The Gantt chart."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import altair as alt
@@ -11,13 +10,12 @@ import pandas as pd
 from .. import addons
 from ..errors import require_number
 from ..problem import views
-from ..problem.checker import check, replay_of, time_slack
+from ..problem.checker import check
 from ..problem.instance import Instance
-from ..problem.pauses import within
 from ..problem.plan import Plan
+from ..problem.tolerances import time_slack
 from .colours import LATE, job_colours
 from .key import key
-from .machines import changeover_marks, down_bands, overtime_marks, working_parts
 
 Chart = Any
 
@@ -27,8 +25,6 @@ WIDTH = 640
 NAME_SIZE = 9
 LETTER = 5.3
 """The height of a job's name on its lot, and the width of one letter of it, in pixels."""
-
-TALLEST_ROW = 80
 
 DAY_WIDTH = 22
 """Each day gets its own label if it has this many pixels."""
@@ -112,7 +108,9 @@ def lot_bars(
         k if k in machines else routes[j][h - 1].machine
         for j, h, k in zip(lots.job, lots.step, named, strict=True)
     ]
-    lots = _plain(working_parts(instance, lots.assign(machine=on)))
+    if "begins" not in lots:  # the planner draws a lot in parts if it pauses
+        lots = lots.assign(begins=lots.start, ends=lots.finish, ready=lots.start)
+    lots = _plain(lots.assign(machine=on))
     ticks = width // DAY_WIDTH
     row = row or (26 if len(machines) <= 12 else 18)
     outline = 0.6 if len(lots) < 800 else 0
@@ -181,10 +179,9 @@ def gantt(
     Click a lot to follow its job. Hold Shift and scroll to zoom, and drag to pan.
     """
     if instance.extensions or plan.timing == "continuous":
-        frames = addons.find("tables")(instance, plan)  # this checks the plan too
-    else:
-        check(instance, plan).require()
-        frames = {"work": views.work(instance, plan), "deliveries": views.deliveries(instance, plan)}
+        return addons.find("gantt")(instance, plan, period, title, width)
+    check(instance, plan).require()
+    frames = {"work": views.work(instance, plan), "deliveries": views.deliveries(instance, plan)}
     return gantt_chart(instance, plan, frames, period, title, width)
 
 
@@ -195,53 +192,35 @@ def gantt_chart(
     period: int | None,
     title: str | None,
     width: int,
-    tall: bool = False,
+    row: int | None = None,
+    with_marks: Callable[[Chart, tuple[float, float]], list[Chart]] = lambda bars, span: [bars],
 ) -> Chart:
-    """In a `tall` chart, a row is high enough for a narrow lot to bear its name upright."""
+    """Given a `row`'s height, a narrow lot bears its name upright. `with_marks` adds layers to the bars."""
     if title is None:
         title = f"{instance.name}: {plan.method}, {plan.flow} flow, cost {check(instance, plan).cost:,.0f}"
-    down = replay_of(instance, plan).down
     instance = plan.horizon(instance)
-    end = instance.borders[-1]
-    machines = [replace(m, down=within(down.get(m.name, ()), 0, end)) for m in instance.machines]
-    instance = replace(instance, machines=machines)
-    work = frames["work"][frames["work"].machine != ""]
+    work = frames["work"]
     deliveries = frames["deliveries"]
     span = (0.0, float(instance.borders[-1]))
     if period is not None:
         require_number("period", period, 1, instance.periods, whole=True)
         span = (instance.borders[int(period) - 1], instance.borders[int(period)])
-        work = work[
-            (work.period == period)
-            | ((work.period < period) & (work.finish > span[0] + time_slack(instance) * 100))
-        ]
+        runs_on = (work.period < period) & (work.finish > span[0] + time_slack(instance) * 100)
+        work = work[(work.period == period) | runs_on]
         deliveries = deliveries[(deliveries.period <= period) & (deliveries.leaves >= span[0])]
 
     follow = alt.selection_point(name="follow", fields=["job"])
     zoom = alt.selection_interval(name="zoom", bind="scales", encodings=["x"], zoom="wheel![event.shiftKey]")
-    longest = max(len(job.name) for job in instance.jobs)
-    row = min(max(round(LETTER * longest) + 12, 26), TALLEST_ROW) if tall else None
     upper = lot_bars(instance, work, span, width, legend=False, row=row)
     lots = upper.layer[0]
     bars = lots.add_params(follow, zoom).encode(
         color=job_colour(instance, True, width), opacity=alt.condition(follow, alt.value(1), alt.value(0.15))
     )
     ticks = width // DAY_WIDTH
-    x = lots.encoding.x
-    y = lots.encoding.y
-    parts = alt.Chart(lots.data).encode(x=x, y=y)
+    parts = alt.Chart(lots.data).encode(y=lots.encoding.y)
     names = _names(parts, time_axis("ready", span, instance, ticks), width / (span[1] - span[0]), row)
-    below = down_bands(instance, span, x, y)
-    above = changeover_marks(parts) if "changeover" in work else []
-    if plan.overtime:
-        above.append(overtime_marks(frames["overtime"], x, y, row))
-    if below:
-        line = parts.mark_rule(strokeWidth=2, clip=True).transform_filter("datum.pause > 0 && datum.is_first")
-        start = time_axis("start", span, instance, ticks)
-        below.append(line.encode(x=start, x2="finish:Q", color=job_colour(instance, True, width)))
-    upper = alt.layer(*below, bars, *above, *names, *upper.layer[1:]).properties(
-        width=width, height=upper.height
-    )
+    layers = [*with_marks(bars, span), *names, *upper.layer[1:]]
+    upper = alt.layer(*layers).properties(width=width, height=upper.height)
     leaving = [job.name for job in instance.jobs if period is None or job.name in set(deliveries.job)]
     marks = reversed(_delivery_marks(instance, deliveries, leaving, span, ticks))
     lower = alt.layer(period_lines(instance, span, ticks=ticks), *marks).properties(

@@ -10,8 +10,9 @@ from .. import addons
 from ..models import sizes
 from ..models.common import require_size
 from ..problem.plan import Plan
+from ..schedules.arrays import Schedule
 from ..schedules.plans import from_plan
-from ..schedules.schedule import Schedule, overruns
+from ..schedules.schedule import overruns
 from . import local_search, rolling
 from .run import NO_GAIN, Run
 

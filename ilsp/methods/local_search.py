@@ -9,8 +9,8 @@ from .. import addons
 from ..models import precedence, sizes, solutions
 from ..models.common import Model
 from ..problem import limits
-from ..schedules.arrays import Arrays
-from ..schedules.schedule import Schedule, finishes, overruns, tardiness_costs
+from ..schedules.arrays import Arrays, Schedule
+from ..schedules.schedule import finishes, overruns, tardiness_costs
 from ..solvers.compiled import Compiled
 from . import proofs
 from .run import Run

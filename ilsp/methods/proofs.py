@@ -4,11 +4,8 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from ..advice import option, usable
 from ..errors import ContradictionWarning, NoPlanError
-from ..problem.tolerances import time_slack
 from ..schedules.arrays import Arrays
 
 PRECISION = 1e-9
@@ -17,24 +14,14 @@ PRECISION = 1e-9
 CHECKER_SHARE = 0.1
 """The share of the checker's slack that counts as rounding in a proof."""
 
-ONE_SETUP = 1e-6
-"""A set-up is paid in full or not at all, so only this share of its cost can be rounding."""
-
 CLEAR_EXCESS = 1e-6
 """A bound contradicts a plan if it is higher by this share of the cost, and by more than the checker's
 slack can explain."""
 
 
-def _slack_costs(arrays: Arrays) -> np.ndarray:
-    """For each price of the instance, the cost of an error that is too small for the checker to see."""
-    rates = np.concatenate([arrays.d_cost, arrays.overtime_cost]) * time_slack(arrays.instance)
-    costs = np.concatenate([rates, arrays.holding * arrays.slack, arrays.w_setup_cost * ONE_SETUP])
-    return costs[costs > 0]
-
-
 def resolution(arrays: Arrays, cost: float) -> float:
     """The least difference in cost that is more than rounding. The smallest price decides it."""
-    return PRECISION * cost + CHECKER_SHARE * min(_slack_costs(arrays).tolist(), default=0.0)
+    return PRECISION * cost + CHECKER_SHARE * min(filter(None, arrays.slack_costs.tolist()), default=0.0)
 
 
 def meets(arrays: Arrays, bound: float, cost: float) -> bool:
@@ -43,7 +30,7 @@ def meets(arrays: Arrays, bound: float, cost: float) -> bool:
 
 
 def contradicts(arrays: Arrays, bound: float, cost: float) -> bool:
-    return bound > cost * (1 + CLEAR_EXCESS) + CHECKER_SHARE * _slack_costs(arrays).sum()
+    return bound > cost * (1 + CLEAR_EXCESS) + CHECKER_SHARE * arrays.slack_costs.sum()
 
 
 def verdict(arrays: Arrays, cost: float, bounds: Iterable[float], scope: str) -> dict[str, Any]:

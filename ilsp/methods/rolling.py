@@ -13,10 +13,9 @@ from ..models.elastic import make_elastic
 from ..models.precedence import Pair
 from ..problem.instance import Instance
 from ..problem.plan import Lot
-from ..schedules.arrays import Arrays
-from ..schedules.schedule import Schedule, clean, finishes, order_by, overruns, score, tardiness_costs
+from ..schedules.arrays import Arrays, Schedule
+from ..schedules.schedule import finishes, overruns, score, tardiness_costs
 from ..solvers.compiled import Compiled
-from .dispatch import dispatch
 from .run import SECONDS_PER_ROW, Run
 
 K = 100.0
@@ -91,28 +90,6 @@ def subproblem(
         bounds.add_own_work(m, future)
         bounds.add_put_off(m, future)
     return m
-
-
-def completed(arrays: Arrays, schedule: Schedule, periods: int) -> Schedule:
-    """Keep the first periods of a schedule, and let `dispatch` plan the others.
-
-    If its plan does not fit, the schedule's own lots and deliveries are the better start.
-    """
-    if periods == arrays.periods:
-        return schedule
-    left = schedule.when < periods
-    rest = dispatch(arrays.after(schedule.lots[:periods], left), by_due_dates=True)
-    when = schedule.when.copy()
-    when[~left] = rest.when + periods
-    lots = clean(arrays, np.vstack([schedule.lots[:periods], rest.lots]), when)
-    planned = Schedule(lots, arrays.own_ways, np.vstack([schedule.order[:periods], rest.order]), when)
-    if not overruns(arrays, planned):
-        return planned
-    work = schedule.lots * arrays.unit
-    before = work.cumsum(axis=1) - work
-    middle = before - before[:, arrays.first[arrays.job]] + work / 2  # of each lot, if no lot has to wait
-    order = order_by(arrays, schedule.lots, middle)
-    return replace(schedule, order=np.vstack([schedule.order[:periods], order[periods:]]))
 
 
 def room_for(arrays: Arrays, start: Schedule) -> float:
@@ -192,7 +169,7 @@ def _shares(arrays: Arrays, start: Schedule) -> np.ndarray:
 class Pass:
     """One pass over the horizon."""
 
-    schedules: list[Schedule]  # the start, and then each iteration's schedule as `dispatch` completes it
+    schedules: list[Schedule]  # the start, and then each iteration's schedule
     iterations: list[Iteration]
 
     def fields(self, arrays: Arrays, note: str) -> dict[str, Any]:
@@ -221,7 +198,7 @@ def roll(run: Run, method: str, start: Schedule, seconds: float, solve: Solve = 
         step = _iterate(run, method, solve, done.schedules[-1], now, share)
         if step:
             found, iteration = step
-            done.schedules.append(completed(arrays, found, now))
+            done.schedules.append(run.completed(found, now))
             done.iterations.append(iteration)
     for schedule in done.schedules if overruns(arrays, done.schedules[-1]) else done.schedules[-1:]:
         run.offer(schedule)

@@ -13,9 +13,10 @@ import numpy as np
 
 from ..problem.checker import check
 from ..problem.plan import Plan
-from ..schedules.arrays import Arrays
+from ..schedules.arrays import Arrays, Schedule
+from ..schedules.lot_for_lot import lot_for_lot
 from ..schedules.plans import unchecked_plan
-from ..schedules.schedule import Schedule, stock_levels
+from ..schedules.schedule import stock_levels
 from . import proofs
 from .clock import Clock
 
@@ -35,18 +36,21 @@ SAME_COST = 1e-11
 
 @dataclass
 class Run:
-    """Among plans of equal cost, a run keeps the one with fewer lots, and then the one with less stock."""
+    """Among plans of equal cost, a run keeps the one with fewer lots, and then the one with less stock.
+
+    The planner's `ShopRun` starts from better schedules, and knows the fields that the paper lacks.
+    """
+
+    arrays_of = staticmethod(Arrays.of)
 
     arrays: Arrays
     clock: Clock
     solver: str = "cbc"
     seed: int = 0
-    past: Plan | None = None  # in a re-plan, the periods that are done
     scope: str = ""  # the plans of which its proofs speak; by default, those of the arrays
     plan: Plan | None = None
     schedule: Schedule | None = None  # the last one that was kept
     bounds: list[float] = field(default_factory=list)
-    blames_jobs: bool = False  # whether the reasons why there is no plan name any job
     lock: threading.Lock = field(default_factory=threading.Lock)  # the search and its prover both offer plans
 
     def __post_init__(self) -> None:
@@ -66,13 +70,18 @@ class Run:
                 raise
             self.clock.limit = self.clock.elapsed
 
-    def with_past(self, future: Plan) -> Plan:
-        past = self.past
-        if not past:
-            return future
-        lots = [*past.lots, *future.lots]
-        deliveries = [*past.deliveries, *future.deliveries]
-        return replace(past, lots=lots, deliveries=deliveries, extra_periods=0)
+    def first_schedules(self, method: str) -> list[Schedule]:
+        """Offer the run the schedules from which a method starts."""
+        first = lot_for_lot(self.arrays)
+        self.offer(first)
+        return [first]
+
+    def completed(self, schedule: Schedule, periods: int) -> Schedule:
+        """The start for a rolling horizon's next iteration, once so many periods are frozen."""
+        return schedule
+
+    def plan_of(self, schedule: Schedule) -> Plan:
+        return unchecked_plan(self.arrays, schedule)
 
     def checked(self, plan: Plan) -> Plan | None:
         """The plan with the checker's cost, or None if the checker refuses it."""
@@ -84,7 +93,7 @@ class Run:
 
     def offer(self, schedule: Schedule) -> bool:
         """Keep a schedule if the checker accepts it and it is better."""
-        return self.offer_plan(self.with_past(unchecked_plan(self.arrays, schedule)), schedule)
+        return self.offer_plan(self.plan_of(schedule), schedule)
 
     def offer_plan(self, plan: Plan, schedule: Schedule | None = None) -> bool:
         valid = self.checked(plan)

@@ -11,8 +11,7 @@ from ..models import precedence, sizes, solutions
 from ..models.common import Model, require_size, rule_out_dear_delays
 from ..problem import limits
 from ..problem.instance import Instance
-from ..schedules.arrays import Arrays
-from ..schedules.schedule import Schedule
+from ..schedules.arrays import Arrays, Schedule
 from ..solvers import Interrupted, Result
 from .run import NO_GAIN, Run
 
@@ -26,12 +25,12 @@ class Formulation:
     """What a method needs to know of a model. Without its conflicts, the model is a relaxation."""
 
     rows: Callable[[Instance], int]  # about how many constraints `build` makes
-    build: Callable[[Arrays, float], Model]  # it also takes the cost of the best known plan
-    set_start: Callable[[Model, Arrays, Schedule], None]
-    take: Callable[[Run, Model], object]  # offer the solution to the run
+    build: Callable[[Any, float], Model]  # it takes the arrays, and the cost of the best known plan
+    set_start: Callable[[Model, Any, Schedule], None]
+    take: Callable[[Any, Model], object]  # offer the solution to the run
     conflict_rows: Callable[[Model], int] = lambda m: 0
     add_conflicts: Callable[[Model], None] = lambda m: None
-    floor: Callable[[Arrays], float] = lambda arrays: arrays.instance.floor  # a bound that needs no solver
+    floor: Callable[[Any], float] = lambda arrays: arrays.instance.floor  # a bound that needs no solver
 
 
 def prove(

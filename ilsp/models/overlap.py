@@ -1,6 +1,5 @@
 """Lot-streaming: Model-II with (35) replaced by the start delays (50) and (51)."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,35 +7,19 @@ import pyomo.environ as pyo
 
 from ..problem.instance import Instance
 from ..problem.plan import Plan
-from ..schedules.arrays import Arrays
+from ..schedules.arrays import Arrays, Schedule
 from ..schedules.plans import from_plan
-from ..schedules.schedule import Schedule, score
 from .common import Model
 from .precedence import add_fixed_order, made, without_conflicts
 from .solutions import neighbours
 
-SAME_COST = 1e-6
-"""A plan's cost may change by this share when its times are worked out anew, as a solver rounds them."""
-
-
-def _in_model2(instance: Instance, plan: Plan) -> tuple[Arrays, Schedule]:
-    flow = plan.flow if plan.flow == "batch" else "stream"
-    arrays = Arrays.of(instance.extended(plan.extra_periods), flow, plan.whole_units)
-    return arrays, from_plan(arrays, plan)
-
-
-def can_start_from(instance: Instance, plan: Plan) -> bool:
-    """Does the plan keep its cost under Model-II's rules? If not, `streaming` may have no solution."""
-    arrays, schedule = _in_model2(instance, plan)
-    cost, overrun = score(arrays, schedule)
-    wider = replace(arrays, rules="all")
-    own = score(wider, from_plan(wider, plan))[0]
-    return not overrun and cost <= own + SAME_COST * max(own, 1)
-
 
 def streaming(instance: Instance, plan: Plan, transfer_size: float = 0) -> Model:
     """The post-processing model of section 6: machine orders stay, and things only move earlier."""
-    arrays, before = _in_model2(instance, plan)
+    instance.require_papers_fields("lot-streaming")
+    flow = "batch" if plan.flow == "batch" else "stream"
+    arrays = Arrays.of(plan.horizon(instance), flow, plan.whole_units)
+    before = from_plan(arrays, plan)
     m = without_conflicts(arrays.instance, "lot-streaming", plan.whole_units)
     m.before = before
     m.transfer_size = transfer_size

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..problem.checker import check, unit_slack
+from ..problem.checker import check
 from ..problem.plan import Delivery, Lot, Plan
-from ..schedules.arrays import Arrays
+from ..problem.tolerances import unit_slack
+from ..schedules.arrays import Arrays, Schedule
 from ..schedules.plans import unchecked_plan
-from ..schedules.schedule import Schedule, clean, loads, order_by, starts
+from ..schedules.schedule import clean, loads, order_by, starts
 from .common import Model
 from .precedence import Pair
 
@@ -58,9 +59,9 @@ def to_schedule(m: Model, arrays: Arrays) -> Schedule:
     when = _delivery_periods(m)
     lots = clean(arrays, values(m.x, arrays), when)
     if hasattr(m, "before"):
-        return Schedule(lots, arrays.own_ways, m.before.order, when)
+        return Schedule(lots, m.before.order, when)
     order = order_by(arrays, lots, values(m.s, arrays) + values(m.f, arrays))
-    return Schedule(lots, arrays.own_ways, order, when)
+    return Schedule(lots, order, when)
 
 
 def _time(m: Model, variable: Any) -> float:
@@ -138,7 +139,7 @@ def set_start(m: Model, arrays: Arrays, schedule: Schedule) -> None:
         for t, row in enumerate(table.tolist(), 1):
             for (j, h), value in zip(arrays.keys, row, strict=True):
                 variable[j, h, t].set_value(value, skip_validation=True)
-    for (t, k), overtime in np.ndenumerate(np.maximum(loads(arrays, schedule) - arrays.capacity, 0)):
+    for (t, k), overtime in np.ndenumerate((loads(arrays, arrays.work(schedule)) - arrays.capacity).clip(0)):
         m.o[k + 1, t + 1].value = float(overtime)
     for (j, d), t in _start_deliveries(m, schedule).items():
         m.F[j, d].set_value(m.f[j, m.last[j], t].value, skip_validation=True)

@@ -12,7 +12,6 @@ from ..errors import InputError, require_number
 from . import fields, limits, validation
 from .fields import label
 from .kinds import Amount, Calendar, Name, PastPeriods, Period
-from .pauses import merged
 from .records import LOT_RULES, STEP_FIELDS, Actual, Demand, Job, Machine, Pin
 from .tabular import Tables, html_summary
 
@@ -58,14 +57,8 @@ class Instance(fields.Record):
         fields.require(fields.problems(self))
         if len(set(self.lengths)) == 1:
             object.__setattr__(self, "period_length", self.lengths[0])
-        object.__setattr__(self, "machines", tuple(map(self._with_all_spans, self.machines)))
-
-    def _with_all_spans(self, machine: Machine) -> Machine:
-        """The machine, with its hours and its stoppages added to `down`, and with `down` merged."""
-        spans = list(machine.down)
-        if machine.hours or machine.stoppages:
-            spans += addons.find("dated_spans")(machine, self.calendar, self.borders[-1])
-        return replace(machine, down=merged(spans)) if spans else machine
+        if any(m.down or m.hours or m.stoppages for m in self.machines):
+            object.__setattr__(self, "machines", addons.find("with_all_spans")(self))
 
     @property
     def lengths(self) -> tuple[float, ...]:
@@ -112,11 +105,6 @@ class Instance(fields.Record):
     def beyond_periods(self) -> list[str]:
         return [key for key in self.extensions if key in CONTINUOUS]
 
-    @property
-    def timing(self) -> str:
-        """The timing that `search` and `dispatch` take by default."""
-        return "continuous" if self.calendar or self.beyond_periods else "periods"
-
     def require_periods(self) -> None:
         if self.beyond_periods:
             raise InputError(
@@ -129,14 +117,6 @@ class Instance(fields.Record):
         if self.beyond_paper:
             instead = instead or f"the method {' or '.join(usable('search', 'exact'))}"
             raise InputError(f"{who} cannot honour {', '.join(self.beyond_paper)}; use {instead}")
-
-    def require_flow(self, flow: str) -> None:
-        """In periods, no method lets the steps of a job overlap if a machine may pause."""
-        if flow != "batch" and any(machine.down for machine in self.machines):
-            raise InputError(
-                "in periods, lot-streaming cannot honour down (a machine's own hours and stoppages); "
-                f"use {option('flow', 'batch')}, or {option('timing', 'continuous')}"
-            )
 
     @property
     def size(self) -> str:

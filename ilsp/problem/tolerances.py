@@ -6,9 +6,6 @@ from .records import Job
 TOLERANCE = 1e-5
 """The share of a lot's time by which a time may be off. The checker's `slack` has the whole rule."""
 
-LOT_TOLERANCE = 1e-6
-"""The share of a minimum lot, or of one multiple, by which a lot's size may be off."""
-
 ROUNDING = 2e-15
 """What floating point cannot tell apart, relative to the number itself."""
 

@@ -1,5 +1,1 @@
-"""The arithmetic that all methods share. It needs NumPy, and no solver.
-
-`Arrays` is an instance as NumPy arrays. A `Schedule` is a plan without its times: it has the lot sizes, the
-sequence of the work and the periods of delivery, and the times follow from those. Users meet neither.
-"""
+"""The arithmetic that all methods share. It needs NumPy, and no solver. Users meet none of it."""

@@ -1,35 +1,34 @@
 """The way from a `Schedule` to a `Plan`, and back."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..problem.leaving import placed_in
 from ..problem.plan import Delivery, Lot, Plan
 from ..problem.tolerances import time_slack
-from .arrays import Arrays
-from .schedule import Schedule, clean, lags, leaving_times, levels, order_by, times
+from .arrays import Arrays, Schedule
+from .schedule import clean, lags, leaving_times, levels, order_by, times
 
 
 def unchecked_plan(arrays: Arrays, schedule: Schedule) -> Plan:
-    (begins, ends) = times(arrays, schedule)
+    begins, ends = times(arrays, schedule)
     jobs = arrays.instance.jobs
-    t, o = np.nonzero(schedule.lots > 0)
-    start = arrays.opens[t] + begins[t, o]
-    names = [machine.name for machine in arrays.instance.machines]
-    finish = arrays.opens[t] + ends[t, o]
-    machine = np.where(np.diff(arrays.w_first)[o] > 1, arrays.w_machine[schedule.ways[t, o]], -1)
-    columns = arrays.job[o], arrays.step[o] + 1, arrays.done + t + 1, schedule.lots[t, o], start
-    lots = [
-        Lot(jobs[j].name, *numbers, names[m] if m >= 0 else None)  # type: ignore[call-arg, arg-type]
-        for j, *numbers, m in zip(*(c.tolist() for c in (*columns, finish, machine)), strict=True)
-    ]
+    machines = arrays.work(schedule).machine
+    lots = []
+    for t, o in np.argwhere(schedule.lots > 0).tolist():
+        j, step = arrays.keys[o]
+        job = jobs[j - 1]
+        start, finish = (float(arrays.opens[t] + time[t, o]) for time in (begins, ends))
+        name = (
+            arrays.instance.machines[machines[t, o]].name if job.operations[step - 1].alternatives else None
+        )
+        lots.append(Lot(job.name, step, arrays.done + t + 1, float(schedule.lots[t, o]), start, finish, name))
     leaving = leaving_times(arrays, schedule, ends).tolist()
-    deliveries = [
-        Delivery(jobs[j - 1].name, number, time, demand.period, demand.quantity, demand.id)
-        for (j, number), time in zip(arrays.d_keys, leaving, strict=True)
-        for demand in [jobs[j - 1].demands[number - 1]]
-    ]
+    deliveries = []
+    for (j, number), time in zip(arrays.d_keys, leaving, strict=True):
+        demand = jobs[j - 1].demands[number - 1]
+        deliveries.append(Delivery(jobs[j - 1].name, number, time, demand.period, demand.quantity, demand.id))
     periods = np.maximum(schedule.when, arrays.d_period)
     for d in np.flatnonzero(leaving <= arrays.opens[periods]).tolist():  # these leave as a period opens
         own = deliveries[d].demand_period or 1
@@ -40,27 +39,23 @@ def unchecked_plan(arrays: Arrays, schedule: Schedule) -> Plan:
     )
 
 
-def lot_tables(arrays: Arrays, plan: Plan) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """[period, operation] -> a plan's quantities, ways, starts and finishes, in the period's own time.
-
-    A lot of a step that the instance lacks is ignored. A way that the instance lacks is -1.
-    """
+def places(arrays: Arrays, plan: Plan) -> Iterator[tuple[Lot, int, int]]:
+    """Each lot with its period and its operation. A lot of a step that the instance lacks is left out."""
     jobs = {job.name: j for j, job in enumerate(arrays.instance.jobs, 1)}
     operations = {key: o for o, key in enumerate(arrays.keys)}
-    names = (arrays.instance.machines[m].name for m in arrays.w_machine)
-    way = {key: w for w, key in enumerate(zip(arrays.w_operation.tolist(), names, strict=True))}
-    (lots, start, finish) = np.zeros((3, *arrays.unit.shape))
-    ways = arrays.own_ways.copy()
     for lot in plan.lots:
         o = operations.get((jobs.get(lot.job, 0), lot.step))
         t = lot.period - 1 - arrays.done
         if o is not None and 0 <= t < arrays.periods:
-            opens = arrays.opens[t]
-            lots[t, o] = lot.quantity
-            start[t, o] = lot.start - opens
-            finish[t, o] = lot.finish - opens
-            ways[t, o] = ways[t, o] if lot.machine is None else way.get((o, lot.machine), -1)
-    return lots, ways, start, finish
+            yield lot, t, o
+
+
+def lot_tables(arrays: Arrays, plan: Plan) -> np.ndarray:
+    """Three tables by period and operation: the quantities, and the starts and finishes in the period."""
+    tables = np.zeros((3, *arrays.unit.shape))
+    for lot, t, o in places(arrays, plan):
+        tables[:, t, o] = lot.quantity, lot.start - arrays.opens[t], lot.finish - arrays.opens[t]
+    return tables
 
 
 def _delivery_periods(arrays: Arrays, plan: Plan, lots: np.ndarray) -> np.ndarray:
@@ -95,12 +90,10 @@ def _place_empty_lots(arrays: Arrays, schedule: Schedule, start: np.ndarray, fin
 
 def from_plan(arrays: Arrays, plan: Plan) -> Schedule:
     """Recover the schedule behind a plan. What the instance does not have is ignored."""
-    lots, ways, start, finish = lot_tables(arrays, plan)
-    ways = np.where(ways < 0, arrays.own_ways, ways)
+    lots, start, finish = lot_tables(arrays, plan)
     when = _delivery_periods(arrays, plan, lots)
-    schedule = Schedule(lots, ways, np.empty(0), when)
     if arrays.rules == "model2":
-        _place_empty_lots(arrays, schedule, start, finish)
+        _place_empty_lots(arrays, Schedule(lots, np.empty(0), when), start, finish)
     middle = np.where(arrays.present(lots), start + finish, (start + finish).max())  # a new lot goes last
     lots = clean(arrays, lots, when)
-    return replace(schedule, lots=lots, order=order_by(arrays, lots, middle))
+    return Schedule(lots, order_by(arrays, lots, middle), when)

@@ -1,34 +1,12 @@
-"""A plan without its times, and the times and the cost that follow from it."""
+"""The times and the cost that follow from a schedule."""
 
-from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..problem.tolerances import TOLERANCE
-from .arrays import Arrays
-from .lot_rules import obeying
+from .arrays import Arrays, Schedule, Work
 from .rules import around_pauses, before_last_transfer, waits
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """Every lot starts as early as these choices allow.
-
-    A demand leaves when the last step's lot of period `when` is finished. If `when` is the period before
-    its own, the demand is in stock, and it leaves as its own period opens.
-    """
-
-    lots: np.ndarray  # [period, operation] -> quantity
-    ways: np.ndarray  # [period, operation] -> way
-    order: np.ndarray  # [period] -> all operations, each lot after the lot that feeds it
-    when: np.ndarray  # demand -> period, from -1
-    held: np.ndarray | None = None  # [period, operation] -> a time before which it does not start
-
-
-def paces(arrays: Arrays, schedule: Schedule) -> np.ndarray:
-    """[period, operation] -> the time for one unit on the chosen machine."""
-    return np.take_along_axis(arrays.w_unit, schedule.ways, axis=1)
 
 
 def levels(arrays: Arrays, lots: np.ndarray) -> np.ndarray:
@@ -36,36 +14,10 @@ def levels(arrays: Arrays, lots: np.ndarray) -> np.ndarray:
     return np.vstack([arrays.made, arrays.made + lots.cumsum(axis=0)])
 
 
-def setups(arrays: Arrays, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
-    """[period, operation] -> the time and the cost of a lot's set-up, with its changeover."""
-    there = schedule.lots > 0
-    ways = schedule.ways
-    c = arrays.changeovers
-    time = there * arrays.w_setup_time[ways]
-    cost = there * arrays.w_setup_cost[ways]
-    if c:
-        t, place = np.nonzero(np.take_along_axis(there & c.w_takes_part[ways], schedule.order, 1))
-        o = schedule.order[t, place]
-        by_machine = np.argsort(arrays.w_machine[ways[t, o]], kind="stable")
-        t = t[by_machine]
-        o = o[by_machine]
-        w = ways[t, o]
-        machine = arrays.w_machine[ways[t, o]]
-        before = np.where(np.diff(machine, prepend=-1), c.first[machine], np.roll(c.w_family[w], 1))
-        time[t, o] += c.time[c.w_column[w] + before]
-        cost[t, o] += c.cost[c.w_column[w] + before]
-    return time, cost
-
-
-def durations(arrays: Arrays, schedule: Schedule) -> np.ndarray:
-    """[period, operation] -> working time. Pauses do not count."""
-    return schedule.lots * paces(arrays, schedule) + setups(arrays, schedule)[0]
-
-
-def loads(arrays: Arrays, schedule: Schedule) -> np.ndarray:
+def loads(arrays: Arrays, work: Work) -> np.ndarray:
     """[period, machine] -> working time."""
-    rows = zip(arrays.w_machine[schedule.ways], durations(arrays, schedule), strict=True)
-    return np.array([np.bincount(machine, work, len(arrays.overtime_cost)) for machine, work in rows])
+    rows = zip(work.machine, work.time, strict=True)
+    return np.array([np.bincount(machine, time, len(arrays.overtime_cost)) for machine, time in rows])
 
 
 def waiting_stock(arrays: Arrays, lots: np.ndarray) -> np.ndarray:
@@ -84,11 +36,11 @@ class Overlap(NamedTuple):
     def of(cls, arrays: Arrays, schedule: Schedule) -> Self:
         streams = arrays.flow == "stream"
         size = arrays.transfer_size if streams else 0
-        pace = paces(arrays, schedule)
+        work = arrays.work(schedule)
         fresh = schedule.lots - waiting_stock(arrays, schedule.lots)
         earlier = before_last_transfer(fresh, size, arrays.noise)
-        terms = earlier, size, pace * streams, np.roll(pace, 1, axis=1)
-        return cls(terms, setups(arrays, schedule)[0] * streams)
+        terms = earlier, size, work.pace * streams, np.roll(work.pace, 1, axis=1)
+        return cls(terms, work.setup * streams)
 
 
 def lags(arrays: Arrays, schedule: Schedule) -> np.ndarray:
@@ -103,22 +55,21 @@ def lags(arrays: Arrays, schedule: Schedule) -> np.ndarray:
     fresh = x - stock
     overlap = Overlap.of(arrays, schedule)
     wait = np.max(waits(stock, fresh, *overlap.terms), axis=0) - overlap.setup
-    from_stock = (fresh <= arrays.noise) & (arrays.rules == "all")
-    return np.where(from_stock, -np.inf, wait - np.roll(x * paces(arrays, schedule), 1, axis=1))
+    lag = wait - np.roll(x * arrays.work(schedule).pace, 1, axis=1)
+    return np.where(arrays.present(fresh - arrays.noise), lag, -np.inf)  # stock alone waits for no feeder
 
 
 def times(arrays: Arrays, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
     """[period, operation] -> earliest start and finish, from the start of the period. An absent lot has 0."""
     there = arrays.present(schedule.lots)
-    work = durations(arrays, schedule)
+    work = arrays.work(schedule)
     gaps = lags(arrays, schedule)
     fed = np.roll(there, 1, axis=1) & (arrays.step > 0)
-    pauses = arrays.pauses
-    machine = np.where(arrays.queued(work), arrays.w_machine[schedule.ways], -1)
-    begins = np.maximum(arrays.earliest, 0 if schedule.held is None else schedule.held) * there
+    machine = np.where(arrays.present(work.time), work.machine, -1)
+    begins = work.earliest * there
     ends = np.zeros_like(begins)
     for t, order in enumerate(schedule.order):
-        start, duration, lag, is_fed, on = (row[t].tolist() for row in (begins, work, gaps, fed, machine))
+        start, time, lag, is_fed, on = (row[t].tolist() for row in (begins, work.time, gaps, fed, machine))
         free = [0.0] * len(arrays.overtime_cost)
         finish = [0.0] * len(start)
         for o in order[there[t, order]].tolist():
@@ -126,12 +77,12 @@ def times(arrays: Arrays, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
                 start[o] = max(finish[o - 1] + lag[o], start[o])
             m = on[o]
             if m < 0:
-                finish[o] = start[o] + duration[o]
+                finish[o] = start[o] + time[o]
                 continue
             start[o] = max(start[o], free[m])
-            finish[o] = start[o] + duration[o]
-            if pauses and (t, m) in pauses:
-                start[o], finish[o] = around_pauses(pauses[t, m], start[o], duration[o], arrays.time_noise)
+            finish[o] = start[o] + time[o]
+            if work.pauses and (t, m) in work.pauses:
+                start[o], finish[o] = around_pauses(work.pauses[t, m], start[o], time[o], arrays.time_noise)
             free[m] = finish[o]
         begins[t] = start
         ends[t] = finish
@@ -166,16 +117,14 @@ def stock_levels(arrays: Arrays, schedule: Schedule) -> np.ndarray:
 
 def score(arrays: Arrays, schedule: Schedule) -> tuple[float, float]:
     """The cost, and the time by which periods and machines are overrun: 0 if all fits."""
-    work = durations(arrays, schedule)
-    load = loads(arrays, schedule)
+    work = arrays.work(schedule)
+    load = loads(arrays, work)
     finish = finishes(arrays, schedule)
     cost = tardiness_costs(arrays, schedule, finish).sum()
     cost += (np.maximum(load - arrays.capacity, 0) @ arrays.overtime_cost).sum()
-    cost += setups(arrays, schedule)[1].sum()
-    if arrays.holding.any():
-        cost += (stock_levels(arrays, schedule) @ arrays.holding).sum()
+    cost += arrays.further_cost(schedule)
     excess = np.column_stack([finish.max(axis=1) - arrays.lengths, load - arrays.max_load])
-    noise = np.minimum(TOLERANCE * work.max(axis=1), 1e-6 * arrays.lengths) / 10
+    noise = np.minimum(TOLERANCE * work.time.max(axis=1), 1e-6 * arrays.lengths) / 10
     return float(cost), float(excess[excess > noise[:, None]].sum())
 
 
@@ -195,7 +144,7 @@ def clean(arrays: Arrays, lots: np.ndarray, when: np.ndarray) -> np.ndarray:
         later = np.flatnonzero(arrays.step == step)
         level[:, later - 1] = np.maximum(level[:, later - 1], level[:, later])
     result = np.diff(np.maximum.accumulate(level), axis=0, prepend=arrays.made[None])
-    return obeying(arrays, np.where(result > noise, result, 0), arrays.made)
+    return arrays.allowed(np.where(result > noise, result, 0))
 
 
 def order_by(arrays: Arrays, lots: np.ndarray, keys: np.ndarray) -> np.ndarray:
@@ -206,9 +155,3 @@ def order_by(arrays: Arrays, lots: np.ndarray, keys: np.ndarray) -> np.ndarray:
         o = np.flatnonzero(arrays.step == step)
         keys[:, o] = np.where(there[:, o], np.maximum(keys[:, o], keys[:, o - 1]), -np.inf)
     return np.argsort(keys, axis=1, kind="stable")
-
-
-def with_lots(arrays: Arrays, schedule: Schedule, lots: np.ndarray, when: np.ndarray) -> Schedule:
-    """Other lots and deliveries, in the same sequence as far as possible."""
-    lots = clean(arrays, lots, when)
-    return Schedule(lots, schedule.ways, order_by(arrays, lots, schedule.order.argsort(axis=1) * 1.0), when)

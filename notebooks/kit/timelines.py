@@ -9,9 +9,9 @@ import pandas as pd
 
 from ilsp.charts.colours import FAULT, LATE
 from ilsp.charts.plans import WIDTH, job_colour, name_scale, period_lines, time_axis
-from ilsp.problem.checker import time_slack
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Plan
+from ilsp.problem.tolerances import time_slack
 
 from .drawing import slider
 

@@ -21,12 +21,12 @@ from conftest import AMPLE, NOTEBOOKS, ROOT, case, near
 from ilsp import models
 from ilsp.charts.display import MIME
 from ilsp.methods import local_search, rolling
-from ilsp.methods.dispatch import dispatch
 from ilsp.models import solutions
 from ilsp.models.bounds import add_put_off
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.plans import from_plan
 from ilsp_classroom.reports.executing import TAGS
+from ilsp_planner.schedules.arrays import ShopArrays
+from ilsp_planner.schedules.dispatch import dispatch
+from ilsp_planner.schedules.plans import schedule_of
 
 SHOPS = [ilsp.datasets.example("two-jobs"), crossing(), case("tp-2-5-3-2"), case("out-of-order")]
 each_shop = pytest.mark.parametrize("shop", SHOPS, ids=lambda shop: shop.name)
@@ -103,13 +103,13 @@ def test_lesson_03_counts_the_printed_models_as_the_package_does(size):
 
 def holding(shop, decisions):
     m = models.model2(shop)
-    solutions.set_start(m, Arrays.of(shop), decisions)
+    solutions.set_start(m, ShopArrays.of(shop), decisions)
     return m
 
 
 @each_shop
 def test_lesson_05_builds_the_iterations_and_the_neighbourhood(shop):
-    lesson, arrays = built_in("05"), Arrays.of(shop)
+    lesson, arrays = built_in("05"), ShopArrays.of(shop)
     past = holding(shop, decisions := dispatch(arrays))
     leaves = dict(zip(past.DEMANDS, (decisions.when + 1).tolist(), strict=True))
     for now in range(1, shop.periods + 1):
@@ -127,7 +127,7 @@ def test_lesson_05_builds_the_iterations_and_the_neighbourhood(shop):
 @pytest.mark.parametrize("tray", [0, 2, 8])
 def test_lesson_06_builds_the_streaming_model(shop, tray):
     plan = ilsp.solve(shop, "dispatch")
-    before = holding(shop, from_plan(Arrays.of(shop), plan))
+    before = holding(shop, schedule_of(ShopArrays.of(shop), plan))
     assert same_model(built_in("06")["streaming"](before, tray), models.streaming(shop, plan, tray))
 
 
@@ -187,7 +187,7 @@ def test_lesson_12b_needs_each_of_its_rules_for_green_hours(rule):
 
 def test_an_exercise_may_use_every_name_of_its_lessons_model():
     two_jobs, press, booth = SHOPS[0], built_in("11"), built_in("12")
-    before = holding(two_jobs, dispatch(Arrays.of(two_jobs)))
+    before = holding(two_jobs, dispatch(ShopArrays.of(two_jobs)))
     pairs = [
         (built_in("primer2")["job_shop"](), primer2._job_shop()),
         (built_in("02")["model1"](two_jobs), models.model1(two_jobs)),

@@ -24,11 +24,11 @@ from ilsp import (
     Plan,
     Stoppage,
 )
-from ilsp.methods.dispatch import dispatch
-from ilsp.schedules.arrays import Arrays
 from ilsp.schedules.plans import unchecked_plan
 from ilsp.schedules.schedule import score
 from ilsp_planner.lp.polish import polish
+from ilsp_planner.schedules.arrays import ShopArrays
+from ilsp_planner.schedules.dispatch import dispatch
 from ilsp_planner.search import kernel, state
 from ilsp_planner.search.settings import Settings
 
@@ -254,7 +254,7 @@ def test_the_kernel_the_lp_and_the_checker_agree_on_drawn_shops(first, monkeypat
     for seed in range(first, first + 40):
         rng, shop = drawn_shop(seed, monkeypatch)
         flow = "batch" if "down" in shop.extensions else rng.choice(["batch", "stream"])
-        arrays = Arrays.of(shop, flow, rng.random() < 0.4, "all")
+        arrays = ShopArrays.of(shop, flow, rng.random() < 0.4, "all")
         settings = replace(Settings.of(arrays), rotations=0.3 * arrays.surplus.any(), block=3)
         s = state.new_state(arrays, settings, seed)
         s.g["sparse"] = rng.random() < 0.5

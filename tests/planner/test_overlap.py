@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 import ilsp
 from conftest import AMPLE, FAULTS, near, quietly, replan, search, tiny_instances, tiny_shops
 from ilsp import Demand, Instance, Job, Machine, Operation, models, solvers
-from ilsp.methods.dispatch import dispatch
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.plans import from_plan, unchecked_plan
+from ilsp.schedules.plans import unchecked_plan
 from ilsp.schedules.schedule import score
+from ilsp_planner.schedules.arrays import ShopArrays
+from ilsp_planner.schedules.dispatch import dispatch
+from ilsp_planner.schedules.plans import schedule_of
 
 FLOWS = st.sampled_from([("stock", 0), ("stream", 0), ("stream", 1), ("stream", 2.5), ("stream", 50)])
 
@@ -70,8 +71,8 @@ def test_stream_brings_an_order_forward_that_was_put_off():
 def test_a_plan_that_model2_forbids_gains_at_least_what_its_own_lots_allow(seed, tray, whole_units, extra):
     shop = ilsp.generate("4:14:4:4", seed, due_rule="in-period")
     plan = search(shop, whole_units=whole_units, extra_periods=extra)
-    arrays = Arrays.of(shop.extended(extra), "stream", whole_units, "all", tray)
-    only_sooner, overrun = score(arrays, from_plan(arrays, plan))
+    arrays = ShopArrays.of(shop.extended(extra), "stream", whole_units, "all", tray)
+    only_sooner, overrun = score(arrays, schedule_of(arrays, plan))
     assert not overrun and only_sooner < plan.cost
     assert ilsp.stream(shop, plan, tray, solver="highs", time_limit=AMPLE).cost <= only_sooner + 1e-6
 
@@ -105,7 +106,7 @@ def test_stream_takes_every_field_and_never_raises_the_cost(shop, tray, whole_un
 @settings(max_examples=150)
 @given(tiny_shops() | tiny_instances(4, 3), FLOWS)
 def test_a_lot_starts_as_early_as_the_checker_allows_and_no_earlier(shop, flow):
-    arrays = Arrays.of(shop, flow[0], False, "all", flow[1])
+    arrays = ShopArrays.of(shop, flow[0], False, "all", flow[1])
     assume(not score(arrays, schedule := dispatch(arrays))[1])
     plan = unchecked_plan(arrays, schedule)
     assert ilsp.check(shop, plan).require().cost == near(score(arrays, schedule)[0])

@@ -8,13 +8,14 @@ from hypothesis import strategies as st
 import ilsp
 from conftest import AMPLE, near, tiny_instances, tiny_shops
 from ilsp import Demand, Instance, Job, Machine, Operation
-from ilsp.methods.dispatch import dispatch
-from ilsp.schedules.arrays import Arrays
+from ilsp.schedules.arrays import Schedule
 from ilsp.schedules.plans import unchecked_plan
-from ilsp.schedules.schedule import Schedule, order_by, score
+from ilsp.schedules.schedule import order_by, score
 from ilsp_planner.lp.polish import programme
 from ilsp_planner.lp.quick import best_values, on_own_thread
 from ilsp_planner.lp.warm import WarmLP
+from ilsp_planner.schedules.arrays import ShopArrays
+from ilsp_planner.schedules.dispatch import dispatch
 from ilsp_planner.search.overtaking import overtaken, passed
 
 GENERATED = st.builds(ilsp.generate, st.just("5:20:3:3"), st.integers(0, 99))
@@ -37,7 +38,9 @@ def two_jobs(machines="ABC"):
     """Both jobs take the same route, and the second one is urgent. The first one goes first everywhere."""
     route = [Operation(machine, 1) for machine in machines]
     jobs = [Job("slow", route, [Demand(1, 4, 100, 1)]), Job("urgent", route, [Demand(1, 2, 6, 10)])]
-    shop = Arrays.of(Instance("two", 1, 100, [Machine(m, 0, [100], [0]) for m in sorted({*machines})], jobs))
+    shop = ShopArrays.of(
+        Instance("two", 1, 100, [Machine(m, 0, [100], [0]) for m in sorted({*machines})], jobs)
+    )
     lots, order = np.repeat([[4.0, 2.0]], len(route), axis=1), np.arange(2 * len(route))[None]
     return shop, Schedule(lots, shop.own_ways, order, shop.d_period)
 
@@ -83,7 +86,7 @@ def test_overtaking_stops_when_the_time_is_up():
 @settings(max_examples=40)
 @given(GENERATED, st.sampled_from(["all", "model2"]), st.integers(0, 999))
 def test_the_warm_lp_keeps_just_the_sequences_that_a_fresh_lp_finds_no_dearer(instance, rules, seed):
-    shop, rng = Arrays.of(instance, rules=rules), np.random.default_rng(seed)
+    shop, rng = ShopArrays.of(instance, rules=rules), np.random.default_rng(seed)
     schedule = displaced(shop, dispatch(shop), (0, shop.periods - 1), rng)
     lp = programme(shop, schedule, PENALTY)
 
@@ -111,7 +114,7 @@ def test_the_warm_lp_keeps_just_the_sequences_that_a_fresh_lp_finds_no_dearer(in
 )
 def test_overtaking_keeps_a_plan_valid_and_never_makes_it_dearer(instance, flow, model2, seed):
     rules = "model2" if model2 and not instance.beyond_paper else "all"
-    shop = Arrays.of(instance, flow[0], False, rules, flow[1])
+    shop = ShopArrays.of(instance, flow[0], False, rules, flow[1])
     schedule = dispatch(shop)
     assume(not shop.changeovers and not score(shop, schedule)[1])
     lp, rng = programme(shop, schedule, None), np.random.default_rng(seed)

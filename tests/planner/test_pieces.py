@@ -11,27 +11,27 @@ import ilsp
 from conftest import AMPLE, EXPECTED, case, near
 from ilsp.methods import local_search, rolling
 from ilsp.methods.clock import Clock
-from ilsp.methods.dispatch import dispatch
-from ilsp.methods.run import Run
 from ilsp.models import precedence, solutions
 from ilsp.models.elastic import make_elastic
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.plans import from_plan
 from ilsp.schedules.schedule import overruns, score
 from ilsp.solvers.compiled import solve_part
 from ilsp_planner.pieces import choosing, passes, searching
 from ilsp_planner.pieces.repacking import repack
 from ilsp_planner.pieces.solution import Piece, Solution
 from ilsp_planner.pieces.steps import Steps
+from ilsp_planner.schedules.arrays import ShopArrays
+from ilsp_planner.schedules.dispatch import dispatch
+from ilsp_planner.schedules.plans import schedule_of
+from ilsp_planner.schedules.run import ShopRun
 
 TIGHT = [(0, 1.3), (1, 1.2), (3, 1.5), (5, 1.2)]
 """Seeds, and factors on the unit times, at which Model-II still has a plan."""
 
 
 def started(instance, solver="cbc"):
-    arrays, m = Arrays.of(instance), ilsp.models.model2(instance)
+    arrays, m = ShopArrays.of(instance), ilsp.models.model2(instance)
     solutions.set_start(m, arrays, dispatch(arrays))
-    return m, Solution(Run(arrays, Clock(AMPLE), solver), m)
+    return m, Solution(ShopRun(arrays, Clock(AMPLE), solver), m)
 
 
 def slower(instance, factor):
@@ -87,13 +87,13 @@ def test_repacking_keeps_the_lots_and_a_valid_plan_and_closes_gaps(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_an_elastic_model_holds_any_start_and_prices_its_overrun(seed):
     instance = slower(ilsp.generate("3:7:3:2", seed, tightness=1), 2 + seed)
-    arrays = Arrays.of(instance)
+    arrays = ShopArrays.of(instance)
     start = dispatch(arrays)
     m = precedence.without_conflicts(instance, "elastic", False)
     make_elastic(m, rolling.room_for(arrays, start), 10)
     precedence.add_conflicts(m, precedence.rivals(m, m.PERIODS))
     solutions.set_start(m, arrays, start)
-    solution = Solution(Run(arrays, Clock(AMPLE)), m)
+    solution = Solution(ShopRun(arrays, Clock(AMPLE)), m)
     assert overruns(arrays, start) and solution.complete(AMPLE) and not solution.fits
     assert solution.cost > score(arrays, start)[0]
 
@@ -110,7 +110,7 @@ def test_an_elastic_model_holds_any_start_and_prices_its_overrun(seed):
 def test_the_rolling_horizon_plans_a_shop_that_dispatching_rules_cannot(tight, method, subproblems):
     seed, factor = tight
     instance = slower(ilsp.generate("3:9:3:3", seed, tightness=1, due_rule="calibrated"), factor)
-    assert overruns(Arrays.of(instance), dispatch(Arrays.of(instance), by_due_dates=True))
+    assert overruns(ShopArrays.of(instance), dispatch(ShopArrays.of(instance), by_due_dates=True))
     plan = ilsp.solve(instance, method, subproblems=subproblems, time_limit=AMPLE)
     assert plan.extra_periods == 0 and ilsp.check(instance, plan)
 
@@ -118,7 +118,7 @@ def test_the_rolling_horizon_plans_a_shop_that_dispatching_rules_cannot(tight, m
 def test_a_dead_end_is_left_by_moving_work_to_where_there_is_room():
     seed, factor = TIGHT[0]
     instance = slower(ilsp.generate("3:9:3:3", seed, tightness=1, due_rule="calibrated"), factor)
-    run = Run(Arrays.of(instance), Clock(AMPLE))
+    run = ShopRun(ShopArrays.of(instance), Clock(AMPLE))
     searching.find_room(run, dispatch(run.arrays))
     assert ilsp.check(instance, run.plan) and (run.schedule.when < instance.periods - 1).any()
 
@@ -144,7 +144,7 @@ def test_one_job_that_returns_to_a_machine_has_no_pieces():
 
 def test_auto_keeps_the_papers_form_for_small_models_and_licensed_solvers(two):
     def needed(solver, pairs, how="auto"):
-        return local_search.needs_pieces(Run(Arrays.of(two), Clock(1), solver), how, pairs)
+        return local_search.needs_pieces(ShopRun(ShopArrays.of(two), Clock(1), solver), how, pairs)
 
     assert needed("cbc", 500) and needed("cplex", 5, "fix-and-optimise")
     assert not (needed("cbc", 5) or needed("cplex", 500) or needed("cbc", 500, "whole"))
@@ -156,8 +156,8 @@ def test_auto_keeps_the_papers_form_for_small_models_and_licensed_solvers(two):
 def test_more_time_adds_passes_and_keeps_the_best_of_them(method, monkeypatch):
     """A pass is replaced by one that only lets the clock run, and returns plans of known costs."""
     instance = ilsp.generate("5:25:4:3", 3, due_rule="in-period")
-    arrays = Arrays.of(instance, rules="model2")
-    good = from_plan(arrays, ilsp.solve(instance, "search", iterations=50_000, rules="model2", prove=False))
+    arrays = ShopArrays.of(instance, rules="model2")
+    good = schedule_of(arrays, ilsp.solve(instance, "search", iterations=50_000, rules="model2", prove=False))
     poor, lengths = dispatch(arrays), []
 
     def roll(run, method, first, seconds, solve):
@@ -211,7 +211,7 @@ def test_a_shop_without_a_plan_gets_a_new_pass_before_any_local_search(monkeypat
     monkeypatch.setattr(rolling, "roll", roll)
     monkeypatch.setattr(passes, "find_room", lambda *_: None)
     monkeypatch.setattr(passes, "search_in_pieces", lambda *_, **__: pytest.fail("it searched"))
-    run = Run(arrays := Arrays.of(instance), Clock(AMPLE))
+    run = ShopRun(arrays := ShopArrays.of(instance), Clock(AMPLE))
     passes.roll_in_pieces(run, "rh1-lo", dispatch(arrays))
     assert len(calls) > 1 and run.plan is None
 

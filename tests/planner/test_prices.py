@@ -9,17 +9,17 @@ import pytest
 import ilsp
 from conftest import AMPLE, search
 from ilsp import Demand, Instance, Job, Machine, Operation
-from ilsp.schedules.arrays import Arrays
 from ilsp_planner.exact import proving
 from ilsp_planner.exact.method import EXACT
 from ilsp_planner.exact.prices import Prices
+from ilsp_planner.schedules.arrays import ShopArrays
 from ilsp_planner.search import kernel
 from ilsp_planner.search.kernel.pricing import new_market
 
 
 def bounds(shop, rules="all", rounds=2, seconds=0, lean=False):
     """The LP's bound without the cuts, and after each round."""
-    m = EXACT.build(arrays := Arrays.of(shop, rules=rules), np.inf)
+    m = EXACT.build(arrays := ShopArrays.of(shop, rules=rules), np.inf)
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(m)
     if lean:
         proving._leave_times_to_prices(m)
@@ -79,7 +79,9 @@ def test_a_finer_grid_raises_the_bound_and_the_lp_then_hardly_needs_its_start_ti
 
 def test_no_cut_has_a_tiny_reward():
     for seed in range(3):
-        m = EXACT.build(arrays := Arrays.of(ilsp.generate("8:48:6:3", seed, due_rule="in-period")), np.inf)
+        m = EXACT.build(
+            arrays := ShopArrays.of(ilsp.generate("8:48:6:3", seed, due_rule="in-period")), np.inf
+        )
         pyo.TransformationFactory("core.relax_integer_vars").apply_to(m)
         prices = Prices(m, arrays)
         for _ in range(2):

@@ -28,12 +28,12 @@ from conftest import (
     wait_for,
 )
 from ilsp import Demand, Instance, Job, Machine, Operation
-from ilsp.methods.dispatch import dispatch
-from ilsp.methods.run import Run
-from ilsp.schedules.arrays import Arrays
 from ilsp.schedules.plans import unchecked_plan
 from ilsp.schedules.schedule import score
 from ilsp_planner.lp.polish import polish
+from ilsp_planner.schedules.arrays import ShopArrays
+from ilsp_planner.schedules.dispatch import dispatch
+from ilsp_planner.schedules.run import ShopRun
 from ilsp_planner.search import kernel, state
 from ilsp_planner.search.changes import crossed, kicked
 from ilsp_planner.search.settings import Settings
@@ -61,7 +61,7 @@ def test_search_meets_the_optimum_of_model2_and_its_bound_holds(name):
 )
 def test_the_kernels_running_cost_is_the_true_cost(instance, flow, whole, model2, sparse):
     rules = "model2" if model2 and not instance.beyond_paper else "all"
-    shop = Arrays.of(instance, flow[0], whole, rules, flow[1])
+    shop = ShopArrays.of(instance, flow[0], whole, rules, flow[1])
     s = state.new_state(shop, Settings.of(shop), 1)
     s.g["sparse"] = sparse
     state.load(shop, s, dispatch(shop))
@@ -91,7 +91,7 @@ def annealed(shop, seed):
 @settings(max_examples=60)
 @given(DRAWN, st.booleans(), st.integers(0, 999))
 def test_a_changed_child_breaks_no_rule_and_a_crossed_one_has_the_donors_machines(instance, whole, seed):
-    shop, rng = Arrays.of(instance, whole_units=whole, rules="all"), np.random.default_rng(seed)
+    shop, rng = ShopArrays.of(instance, whole_units=whole, rules="all"), np.random.default_rng(seed)
     parent, donor = (state.unload(shop, annealed(shop, seed + n)) for n in (0, 1))
     first, last = sorted(rng.integers(shop.periods, size=2).tolist())
     child = crossed(shop, parent, donor, (first, last), rng)
@@ -105,7 +105,7 @@ def test_a_changed_child_breaks_no_rule_and_a_crossed_one_has_the_donors_machine
 @settings(max_examples=40)
 @given(DRAWN, st.integers(0, 999))
 def test_the_lp_of_a_window_changes_no_other_lot_and_never_raises_the_cost(instance, seed):
-    shop = Arrays.of(instance, rules="all")
+    shop = ShopArrays.of(instance, rules="all")
     schedule, last = state.unload(shop, annealed(shop, seed)), min(1, shop.periods - 1)
     part, whole = (polish(shop, schedule, None, AMPLE, window) for window in ((0, last), None))
     if not score(shop, schedule)[1]:
@@ -143,7 +143,7 @@ def test_a_wide_gap_is_explained_and_a_closed_one_is_not():
 def test_the_lp_agrees_with_the_pyomo_model(flow):
     from ilsp.models import overlap, precedence, solutions
 
-    shop = Arrays.of(case("tp-4-20-5-3"), flow, rules="model2")
+    shop = ShopArrays.of(case("tp-4-20-5-3"), flow, rules="model2")
     schedule = dispatch(shop)
     m = ilsp.models.no_conflicts(shop.instance)
     precedence.add_fixed_order(m, solutions.neighbours(shop, schedule, range(shop.periods)))
@@ -187,8 +187,8 @@ def test_the_units_of_time_and_money_do_not_matter():
 
 @posix_only
 def test_an_interrupt_returns_the_best_plan(monkeypatch):
-    offered, offer = [], Run.offer
-    monkeypatch.setattr(Run, "offer", lambda run, found: offered.append(offer(run, found)) or offered[-1])
+    offered, offer = [], ShopRun.offer
+    monkeypatch.setattr(ShopRun, "offer", lambda run, found: offered.append(offer(run, found)) or offered[-1])
 
     def interrupt():
         wait_for(lambda: sum(offered) > 2)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from ilsp.problem import limits
 from ilsp.problem.kinds import Span
-from ilsp.problem.pauses import merged, within
 from ilsp.problem.records import Job, Operation
 
+from ..dates.pauses import merged, within
 from ..dates.working import hours_of
 from .layout import Layout
 

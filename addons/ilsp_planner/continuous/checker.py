@@ -7,24 +7,25 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import accumulate, pairwise
 
-from ilsp.problem.checker import Replay, Violation, time_slack
-from ilsp.problem.families import changeovers_of
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import Span
-from ilsp.problem.pauses import merged, outside, time_within, within
 from ilsp.problem.plan import Delivery, Lot, Plan
 from ilsp.problem.records import Demand, Job
+from ilsp.problem.tolerances import time_slack
+from ilsp.problem.verdict import Violation
 
 from ..dates.dating import leaving_date
+from ..dates.pauses import merged, outside, time_within, within
 from ..dates.working import Days, hours_of
-from .lots import pinned_lots
-from .records import is_whole
+from ..shops.checker import ShopReplay
+from ..shops.families import changeovers_of
+from .lots import is_whole, pinned_lots
 
 DUST = 1e-9
 """Any time may be off by this share of the horizon, even in a shop whose lots take no time."""
 
 
-class ContinuousReplay(Replay):
+class ContinuousReplay(ShopReplay):
     """A machine counts as down outside its regular hours and its booked overtime."""
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
@@ -85,9 +86,8 @@ class ContinuousReplay(Replay):
         way = self.way(lot)
         self.by_step[lot.job, lot.step].append(lot)
         if lot not in self.set_up:
-            self.setup_cost += (way or step).setup_cost
-        if lot in self.changeovers:
-            self.setup_cost += self.changeovers[lot].cost
+            self.pay_setup(lot)
+        self.pay_changeover(lot)
         if lot.start < -self.moment and lot not in self.resumed:
             yield self.at(lot, "period", f"starts at {lot.start:g}, before time 0")
         if self.plan.is_over(lot):
@@ -101,7 +101,7 @@ class ContinuousReplay(Replay):
         if lot.left is not None:
             yield from self.rest(lot)
             return
-        yield from self.duration(lot, self.setup_time(lot) + lot.quantity * self.unit_time(lot))
+        yield from self.duration(lot, self.needed(lot))
         yield from self.release(lot, job)
         if not lot.quantity:
             yield self.at(lot, "quantity", "a lot needs more than 0 units")
@@ -176,7 +176,7 @@ class ContinuousReplay(Replay):
         """The moments at which a lot begins or stops to make units, and at which it ends a transfer."""
         begins = self.first_unit(lot)
         yield from (begins, lot.finish, self.free_at(lot))
-        yield from (edge for span in within(self.pauses(lot), begins, lot.finish) for edge in span)
+        yield from self.breaks(lot, begins, lot.finish)
         made = self.progress(lot, begins)
         for k in range(int(made // size) + 1, math.ceil(lot.quantity / size)) if size else ():
             yield self.after(lot, begins, (k * size - made) * self.unit_time(lot))
@@ -250,9 +250,12 @@ class ContinuousReplay(Replay):
 
     def holding_cost(self, job: Job) -> float:
         """At the end of a period, a unit pays for the last step whose lot has finished with it."""
+        if not any(op.holding_cost for op in job.operations):
+            return 0.0
         cost = 0.0
-        for t, end in enumerate(self.borders[1:] if any(op.holding_cost for op in job.operations) else (), 1):
-            taken = sum(units for period, marked, units in self.gone[job.name] if max(period, marked) <= t)
+        gone = list(self.gone(job))
+        for t, end in enumerate(self.borders[1:], 1):
+            taken = sum(units for period, marked, units in gone if max(period, marked) <= t)
             for step in range(len(job.operations), 0, -1):
                 op = job.operations[step - 1]
                 lots = [lot for lot in self.by_step[job.name, step] if lot.finish <= end + self.moment]
@@ -272,3 +275,8 @@ class ContinuousReplay(Replay):
         for delivery in (d for d in self.plan.deliveries if d.time > self.borders[-1] + self.moment):
             detail = f"demand {delivery.demand} leaves after the last period; add extra_periods"
             yield Violation("delivery", detail, delivery.job)
+
+
+def replay_of(instance: Instance, plan: Plan) -> ShopReplay:
+    kind = ShopReplay if plan.timing == "periods" else ContinuousReplay
+    return kind(plan.horizon(instance), plan)

@@ -11,8 +11,7 @@ from ilsp.problem.plan import Lot, Plan
 from ilsp.problem.records import Job, Operation
 
 from .kernel.placing import part_of
-from .lots import pinned
-from .records import is_whole
+from .lots import is_whole, pinned
 from .task import Task
 
 

@@ -11,23 +11,23 @@ from typing import Any
 
 import numpy as np
 
-from ilsp.problem.checker import time_slack, unit_slack
-from ilsp.problem.families import families_after
 from ilsp.problem.kinds import iso
 from ilsp.problem.leaving import placed_in
-from ilsp.problem.pauses import merged, time_within, within
 from ilsp.problem.plan import Delivery, Lot, Overtime, Plan
 from ilsp.problem.records import Job, Machine, Operation
+from ilsp.problem.tolerances import time_slack, unit_slack
 
 from ..dates.dating import leaving_date
+from ..dates.pauses import merged, time_within, within
 from ..dates.working import Days, hours_of
+from ..shops.families import families_after
 from .cutting import can_overlap
 from .kernel import tables
 from .kernel.shifts import ends_before
 from .kernel.tables import LOT, NONE, ORDER, PINNED, RUNNING, Choices, Shift, Slot, Step, Way
 from .kernel.tuning import DISPATCHING
+from .lots import is_whole
 from .netting import Netting, Seed
-from .records import is_whole
 from .task import Key, Task, stocks
 
 PENALTY = 1000

@@ -1,14 +1,14 @@
-"""Look-ups in a plan: the lots of its pins, the lot that feeds another, and past overtime."""
+"""Look-ups in a plan: the lots of its pins, the lot that feeds another, whole units and past overtime."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from ilsp.problem.checker import time_slack
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Lot, Overtime, Plan
 from ilsp.problem.records import Pin
+from ilsp.problem.tolerances import time_slack
 
 
 def pinned_lots(instance: Instance, lots: Iterable[Lot], slack: float) -> dict[int, Lot]:
@@ -44,3 +44,16 @@ def last_needed(lots: Sequence[Lot], units: float) -> int:
 def booked_before(plan: Plan, now: float) -> list[Overtime]:
     """The part of a plan's overtime that lies before this time."""
     return [replace(one, finish=min(one.finish, now)) for one in plan.overtime if one.start < now]
+
+
+def is_whole(instance: Instance) -> dict[str, bool]:
+    """Job -> whether all of its quantities are whole numbers. Its lots are then whole too."""
+    found = {}
+    for job in instance.jobs:
+        rules = [value for op in job.operations for value in (op.opening_stock, op.min_lot, op.lot_multiple)]
+        found[job.name] = not any(value % 1 for value in (*rules, *(d.quantity for d in job.demands)))
+    for pin in instance.pins:
+        found[pin.job] &= not pin.quantity % 1
+    for row in instance.actuals:
+        found[row.job] &= not any((value or 0) % 1 for value in (row.made, row.scrap, row.shipped))
+    return found

@@ -10,15 +10,16 @@ from ilsp.methods.clock import THREADS, Clock
 from ilsp.methods.proofs import PRECISION
 from ilsp.methods.run import INTERRUPTED
 from ilsp.problem import limits
-from ilsp.problem.checker import check, time_slack
+from ilsp.problem.checker import check
 from ilsp.problem.instance import Instance
-from ilsp.problem.origin import origin_of
 from ilsp.problem.plan import Plan
 from ilsp.problem.records import Demand, Job, Machine, Operation
+from ilsp.problem.tolerances import time_slack
 
 from ..dates.dating import hours_of_now, spoken_time
 from ..search import obstacle
 from ..search.budget import thread_count
+from ..shops.origin import origin_of
 from .annealer import Annealer
 from .bound import lower_bound
 from .layout import Layout

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import count
 
 from ilsp.errors import InputError
-from ilsp.problem.checker import time_slack
 from ilsp.problem.plan import Lot
 from ilsp.problem.records import Job
+from ilsp.problem.tolerances import time_slack
 
 from .kernel.lot_moves import lot_for
 from .kernel.tables import LOT, ORDER, PINNED, RUNNING, Step

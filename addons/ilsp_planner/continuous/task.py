@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ilsp.problem.checker import time_slack
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import parsed
 from ilsp.problem.leaving import BORDER, leaving_period
 from ilsp.problem.plan import Delivery, Lot, Plan
 from ilsp.problem.records import Demand, Job
+from ilsp.problem.tolerances import time_slack
 
 from ..dates.dating import is_opening
 from .lots import pinned_lots

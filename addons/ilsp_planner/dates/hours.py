@@ -8,11 +8,12 @@ from itertools import count, takewhile
 
 from ilsp.errors import Field, FieldErrors, InputError
 from ilsp.problem.fields import Problems
+from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import Span, backwards, date_problem, parsed
-from ilsp.problem.pauses import merged, outside
 from ilsp.problem.records import Machine, Stoppage
 
 from .calendar import Calendar, shifts
+from .pauses import merged, outside
 
 
 def day_spans(calendar: Calendar, hours: Sequence[str], day: date) -> list[Span]:
@@ -85,3 +86,12 @@ def hours_problems(at: Field, machine: Machine, calendar: Calendar) -> Problems:
             yield (*at, *place), cause
     for i, stoppage in enumerate(machine.stoppages):
         yield from _stoppage_problems((*at, "stoppages", i), stoppage, calendar)
+
+
+def with_all_spans(instance: Instance) -> tuple[Machine, ...]:
+    """The machines, with their hours and their stoppages added to `down`, and with `down` merged."""
+    machines = []
+    for machine in instance.machines:
+        dated = dated_spans(machine, instance.calendar, instance.borders[-1]) if instance.calendar else ()
+        machines.append(replace(machine, down=merged([*machine.down, *dated])))
+    return tuple(machines)

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import Span
-from ilsp.problem.pauses import merged, outside
 from ilsp.problem.records import Demand, Machine
 from ilsp.problem.tabular import usual
 
 from . import dating
 from .calendar import Calendar
 from .hours import day_spans, days_until
+from .pauses import merged, outside
 
 
 class Hours(NamedTuple):

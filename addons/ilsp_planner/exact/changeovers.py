@@ -14,7 +14,8 @@ import pyomo.environ as pyo
 
 from ilsp.models.common import Model
 from ilsp.problem.instance import Instance
-from ilsp.schedules.arrays import Arrays
+
+from ..schedules.arrays import ShopArrays
 
 MOST_ARCS = 15_000
 """With more pairs of lots than this, a relaxation leaves the changeovers out.
@@ -42,7 +43,7 @@ def arcs(instance: Instance) -> int:
     return sum(count**2 for name, count in ways.items() if name in changing) * instance.periods
 
 
-def add_changeovers(m: Model, arrays: Arrays) -> None:
+def add_changeovers(m: Model, arrays: ShopArrays) -> None:
     """The time and the cost of the changeovers. They are 0 until `add_paths` ties them to the sequences."""
     c = m.changeovers = arrays.changeovers
     m.stops = {}

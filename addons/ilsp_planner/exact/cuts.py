@@ -9,8 +9,9 @@ import pyomo.environ as pyo
 
 from ilsp.models.common import Model
 from ilsp.problem.instance import Instance
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.lot_rules import rounded
+
+from ..schedules.arrays import ShopArrays
+from ..schedules.lot_rules import rounded
 
 MOST_SHARES = 60_000
 """Beyond this many variables, the facility location formulation costs more time than it saves."""
@@ -132,7 +133,7 @@ class Route(NamedTuple):
     machines: np.ndarray  # -1 if the step takes no time, or has several machines
 
 
-def first_period_routes(arrays: Arrays, among: Container[tuple[int, int]]) -> list[Route]:
+def first_period_routes(arrays: ShopArrays, among: Container[tuple[int, int]]) -> list[Route]:
     """Nothing is made ahead of period 1. Of each job's demands there, the dearest one counts."""
     dearest: dict[int, int] = {}
     for d in np.lexsort((-arrays.d_cost, arrays.d_job)).tolist():
@@ -155,7 +156,7 @@ def first_period_routes(arrays: Arrays, among: Container[tuple[int, int]]) -> li
     return routes
 
 
-def add_first_period_queues(m: Model, arrays: Arrays, leaves: dict[tuple[int, int], Any]) -> None:
+def add_first_period_queues(m: Model, arrays: ShopArrays, leaves: dict[tuple[int, int], Any]) -> None:
     """The demands of period 1 queue on each machine like jobs on a single one.
 
     `leaves` gives, for the demands (j, d) that take part, a time by which each has left.

@@ -13,15 +13,16 @@ from ilsp.advice import option, usable
 from ilsp.errors import NoPlanError
 from ilsp.methods import proofs
 from ilsp.methods.clock import Clock
-from ilsp.methods.dispatch import dispatch
-from ilsp.methods.run import Run
 from ilsp.methods.starting import load_libraries
 from ilsp.problem import limits
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.lot_rules import obeying, rounded
+from ilsp.schedules.arrays import Schedule
 from ilsp.schedules.schedule import score
 
 from ..dates.dating import spoken_time
+from ..schedules.arrays import ShopArrays
+from ..schedules.dispatch import dispatch
+from ..schedules.lot_rules import obeying, rounded
+from ..schedules.run import ShopRun
 
 MOST_NAMED = 5
 
@@ -39,19 +40,19 @@ _SEVERAL_MACHINES = (
 )
 
 
-def _least_work(arrays: Arrays) -> np.ndarray:
+def _least_work(arrays: ShopArrays) -> np.ndarray:
     """Operation -> the time that it needs in all, in one lot and at its fastest."""
     units = obeying(arrays, (arrays.total - arrays.made)[None], arrays.made)[0, arrays.w_operation]
     needed = units > arrays.slack[arrays.w_operation]
     return arrays.least((arrays.w_setup_time + units * arrays.w_unit.min(axis=0)) * needed)
 
 
-def _room(arrays: Arrays) -> np.ndarray:
+def _room(arrays: ShopArrays) -> np.ndarray:
     """[period, machine] -> the most working time."""
     return np.minimum(arrays.max_load, arrays.lengths[:, None])
 
 
-def _overloaded_machines(arrays: Arrays) -> list[str]:
+def _overloaded_machines(arrays: ShopArrays) -> list[str]:
     """Each set of machines that some step chooses from must hold all steps that have no other choice."""
     work: dict[frozenset[int], float] = defaultdict(float)
     for machines, time in zip(
@@ -77,7 +78,7 @@ def _overloaded_machines(arrays: Arrays) -> list[str]:
     return reasons
 
 
-def _fitting_units(arrays: Arrays) -> np.ndarray:
+def _fitting_units(arrays: ShopArrays) -> np.ndarray:
     """[period, operation] -> how many units fit, if its best machine did nothing else."""
     opening = arrays.earliest[:, arrays.w_operation]
     room = np.minimum(arrays.max_load[:, arrays.w_machine], arrays.lengths[:, None] - opening)
@@ -87,7 +88,7 @@ def _fitting_units(arrays: Arrays) -> np.ndarray:
     return np.where(arrays.has_rules, rounded(arrays, fit, slice(None), up=False), fit)
 
 
-def _cramped_steps(arrays: Arrays) -> list[str]:
+def _cramped_steps(arrays: ShopArrays) -> list[str]:
     fit = _fitting_units(arrays).sum(axis=0)
     need = arrays.total - arrays.made
     reasons = []
@@ -128,7 +129,7 @@ def _cramped_steps(arrays: Arrays) -> list[str]:
     return reasons
 
 
-def _streaming_advice(arrays: Arrays, j: int | None = None) -> str:
+def _streaming_advice(arrays: ShopArrays, j: int | None = None) -> str:
     """Streaming helps only a job that works on two machines or more, and none of them beyond its limit."""
     working = (_least_work(arrays) > 0)[arrays.w_operation]
     job = arrays.job[arrays.w_operation]
@@ -142,7 +143,7 @@ def _streaming_advice(arrays: Arrays, j: int | None = None) -> str:
     return f" Lot-streaming ({options}) lets a job's steps overlap." if usable("search") else ""
 
 
-def _long_routes(arrays: Arrays, whole_route: bool) -> list[str]:
+def _long_routes(arrays: ShopArrays, whole_route: bool) -> list[str]:
     """Without `whole_route`, only two neighbouring steps are sure to run one after the other."""
     work = _least_work(arrays)
     have = arrays.lengths.sum()
@@ -156,7 +157,7 @@ def _long_routes(arrays: Arrays, whole_route: bool) -> list[str]:
     ]
 
 
-def _shortages(run: Run, routes: bool) -> tuple[list[str], list[str]]:
+def _shortages(run: ShopRun, routes: bool) -> tuple[list[str], list[str]]:
     """An LP spreads the work as well as possible. Name the machines and the jobs that are short."""
     with run.clock.paused():  # dispatch has not loaded them
         import pyomo.environ as pyo
@@ -207,7 +208,7 @@ def _shortages(run: Run, routes: bool) -> tuple[list[str], list[str]]:
     return machines, named("Job", arrays.instance.jobs, m.job_short, partial(_streaming_advice, arrays))
 
 
-def _extra_periods(arrays: Arrays) -> str:
+def _extra_periods(arrays: ShopArrays) -> str:
     """Try longer horizons with `dispatch`, so that the advice is known to work."""
     advice = f"Extra periods ({option('extra_periods')}) give the work more time."
     if arrays.done:
@@ -218,7 +219,7 @@ def _extra_periods(arrays: Arrays) -> str:
     while clock.left and arrays.periods + extra <= most:
         periods = arrays.periods + extra
         rules = arrays.flow, arrays.whole_units, arrays.rules, arrays.transfer_size
-        longer = Arrays.of(arrays.instance.extended(extra), *rules)
+        longer = ShopArrays.of(arrays.instance.extended(extra), *rules)
         if score(longer, dispatch(longer, clock))[1] == 0:
             return f"A plan exists with {extra} more period(s), {periods} in all ({option('extra_periods')})."
         extra = math.ceil(extra * 1.3)
@@ -231,7 +232,7 @@ def _extra_periods(arrays: Arrays) -> str:
 
 
 @contextmanager
-def advising(run: Run) -> Iterator[None]:
+def advising(run: ShopRun) -> Iterator[None]:
     """Add to a `NoPlanError` the routes that are too long, and whether a longer horizon would help."""
     try:
         yield
@@ -243,7 +244,7 @@ def advising(run: Run) -> Iterator[None]:
         raise NoPlanError("\n".join(lines).rstrip(), error.proven) from None
 
 
-def require_feasible(run: Run) -> None:
+def require_feasible(run: ShopRun) -> None:
     """Raise `NoPlanError` if the work provably fits no plan in the run's scope. Passing proves nothing."""
     arrays = run.arrays
     scope = run.scope
@@ -264,3 +265,13 @@ def require_feasible(run: Run) -> None:
     if reasons:
         run.blames_jobs = bool(jobs)
         raise proofs.no_plan(arrays, scope, *reasons, also_others=general)
+
+
+@contextmanager
+def diagnosed_start(run: ShopRun, method: str) -> Iterator[list[Schedule]]:
+    """The method's first schedules. If none is a plan, look for a proof that there can be none."""
+    with advising(run):
+        starts = run.first_schedules(method)
+        if run.plan is None:
+            require_feasible(run)
+        yield starts

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ilsp.schedules.arrays import Arrays
+from ..schedules.arrays import ShopArrays
 
 
-def simple_bound(arrays: Arrays) -> float:
+def simple_bound(arrays: ShopArrays) -> float:
     """No demand leaves before its period starts, or before its own units can pass the route.
 
     Every step that has work to do is also set up once. Over several periods, a job's steps can run side by

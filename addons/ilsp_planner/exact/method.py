@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ilsp.methods.run import Run
 from ilsp.methods.whole import Formulation, solve_whole
 from ilsp.models.common import Model
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.schedule import Schedule, order_by, times, with_lots
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.schedule import order_by, times
 
 from ..lp.polish import polish
 from ..lp.pruning import pruned
+from ..schedules.arrays import ShopArrays
+from ..schedules.plans import with_lots
+from ..schedules.run import ShopRun
 from . import changeovers, model
 from .floors import simple_bound
 
@@ -21,7 +23,7 @@ LEAST_LP_SECONDS = 0.3
 """The LP that removes the solver's rounding gets this long even if the time is up."""
 
 
-def set_start(m: Model, arrays: Arrays, schedule: Schedule) -> None:
+def set_start(m: Model, arrays: ShopArrays, schedule: Schedule) -> None:
     """Set the whole-numbered variables. A solver works out the rest."""
     for variable in m.component_data_objects(pyo.Var):
         variable.value = variable.value if variable.fixed else None
@@ -46,7 +48,7 @@ def set_start(m: Model, arrays: Arrays, schedule: Schedule) -> None:
     changeovers.set_start(m, index, schedule.order.argsort(axis=1))
 
 
-def to_schedule(m: Model, arrays: Arrays) -> Schedule:
+def to_schedule(m: Model, arrays: ShopArrays) -> Schedule:
     """The solution as it is, with the solver's rounding errors."""
     lots = np.zeros(arrays.unit.shape)
     ways = arrays.own_ways.copy()
@@ -62,10 +64,10 @@ def to_schedule(m: Model, arrays: Arrays) -> Schedule:
                 middle[t - 1, o] = m.s[j, h, t].value + m.f[j, h, t].value
     changeovers.in_sequence(m, {key: o for o, key in enumerate(arrays.keys)}, middle)
     when = [max(m.options[key], key=lambda t: m.rho[*key, t].value or 0) - 1 for key in arrays.d_keys]
-    return Schedule(lots, ways, order_by(arrays, lots, middle), np.array(when, int))
+    return Schedule(lots, order_by(arrays, lots, middle), np.array(when, int), ways)
 
 
-def _take(run: Run, m: Model) -> None:
+def _take(run: ShopRun, m: Model) -> None:
     arrays = run.arrays
     found = to_schedule(m, run.arrays)
     schedules = [with_lots(arrays, found, found.lots, found.when)]
@@ -80,5 +82,5 @@ EXACT = Formulation(
 )
 
 
-def exact(run: Run, starts: list[Schedule]) -> dict[str, Any]:
+def exact(run: ShopRun, starts: list[Schedule]) -> dict[str, Any]:
     return solve_whole(run, EXACT, "exact")

@@ -14,13 +14,13 @@ import pyomo.environ as pyo
 
 from ilsp.models.common import Model, require_size
 from ilsp.problem.instance import Instance
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.lot_rules import rounded
 
+from ..schedules.arrays import ShopArrays
+from ..schedules.lot_rules import rounded
 from . import changeovers, cuts
 
 
-def relaxation(arrays: Arrays, ceiling: float) -> Model:
+def relaxation(arrays: ShopArrays, ceiling: float) -> Model:
     """The model as if lots on one machine could run side by side. Under streaming, all steps can too.
 
     A pause lowers a machine's capacity, and delays no lot.
@@ -49,7 +49,7 @@ def relaxation(arrays: Arrays, ceiling: float) -> Model:
     return m
 
 
-def add_shop(m: Model, arrays: Arrays) -> None:
+def add_shop(m: Model, arrays: ShopArrays) -> None:
     instance = arrays.instance
     m.instance = instance
     m.T = instance.periods
@@ -119,7 +119,7 @@ def add_orders(m: Model, ceiling: float) -> None:
         return sum(m.rho[j, d, t] for t in m.options[j, d]) == 1
 
 
-def _largest_lots(m: Model, arrays: Arrays) -> dict[tuple[int, int, int], float]:
+def _largest_lots(m: Model, arrays: ShopArrays) -> dict[tuple[int, int, int], float]:
     """(j, h, t) -> the most units that are worth making. Mostly, that is what later demands can take."""
     wanted = np.zeros((m.T, len(m.job)))
     for (j, d), options in m.options.items():
@@ -135,7 +135,7 @@ def _largest_lots(m: Model, arrays: Arrays) -> dict[tuple[int, int, int], float]
     return {(*key, t): min(m.most[key], most[t - 1][o]) for o, key in enumerate(m.step) for t in m.PERIODS}
 
 
-def add_lots(m: Model, arrays: Arrays) -> None:
+def add_lots(m: Model, arrays: ShopArrays) -> None:
     """x is a lot's size, and y says that it is set up. X and Y add up a step's machines."""
     units = pyo.NonNegativeIntegers if arrays.whole_units else pyo.NonNegativeReals
     largest = _largest_lots(m, arrays)
@@ -171,7 +171,7 @@ def add_lots(m: Model, arrays: Arrays) -> None:
         return sum(m.work[j, h, k, t] for j, h in m.on_machine[k]) <= limit
 
 
-def add_lot_rules(m: Model, arrays: Arrays) -> None:
+def add_lot_rules(m: Model, arrays: ShopArrays) -> None:
     """A token has no units here. So the optimum is the cost that plans with ever smaller tokens come to."""
     size = dict(zip(m.step, (arrays.multiple * (arrays.lot_multiple > 0)).tolist(), strict=True))
     m.multiples = pyo.Var([key for key in m.x if size[key[:2]]], domain=pyo.NonNegativeIntegers)
@@ -332,7 +332,7 @@ def conflict_rows(m: Model) -> int:
     return sum(len(steps) * (len(steps) - 1) for steps in queues(m).values()) + paths + pauses
 
 
-def most_rivals(arrays: Arrays) -> int:
+def most_rivals(arrays: ShopArrays) -> int:
     """The ordered pairs of lots that share a machine and a period. It is known before any model is built."""
     steps = np.bincount(arrays.w_machine)
     return int(steps @ (steps - 1)) * arrays.periods

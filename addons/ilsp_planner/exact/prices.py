@@ -16,8 +16,8 @@ import pyomo.environ as pyo
 
 from ilsp.methods.proofs import PRECISION
 from ilsp.models.common import Model
-from ilsp.schedules.arrays import Arrays
 
+from ..schedules.arrays import ShopArrays
 from ..search.kernel.pricing import NEVER, Market, new_market
 from .cuts import first_period_routes
 from .market import POINT_SECONDS, SHARP, follow, lots_too_many, trade
@@ -49,7 +49,7 @@ class Prices:
     The prices get the finest grid on which such a call takes at most about `seconds`, or else the coarsest.
     """
 
-    def __init__(self, m: Model, arrays: Arrays, seconds: float = 0) -> None:
+    def __init__(self, m: Model, arrays: ShopArrays, seconds: float = 0) -> None:
         self.m = m
         self.length = m.G[1]
         routes = first_period_routes(arrays, {(j, d) for j, d, t in m.URGENT if t == 1})

@@ -7,15 +7,15 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ilsp.methods import whole
-from ilsp.methods.run import Run
 from ilsp.models.common import Model
 from ilsp.models.overlap import add_overlap
 from ilsp.problem import limits
 from ilsp.problem.plan import Plan
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.plans import from_plan
-from ilsp.schedules.schedule import Schedule
+from ilsp.schedules.arrays import Schedule
 
+from ..schedules.arrays import ShopArrays
+from ..schedules.plans import schedule_of
+from ..schedules.run import ShopRun
 from ..search.running import improve
 from ..search.settings import Settings
 from .cuts import add_first_period_queues
@@ -61,7 +61,7 @@ LAST_ANSWER = 0.97, 0.3
 """A solver that leads gets this share of the time that is left, less these seconds to read its answer."""
 
 
-def _whole_model2(arrays: Arrays, ceiling: float) -> Model:
+def _whole_model2(arrays: ShopArrays, ceiling: float) -> Model:
     m = whole.MODEL_II.build(arrays, ceiling)
     if arrays.flow == "stream":
         add_overlap(m)
@@ -82,7 +82,7 @@ def _leave_times_to_prices(m: Model) -> None:
         rows.deactivate()
 
 
-def _prove_with_prices(run: Run, seconds: float, thorough: bool) -> None:
+def _prove_with_prices(run: ShopRun, seconds: float, thorough: bool) -> None:
     """Bound a model that is too large to solve whole. Each round adds cuts, and solves the LP again.
 
     It is the exact model under Model-II's rules too. Model-II's own LP can put off any delivery for free.
@@ -111,12 +111,12 @@ def _prove_with_prices(run: Run, seconds: float, thorough: bool) -> None:
         whole.prove(run, m, seconds, EXACT if thorough and run.arrays.rules == "all" else None)
 
 
-def _sequence_matters(arrays: Arrays) -> bool:
+def _sequence_matters(arrays: ShopArrays) -> bool:
     """For jobs of one step. If not, the model has conflicts only for the deliveries that it may put off."""
     return bool(Settings.of(arrays).urgency or arrays.changeovers or arrays.pauses or arrays.earliest.any())
 
 
-def _prove(run: Run, thorough: bool) -> None:
+def _prove(run: ShopRun, thorough: bool) -> None:
     """Add the bounds that fit into a share of the time. If it is `thorough`, the solver's plans count too.
 
     Where every job has one step and set-ups rule the cost, the model leads, and it gets all the time.
@@ -147,7 +147,7 @@ def _prove(run: Run, thorough: bool) -> None:
 
 
 def search(
-    run: Run,
+    run: ShopRun,
     starts: list[Schedule],
     start: Plan | None = None,
     iterations: int | None = None,
@@ -156,7 +156,7 @@ def search(
 ) -> dict[str, Any]:
     run.bounds.append(simple_bound(run.arrays))
     if start is not None:
-        starts = [from_plan(run.arrays, start), *starts]
+        starts = [schedule_of(run.arrays, start), *starts]
         run.offer(starts[0])
     improve(
         run,

@@ -7,9 +7,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from ilsp.advice import option
-from ilsp.problem.checker import check, time_slack
+from ilsp.problem.checker import check
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Delivery, Lot, Plan
+from ilsp.problem.tolerances import time_slack
 
 from ..continuous.retiming import retimed
 

@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ilsp.problem.checker import replay_of, time_slack, unit_slack
 from ilsp.problem.instance import Instance
-from ilsp.problem.pauses import time_within
 from ilsp.problem.plan import Delivery, Lot, Plan
 from ilsp.problem.records import Demand, Job
+from ilsp.problem.tolerances import time_slack, unit_slack
 
+from ..continuous.checker import replay_of
 from ..continuous.lots import last_needed, pinned
 from ..continuous.task import has_left
 from ..dates import dating
+from ..dates.pauses import time_within
 from .advising import Late, advice, time_text
 from .views import is_late, orders_served, shipments, tables
 

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from ilsp.errors import InputError, suggestion
-from ilsp.problem.checker import replay_of
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Plan
 
+from ..continuous.checker import replay_of
 from ..dates import dating
 from .views import orders_served, sorted_lots
 

@@ -7,12 +7,12 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from ilsp.charts.display import embed, vega_script
-from ilsp.charts.plans import gantt_chart
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Plan
 
 from ..dates.dating import spoken
+from ..embedding import embed, vega_script
+from .gantt import shop_chart
 from .lateness import explain
 from .levels import load_chart, stock_chart
 from .listing import for_people, order_list, own_columns, own_name, rows_of, time_units, work_lists
@@ -64,7 +64,7 @@ def page(instance: Instance, plan: Plan, show: Sequence[str] | None = None) -> s
     periods = {t: period_dates(longer, t, t) for t in range(plan.done + 1, longer.periods + 1)}
 
     def gantt(period: int | None, title: str | None) -> str:
-        chart = gantt_chart(instance, plan, views, period, title, CHART_WIDTH, tall=len(plan.lots) > CROWDED)
+        chart = shop_chart(instance, plan, views, period, title, CHART_WIDTH, tall=len(plan.lots) > CROWDED)
         return embed(chart.to_dict(validate=False))
 
     if len(plan.lots) > CROWDED and len(periods) <= MOST_CHARTS:

@@ -10,17 +10,21 @@ from typing import Any
 import pandas as pd
 
 from ilsp.problem import views
-from ilsp.problem.checker import Replay, Verdict, check, replay_of, time_slack, unit_slack
+from ilsp.problem.checker import check
 from ilsp.problem.instance import Instance
-from ilsp.problem.pauses import merged, time_within
 from ilsp.problem.plan import Lot, Plan
 from ilsp.problem.records import Demand
+from ilsp.problem.tolerances import time_slack, unit_slack
+from ilsp.problem.verdict import Verdict
 from ilsp.problem.views import Views, shipments, sorted_lots
 
+from ..continuous.checker import replay_of
 from ..dates import dating
 from ..dates.calendar import Calendar
 from ..dates.dating import is_after_due, leaving_date
+from ..dates.pauses import merged, time_within
 from ..dates.working import hours_of
+from ..shops.checker import ShopReplay
 
 
 def _dates(calendar: Calendar, dates: Iterable[date | None]) -> pd.Series:
@@ -51,7 +55,7 @@ def orders_served(instance: Instance, plan: Plan) -> dict[Lot, list[Demand]]:
     return served
 
 
-def _work(instance: Instance, plan: Plan, replay: Replay) -> pd.DataFrame:
+def _work(instance: Instance, plan: Plan, replay: ShopReplay) -> pd.DataFrame:
     jobs = {job.name: job for job in instance.jobs}
     lots = sorted_lots(plan)
     frame = views.work(instance, plan)
@@ -96,7 +100,7 @@ def _overtime(instance: Instance, plan: Plan) -> pd.DataFrame:
     return frame
 
 
-def _deliveries(instance: Instance, plan: Plan, replay: Replay) -> pd.DataFrame:
+def _deliveries(instance: Instance, plan: Plan, replay: ShopReplay) -> pd.DataFrame:
     frame = views.deliveries(instance, plan)
     calendar = instance.calendar
     if calendar:
@@ -138,7 +142,7 @@ def _left_for_later(instance: Instance, plan: Plan) -> pd.DataFrame:
     return frame.drop(columns="period")
 
 
-def _load(instance: Instance, plan: Plan, replay: Replay) -> pd.DataFrame:
+def _load(instance: Instance, plan: Plan, replay: ShopReplay) -> pd.DataFrame:
     busy: dict[tuple[str, int], float] = defaultdict(float)
     for lot in plan.lots:
         machine = lot.machine or replay.jobs[lot.job].operations[lot.step - 1].machine

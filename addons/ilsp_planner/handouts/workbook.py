@@ -8,11 +8,11 @@ from typing import Any
 
 from ilsp.files import jsonfile
 from ilsp.problem.instance import Instance
-from ilsp.problem.origin import origin_of
 from ilsp.problem.plan import Plan
 
 from ..sheets import stored_plan
 from ..sheets.writing import SHORT_DATES, Book
+from ..shops.origin import origin_of
 from .lateness import explain
 from .listing import for_people, order_list, rows_of, time_units, work_lists
 from .page import page

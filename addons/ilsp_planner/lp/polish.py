@@ -10,22 +10,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ilsp.schedules.arrays import Arrays
+from ilsp.schedules.arrays import Schedule
 from ilsp.schedules.rules import waits
-from ilsp.schedules.schedule import (
-    Overlap,
-    Schedule,
-    lags,
-    leaving_times,
-    levels,
-    loads,
-    paces,
-    setups,
-    times,
-    with_lots,
-)
+from ilsp.schedules.schedule import Overlap, lags, leaving_times, levels, loads, times
 from ilsp.solvers.matrix import Matrix
 
+from ..schedules.arrays import ShopArrays
+from ..schedules.plans import with_lots
 from .quick import best_values
 
 Terms = list[tuple[np.ndarray, Any]]  # (columns, coefficients), one entry of each for every row
@@ -34,7 +25,9 @@ INTERIOR_POINT = 5000
 """From this many lots on, the LP is left to the interior point method, whose time grows more slowly."""
 
 
-def _between_pauses(arrays: Arrays, schedule: Schedule, begins: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def _between_pauses(
+    arrays: ShopArrays, schedule: Schedule, begins: np.ndarray, ends: np.ndarray
+) -> np.ndarray:
     """For each lot, a first start and a last finish, and the pauses that it has between the two.
 
     Within those limits it meets no other pause, so its finish is linear in its size.
@@ -58,7 +51,7 @@ def _between_pauses(arrays: Arrays, schedule: Schedule, begins: np.ndarray, ends
 class Programme:
     """The LP of a schedule. The rows for the sequence on the machines are added for each `order`."""
 
-    arrays: Arrays
+    arrays: ShopArrays
     schedule: Schedule
     unordered: Matrix
     now: np.ndarray  # the values that the variables have in the schedule
@@ -101,7 +94,7 @@ class Programme:
         return with_lots(self.arrays, schedule, self.lots(values), schedule.when)
 
 
-def programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> Programme:
+def programme(arrays: ShopArrays, schedule: Schedule, penalty: float | None) -> Programme:
     """Overruns are allowed at `penalty` a unit, and not at all if that is None."""
     periods, operations = arrays.unit.shape
     shapes = [(periods + 1, operations), arrays.unit.shape, arrays.capacity.shape, arrays.capacity.shape]
@@ -150,9 +143,10 @@ def programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> Prog
         return [(level[t + 1, o], factor), (level[t, o], -factor)]
 
     there = arrays.present(schedule.lots)
-    unit = paces(arrays, schedule)
-    machine = arrays.w_machine[schedule.ways]
-    setup = setups(arrays, schedule)[0]
+    work = arrays.work(schedule)
+    unit = work.pace
+    machine = work.machine
+    setup = work.setup
 
     def finish(t: np.ndarray, o: np.ndarray) -> Terms:  # (36), less the set-up
         return [(start[t, o], 1.0), *units(t, o, unit[t, o])]
@@ -180,7 +174,7 @@ def programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> Prog
     at_most([*finish(t, o), (overrun[t, o], -1.0)], closes[t, o] - setup[t, o])  # (38)
 
     now = np.zeros(ends[-1])
-    load = loads(arrays, schedule)
+    load = loads(arrays, work)
     now[level] = present
     now[start] = begins
     now[overtime] = load - arrays.capacity
@@ -219,17 +213,17 @@ def programme(arrays: Arrays, schedule: Schedule, penalty: float | None) -> Prog
     A.eliminate_zeros()
     integer = np.isin(np.arange(len(cost)), level) & arrays.whole_units
     matrix = Matrix(cost, 0, A, np.full(len(limit), -np.inf), limit, low, high, integer)
-    on = np.where(there & arrays.queued(unit + setup), machine, -1)
+    on = np.where(there & arrays.present(unit + setup), machine, -1)
     return Programme(arrays, schedule, matrix, now.clip(low, high), level, start, unit, setup, there, on)
 
 
-def lp_seconds(arrays: Arrays) -> float:
+def lp_seconds(arrays: ShopArrays) -> float:
     """Roughly how long `polish` takes. The formula fits generated instances of 300 and of 2,000 lots."""
     return 0.005 + 1.5e-7 * arrays.unit.size**2
 
 
 def polish(
-    arrays: Arrays,
+    arrays: ShopArrays,
     schedule: Schedule,
     penalty: float | None,
     seconds: float,

@@ -5,11 +5,14 @@ import time
 import numpy as np
 
 from ilsp.methods.run import SAME_COST
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.schedule import Schedule, levels, score, with_lots
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.schedule import levels, score
+
+from ..schedules.arrays import ShopArrays
+from ..schedules.plans import with_lots
 
 
-def pruned(arrays: Arrays, schedule: Schedule, ends: float) -> Schedule:
+def pruned(arrays: ShopArrays, schedule: Schedule, ends: float) -> Schedule:
     """A solver makes such lots wherever they cost nothing. They stay only where they save something."""
     if not arrays.has_surplus.any():
         return schedule

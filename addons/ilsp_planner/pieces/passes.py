@@ -11,8 +11,8 @@ from ilsp.methods import local_search, rolling
 from ilsp.methods.run import Run
 from ilsp.models import sizes
 from ilsp.models.common import Model
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.schedule import Schedule, overruns
+from ilsp.schedules.arrays import Arrays, Schedule
+from ilsp.schedules.schedule import overruns
 
 from .rounds import NOTE, rounds
 from .searching import find_room, search_in_pieces

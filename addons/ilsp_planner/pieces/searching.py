@@ -11,7 +11,8 @@ from ilsp.methods.rolling import room_for
 from ilsp.methods.run import Run
 from ilsp.models import precedence, solutions
 from ilsp.models.elastic import make_elastic
-from ilsp.schedules.schedule import Schedule, overruns
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.schedule import overruns
 
 from .choosing import KINDS, TIGHT_KINDS
 from .rounds import NOTE, rounds

@@ -10,7 +10,8 @@ from scipy import sparse
 
 from ilsp.methods.run import Run
 from ilsp.models.common import Model
-from ilsp.schedules.schedule import Schedule, order_by, starts
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.schedule import order_by, starts
 from ilsp.solvers.compiled import Compiled, solve_part
 from ilsp.solvers.matrix import Matrix
 
@@ -98,7 +99,7 @@ class Solution:
         arrays = self.run.arrays
         lots = self.table(self.x)
         order = order_by(arrays, lots, self.table(self.s) + self.table(self.f))
-        self.start = starts(arrays, Schedule(lots, arrays.own_ways, order, arrays.d_period))
+        self.start = starts(arrays, Schedule(lots, order, arrays.d_period))
         self.start += arrays.opens[:, None]
         self.finish = self.start + lots * arrays.unit
         self.values[self.s[self.periods]] = self.start[self.periods]

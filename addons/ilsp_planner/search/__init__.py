@@ -25,14 +25,16 @@ def compile_once() -> None:
         raise SolverError(f"{reason}; use {option('method', 'exact')} or {option('method', 'rh1-lo')}")
     from ilsp.problem.instance import Instance
     from ilsp.problem.records import Job, Machine, Operation
-    from ilsp.schedules.arrays import Arrays
 
+    from ..schedules.arrays import ShopArrays
     from . import kernel, state
     from .settings import Settings
 
     if kernel.is_ready():
         return
-    sample = Arrays.of(Instance("sample", 1, 1, [Machine("M", 0, [1], [0])], [Job("J", [Operation("M", 1)])]))
+    sample = ShopArrays.of(
+        Instance("sample", 1, 1, [Machine("M", 0, [1], [0])], [Job("J", [Operation("M", 1)])])
+    )
     notice = threading.Timer(
         5, print, ["Compiling the search. This happens once, and takes up to a minute."], {"file": sys.stderr}
     )

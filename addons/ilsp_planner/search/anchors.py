@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ilsp.problem.tolerances import time_slack
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.schedule import Schedule, starts
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.schedule import starts
+
+from ..schedules.arrays import ShopArrays
 
 TIME_PLAY = 50
 """A start has moved if it is off by this many times the checker's slack."""
@@ -29,13 +31,13 @@ class Anchors:
     price: float = 0
 
     @classmethod
-    def of(cls, arrays: Arrays, lots: np.ndarray, ways: np.ndarray, begins: np.ndarray) -> Anchors:
+    def of(cls, arrays: ShopArrays, lots: np.ndarray, ways: np.ndarray, begins: np.ndarray) -> Anchors:
         unit_play = UNIT_PLAY * lots + arrays.noise
         return cls(lots, ways, begins, unit_play, TIME_PLAY * time_slack(arrays.instance))
 
-    def same_start(self, arrays: Arrays, schedule: Schedule) -> np.ndarray:
+    def same_start(self, arrays: ShopArrays, schedule: Schedule) -> np.ndarray:
         return abs(starts(arrays, schedule) - self.starts) <= self.time_play
 
-    def changes(self, arrays: Arrays, schedule: Schedule) -> int:
+    def changes(self, arrays: ShopArrays, schedule: Schedule) -> int:
         moved = (schedule.ways != self.ways) | ~self.same_start(arrays, schedule)
         return int(((abs(schedule.lots - self.lots) > self.unit_play) | (moved & (self.lots > 0))).sum())

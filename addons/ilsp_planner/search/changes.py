@@ -5,15 +5,17 @@ from typing import Literal
 
 import numpy as np
 
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.schedule import Schedule, finishes, leaving_times, levels, overruns, with_lots
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.schedule import finishes, leaving_times, levels, overruns
 
+from ..schedules.arrays import ShopArrays
+from ..schedules.plans import with_lots
 from .cooling import Window
 from .tuning import EVEN, OFTEN, SELDOM
 
 
 def crossed(
-    arrays: Arrays, parent: Schedule, donor: Schedule, stretch: Window, rng: np.random.Generator
+    arrays: ShopArrays, parent: Schedule, donor: Schedule, stretch: Window, rng: np.random.Generator
 ) -> Schedule:
     """Copy the donor's periods of the stretch. If that is the whole horizon, copy a part of each sequence."""
     if stretch == (0, arrays.periods - 1):
@@ -37,7 +39,9 @@ def crossed(
     return replace(child, held=copied(parent.held, donor.held))
 
 
-def _with_sequences(arrays: Arrays, parent: Schedule, donor: Schedule, rng: np.random.Generator) -> Schedule:
+def _with_sequences(
+    arrays: ShopArrays, parent: Schedule, donor: Schedule, rng: np.random.Generator
+) -> Schedule:
     """The lots between two places of the parent's sequence take the donor's sequence and machines."""
     order = parent.order.copy()
     ways = parent.ways.copy()
@@ -50,7 +54,7 @@ def _with_sequences(arrays: Arrays, parent: Schedule, donor: Schedule, rng: np.r
     return replace(child, held=parent.held)
 
 
-def kicked(arrays: Arrays, parent: Schedule, stretch: Window, rng: np.random.Generator) -> Schedule:
+def kicked(arrays: ShopArrays, parent: Schedule, stretch: Window, rng: np.random.Generator) -> Schedule:
     """Put off a delivery of the stretch by a period, preferably a cheap one, or bring one forward again."""
     when = parent.when.copy()
     period = np.maximum(parent.when, 0)
@@ -79,7 +83,7 @@ class Change:
     stretch: Window
     donor: Schedule  # only a crossover takes something from it
 
-    def of(self, arrays: Arrays, parent: Schedule, rng: np.random.Generator) -> Schedule:
+    def of(self, arrays: ShopArrays, parent: Schedule, rng: np.random.Generator) -> Schedule:
         if self.kind == "cross":
             return crossed(arrays, parent, self.donor, self.stretch, rng)
         return kicked(arrays, parent, self.stretch, rng)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.schedule import Schedule
+from ilsp.schedules.arrays import Schedule
 
+from ..schedules.arrays import ShopArrays
 from . import kernel, state
 from .budget import Budget
 from .settings import Settings, between
@@ -47,7 +47,7 @@ class Annealer:
     """`report` is told the cost of the best valid schedule of each cooling, as it goes."""
 
     def __init__(
-        self, arrays: Arrays, settings: Settings, report: Callable[[float], None] | None = None
+        self, arrays: ShopArrays, settings: Settings, report: Callable[[float], None] | None = None
     ) -> None:
         self.arrays = arrays
         self.settings = settings

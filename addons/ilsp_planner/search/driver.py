@@ -8,9 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ilsp.schedules.schedule import Schedule, score, with_lots
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.schedule import score
 
 from ..lp.polish import lp_seconds, polish, programme
+from ..schedules.plans import with_lots
 from .budget import Budget
 from .cooling import Annealer, Recipe, Window
 from .overtaking import overtaken

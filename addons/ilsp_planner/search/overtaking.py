@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ilsp.schedules.schedule import Schedule
+from ilsp.schedules.arrays import Schedule
 
 from ..lp.polish import Programme
 from ..lp.warm import Corner, WarmLP

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.schedule import Schedule, finishes, tardiness_costs
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.schedule import finishes, tardiness_costs
 
+from ..schedules.arrays import ShopArrays
 from .changes import Change, Kind
 from .cooling import Recipe, Window, into_last
 from .settings import Settings, between
@@ -55,7 +56,7 @@ class Population:
 
     def __init__(
         self,
-        arrays: Arrays,
+        arrays: ShopArrays,
         settings: Settings,
         founders: list[Member],
         rng: np.random.Generator,

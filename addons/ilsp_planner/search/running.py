@@ -9,11 +9,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from ilsp.methods.run import Run
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.schedule import Schedule
+from ilsp.schedules.arrays import Schedule
 
 from ..lp.pruning import pruned
+from ..schedules.arrays import ShopArrays
+from ..schedules.run import ShopRun
 from .budget import Budget, thread_count
 from .cooling import Annealer
 from .driver import Search
@@ -24,7 +24,7 @@ from .tuning import COOLING, FOUNDING, TIMING
 Result = TypeVar("Result")
 
 
-def check_seconds(arrays: Arrays) -> float:
+def check_seconds(arrays: ShopArrays) -> float:
     return TIMING.check[0] + TIMING.check[1] * arrays.unit.size
 
 
@@ -50,7 +50,7 @@ def in_background(
 
 
 def improve(
-    run: Run,
+    run: ShopRun,
     starts: Sequence[Schedule],
     *,
     iterations: int | None = None,

@@ -5,8 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from ilsp.schedules.arrays import Arrays
-
+from ..schedules.arrays import ShopArrays
 from .anchors import Anchors
 from .tuning import EVEN, SELDOM, SHOPS, WHOLE_LOTS, Mix
 
@@ -16,7 +15,7 @@ def between(ends: tuple[float, float], share: float) -> float:
     return ends[0] * (ends[1] / ends[0]) ** share
 
 
-def _mix(arrays: Arrays, crowding: float, whole_lots: float) -> Mix:
+def _mix(arrays: ShopArrays, crowding: float, whole_lots: float) -> Mix:
     """The mix goes the share `whole_lots` of the way to `WHOLE_LOTS`."""
     mix = Mix(*(between(ends, whole_lots) for ends in zip(Mix(), WHOLE_LOTS, strict=True)))
     job_moves = SHOPS.crowd_jobs ** (crowding * (1 - whole_lots))
@@ -31,7 +30,7 @@ def _mix(arrays: Arrays, crowding: float, whole_lots: float) -> Mix:
     )
 
 
-def _rotations(arrays: Arrays, lot_time: float) -> float:
+def _rotations(arrays: ShopArrays, lot_time: float) -> float:
     """Their share of all moves. They are for periods that have room for only a few of a machine's steps."""
     room = float(np.minimum(arrays.max_load, arrays.lengths[:, None]).mean())
     lots = max(room / lot_time, 1)
@@ -55,7 +54,7 @@ class Settings:
     anchors: Anchors | None = None  # in a calm re-plan
 
     @classmethod
-    def of(cls, arrays: Arrays) -> Self:
+    def of(cls, arrays: ShopArrays) -> Self:
         units = (arrays.total - arrays.made) / arrays.periods
         units = np.maximum(units, arrays.least_lot * arrays.has_surplus)
         setup_time, setup_cost = map(arrays.least, arrays.w_usual_setup)
@@ -83,5 +82,5 @@ class Settings:
         """Does a machine have room for only about one lot in a period? Rotations then do most of the work."""
         return self.rotations > SHOPS.rotations / 2
 
-    def for_whole_lots(self, arrays: Arrays, heat_unit: float, price_unit: float) -> Self:
+    def for_whole_lots(self, arrays: ShopArrays, heat_unit: float, price_unit: float) -> Self:
         return replace(self, mix=_mix(arrays, self.crowding, 1), heat_unit=heat_unit, price_unit=price_unit)

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.schedule import Schedule, with_lots
+from ilsp.schedules.arrays import Schedule
 
+from ..schedules.arrays import ShopArrays
+from ..schedules.plans import with_lots
 from .settings import Settings
 from .tuning import MOVES, Mix
 
@@ -96,7 +97,7 @@ def _table(kind: np.dtype, rows: int, /, **columns: Any) -> np.ndarray:
     return table
 
 
-def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
+def new_state(arrays: ShopArrays, settings: Settings, seed: int) -> State:
     (periods, operations) = arrays.unit.shape
     size = arrays.unit.size
     slots = arrays.capacity.size
@@ -241,7 +242,7 @@ def new_state(arrays: Arrays, settings: Settings, seed: int) -> State:
     )
 
 
-def load(arrays: Arrays, s: State, schedule: Schedule) -> None:
+def load(arrays: ShopArrays, s: State, schedule: Schedule) -> None:
     periods, operations = schedule.lots.shape
     level = np.minimum(arrays.made + schedule.lots.cumsum(axis=0), arrays.ceiling)
     level[-1] = np.maximum(level[-1], arrays.total)
@@ -253,7 +254,7 @@ def load(arrays: Arrays, s: State, schedule: Schedule) -> None:
         s.node["present"][: schedule.ways.size] = HELD * (schedule.held.ravel() > 0)
 
 
-def unload(arrays: Arrays, s: State, best: bool = False) -> Schedule:
+def unload(arrays: ShopArrays, s: State, best: bool = False) -> Schedule:
     """The present schedule, or the best valid one."""
     (periods, operations) = arrays.unit.shape
     size = arrays.unit.size
@@ -267,6 +268,6 @@ def unload(arrays: Arrays, s: State, best: bool = False) -> Schedule:
     order, ways = (part.astype(np.int64).reshape(periods, -1) for part in (order, ways))
     lots = np.diff(level.reshape(periods + 1, -1), axis=0)
     when = when.copy()
-    schedule = with_lots(arrays, Schedule(lots, ways // 2, order % operations, when), lots, when)
+    schedule = with_lots(arrays, Schedule(lots, order % operations, when, ways // 2), lots, when)
     held = s.old["start"][:size].reshape(periods, -1) * (ways % 2)
     return replace(schedule, held=held) if s.g["change_cost"][0] else schedule

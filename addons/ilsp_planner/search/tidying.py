@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from ilsp.methods.proofs import PRECISION
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.schedule import Schedule
+from ilsp.schedules.arrays import Schedule
 
+from ..schedules.arrays import ShopArrays
 from .budget import Budget
 from .cooling import Annealer, Recipe
 from .settings import Settings
 from .tuning import BREEDING, TIMING
 
 
-def tidied(arrays: Arrays, schedule: Schedule, ends: float, searched: int | None, seed: int) -> Schedule:
+def tidied(arrays: ShopArrays, schedule: Schedule, ends: float, searched: int | None, seed: int) -> Schedule:
     """A light reheat, with a faint cost for each lot and a fainter one for stock.
 
     Those are so small that the real cost acts as a hard limit.

@@ -8,14 +8,13 @@ import math
 
 import numpy as np
 
-from ilsp.schedules.arrays import Arrays
-
+from ..schedules.arrays import ShopArrays
 from .cooling import Weights
 from .state import State
 from .tuning import EVEN, WEIGHTING
 
 
-def favouring(arrays: Arrays, demand: int) -> Weights:
+def favouring(arrays: ShopArrays, demand: int) -> Weights:
     """One late demand weighs more in the first half, so that the rest of the schedule makes room for it."""
 
     def update(s: State, used: float) -> float:
@@ -25,7 +24,7 @@ def favouring(arrays: Arrays, demand: int) -> Weights:
     return update
 
 
-def insisting(arrays: Arrays, lot_time: float) -> Weights:
+def insisting(arrays: ShopArrays, lot_time: float) -> Weights:
     """Each demand of the single period weighs more for as long as it is late. The heat rises with them."""
     extra = np.zeros(len(arrays.d_cost))
 

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 from ilsp.errors import suggestion
 from ilsp.problem.instance import Instance
-from ilsp.problem.pauses import time_within
 
 from ..dates.dating import typed_date
+from ..dates.pauses import time_within
 
 
 def cramped_lots(instance: Instance) -> Iterator[tuple[tuple[int, int], str, float, float, float]]:

@@ -14,6 +14,7 @@ from ilsp.problem.records import STEP_FIELDS, WAY_FIELDS, Actual, Alternative, J
 
 from ..cells import text
 from ..cells.grid import Grid
+from ..shops.timing import usual_timing
 from . import dates, machine_times, steps
 from .changeovers import with_changeovers
 from .choosing import choose_tables
@@ -294,7 +295,9 @@ class Reader:
 
     def vet_lots(self, instance: Instance) -> None:
         """In periods, a smallest lot that fits no period is likely a slip."""
-        for (j, h), key, lot, work, room in cramped_lots(instance) if instance.timing == "periods" else ():
+        if usual_timing(instance) != "periods":
+            return
+        for (j, h), key, lot, work, room in cramped_lots(instance):
             table, row, column = self.cells["jobs", j, "operations", h, key]
             cause = f"a lot of {lot:g} units takes {work:g}, but its machine has at most {room:g} in a period"
             cure = (

@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ilsp.methods.dispatch import dispatch
-from ilsp.methods.run import Run
 from ilsp.problem.plan import Plan
-from ilsp.schedules.plans import from_plan, lot_tables, unchecked_plan
-from ilsp.schedules.schedule import Schedule, score
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.plans import lot_tables, unchecked_plan
+from ilsp.schedules.schedule import score
 
 from ..exact.diagnosis import require_feasible
 from ..exact.floors import simple_bound
+from ..schedules.dispatch import dispatch
+from ..schedules.plans import schedule_of, ways_of
+from ..schedules.run import ShopRun
 from ..search.anchors import Anchors
 from ..search.budget import THREADS, Budget
 from ..search.calm import calm_settings, first_tries
@@ -44,14 +46,15 @@ STAGES = Stages()
 class CalmReplan:
     """Keeps each checked plan that is the cheapest for its number of changes."""
 
-    def __init__(self, run: Run, old: Plan, before: Entries, price: float) -> None:
+    def __init__(self, run: ShopRun, old: Plan, before: Entries, price: float) -> None:
         assert run.past
         self.run = run
         self.old = old
         self.before = before
         self.past = run.past
         self.price = price
-        self.anchors = Anchors.of(run.arrays, *lot_tables(run.arrays, old)[:3])
+        lots, starts, _ = lot_tables(run.arrays, old)
+        self.anchors = Anchors.of(run.arrays, lots, ways_of(run.arrays, old), starts)
         self.by_changes: dict[int, tuple[float, Plan]] = {}
         self.rng = np.random.default_rng(run.seed)
 
@@ -93,7 +96,7 @@ class CalmReplan:
         arrays = self.run.arrays
         anchors = self.anchors
         s = STAGES
-        tries = first_tries(arrays, anchors, from_plan(arrays, self.old))
+        tries = first_tries(arrays, anchors, schedule_of(arrays, self.old))
         if 0 not in self.by_changes:
             best = self._stage(tries, s.fewest_price * self.price, s.fewest_share, iterations)
             if not (best.overrun or score(arrays, best.schedule)[0]):

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ilsp.problem.checker import time_slack
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Plan
+from ilsp.problem.tolerances import time_slack
 
 from ..dates import dating
 from .matching import old_lines

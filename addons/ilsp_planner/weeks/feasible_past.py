@@ -5,11 +5,12 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from ilsp.problem.checker import replay_of, time_slack, unit_slack
-from ilsp.problem.pauses import outside
 from ilsp.problem.plan import Lot, Plan
+from ilsp.problem.tolerances import time_slack, unit_slack
 
+from ..continuous.checker import replay_of
 from ..continuous.lots import last_needed, pinned
+from ..dates.pauses import outside
 from .moment import Moment
 
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from ilsp.advice import option
 from ilsp.errors import InputError
-from ilsp.problem.checker import replay_of
 from ilsp.problem.fields import MOST_PROBLEMS
 from ilsp.problem.instance import Instance
 from ilsp.problem.leaving import placed_in
 from ilsp.problem.plan import Delivery, Lot, Overtime, Plan
 
+from ..continuous.checker import replay_of
 from ..continuous.lots import booked_before
 from ..continuous.task import by_job, with_running_pins
 from ..dates import dating

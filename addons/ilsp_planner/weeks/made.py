@@ -3,9 +3,9 @@
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
-from ilsp.problem.checker import unit_slack
 from ilsp.problem.plan import Lot
 from ilsp.problem.records import Actual, Job
+from ilsp.problem.tolerances import unit_slack
 
 from .moment import Moment
 from .shipments import place_of

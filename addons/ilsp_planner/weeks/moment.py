@@ -6,14 +6,15 @@ from datetime import date
 from functools import cached_property
 
 from ilsp.advice import option
-from ilsp.errors import InputError, require_choice, require_number
+from ilsp.errors import InputError, require_number
 from ilsp.problem import limits
-from ilsp.problem.checker import time_slack
 from ilsp.problem.instance import Instance
-from ilsp.problem.plan import TIMINGS, Lot, Plan
+from ilsp.problem.plan import Lot, Plan
+from ilsp.problem.tolerances import time_slack
 
 from ..continuous.method import periods_until
 from ..dates.dating import hours_of_now, spoken_time
+from ..shops.timing import timing_of
 from .translation import Translation
 
 
@@ -54,24 +55,13 @@ class Moment:
         return max(min(lot.period, self.running), bisect_left(self.old.borders, end))
 
 
-def _timing(instance: Instance, plan: Plan, timing: str | None, has_now: bool) -> str:
-    must_be_continuous = has_now or plan.timing == "continuous"
-    timing = timing or ("continuous" if must_be_continuous else instance.timing)
-    require_choice("timing", timing, TIMINGS)
-    if timing == "periods":
-        instance.require_periods()
-        if must_be_continuous:
-            raise InputError(f"timing: a continuous plan, and the option {option('now')}, need continuous")
-    return timing
-
-
 def moment_of(
     instance: Instance, plan: Plan, done: int | None, now: float | str | date | None, timing: str | None
 ) -> Moment:
     """The end of period `done`, or `now`. A continuous plan never goes back before its own now."""
     if (done is None) == (now is None):
         raise InputError(f"say how far the work has got, with either {option('done')} or {option('now')}")
-    timing = _timing(instance, plan, timing, now is not None)
+    timing = timing_of(instance, timing, now, plan)
     horizon = instance.extended(plan.extra_periods, timing)
     if now is None:
         require_number(

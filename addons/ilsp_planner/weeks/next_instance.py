@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
-from ilsp.problem.families import families_after
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import iso
 from ilsp.problem.plan import Plan
@@ -17,6 +16,7 @@ from ..dates import dating
 from ..dates.calendar import Calendar
 from ..dates.hours import span_of, undated_spans
 from ..dates.working import usual_periods
+from ..shops.families import families_after
 
 
 def tidy(value: float) -> float:

@@ -8,22 +8,21 @@ from statistics import median
 
 from ilsp.errors import InputError, require_number
 from ilsp.methods.clock import Clock
-from ilsp.methods.dispatch import dispatch
 from ilsp.methods.proofs import none_found
-from ilsp.methods.run import Run
 from ilsp.methods.starting import check_request, load_libraries
 from ilsp.problem.checker import check
 from ilsp.problem.instance import Instance
-from ilsp.problem.origin import origin_of
 from ilsp.problem.plan import Plan
-from ilsp.schedules.arrays import Arrays
-from ilsp.schedules.plans import from_plan
 
 from ..continuous.method import effort_of, planned, require_pins_ahead
-from ..continuous.records import digest
 from ..continuous.task import Task, with_running_pins
 from ..dates.dating import spoken_time
 from ..exact.diagnosis import advising, require_feasible
+from ..schedules.arrays import ShopArrays
+from ..schedules.dispatch import dispatch
+from ..schedules.plans import schedule_of
+from ..schedules.run import ShopRun
+from ..shops.origin import digest, origin_of
 from .differences import Entries, is_over, lot_changes, lot_entries
 from .history import history
 from .moment import moment_of
@@ -63,14 +62,14 @@ class _Wish:
 
 def _in_periods(instance: Instance, past: Plan, old: Plan, before: Entries, wish: _Wish) -> Plan:
     price = wish.price
-    arrays = Arrays.following(instance, past)
+    arrays = ShopArrays.following(instance, past)
     open_ = {(instance.jobs[j - 1].name, number) for j, number in arrays.d_keys}
     old = replace(old, deliveries=[d for d in old.deliveries if (d.job, d.demand) in open_])
     load_libraries("highs", compiled=True)
     from ..search.running import improve  # these two need Numba
     from .calming import CalmReplan
 
-    run = Run(arrays, Clock(wish.time_limit), "highs", int(wish.seed), past=past)
+    run = ShopRun(arrays, Clock(wish.time_limit), "highs", int(wish.seed), past=past)
     remarks = []
     with run.clock.bar("replan", wish.progress), advising(run):
         if price:
@@ -85,7 +84,7 @@ def _in_periods(instance: Instance, past: Plan, old: Plan, before: Entries, wish
                 run.plan = calm.settled(calm.by_changes[calm.best][1])
                 remarks = [calm.summary(calm.best)]
         else:
-            first = [from_plan(arrays, old), dispatch(arrays, run.clock)]
+            first = [schedule_of(arrays, old), dispatch(arrays, run.clock)]
             if not sum(map(run.offer, first)):
                 require_feasible(run)
             with run.interruptible():

@@ -8,11 +8,11 @@ from typing import Any
 from ilsp.errors import InputError
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import iso, parsed
-from ilsp.problem.pauses import time_within
 from ilsp.problem.plan import Plan
 from ilsp.problem.records import Demand
 
 from ..cells import kinds
+from ..dates.pauses import time_within
 from ..editing import Edits, Original
 from ..editing.csvs import number_text
 from ..sheets import dates

@@ -7,13 +7,13 @@ from datetime import date
 from typing import Any
 
 from ilsp.errors import InputError, InputWarning, NoPlanError, require_number
-from ilsp.problem.checker import replay_of, time_slack
 from ilsp.problem.instance import Instance
-from ilsp.problem.origin import origin_of
 from ilsp.problem.plan import Delivery, Lot, Plan
+from ilsp.problem.tolerances import time_slack
 
-from ..continuous.records import digest
+from ..continuous.checker import replay_of
 from ..continuous.task import has_left, with_running_pins
+from ..shops.origin import digest, origin_of
 from .history import history
 from .moment import moment_of
 from .next_instance import next_instance, open_numbers, tidy

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ..errors import InputError
+from ilsp.errors import InputError
 
 PATIENCE = 60
 """The seconds to wait for a server's next answer."""

@@ -1,4 +1,4 @@
-"""What `Arrays` knows of the machines beyond their capacity: their pauses and their changeovers."""
+"""What `ShopArrays` knows of the machines beyond their capacity: their pauses and their changeovers."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..problem.instance import Instance
-from ..problem.kinds import Span
+from ilsp.problem.instance import Instance
+from ilsp.problem.kinds import Span
 
 Pauses = dict[tuple[int, int], list[Span]]
 """(period, machine) -> the spans in which it is down, from the start of that period. None is empty."""

@@ -1,13 +1,11 @@
-"""Lots that obey a minimum size and a multiple."""
+"""Lots that obey a minimum size and a multiple. The `arrays` are the `ShopArrays` of their instance."""
 
 from typing import Any
 
 import numpy as np
 
-from .arrays import Arrays
 
-
-def rounded(arrays: Arrays, units: Any, o: Any, up: bool = True) -> Any:
+def rounded(arrays: Any, units: Any, o: Any, up: bool = True) -> Any:
     """The nearest lot that is allowed for the operations `o`: no smaller if `up`, and else no larger."""
     least = arrays.least_lot[o]
     multiple = arrays.multiple[o]
@@ -18,7 +16,7 @@ def rounded(arrays: Arrays, units: Any, o: Any, up: bool = True) -> Any:
     return np.where(units > noise if up else units >= least - noise, np.maximum(lot, least), 0.0)
 
 
-def obeying(arrays: Arrays, lots: np.ndarray, before: np.ndarray) -> np.ndarray:
+def obeying(arrays: Any, lots: np.ndarray, before: np.ndarray) -> np.ndarray:
     """Lots that obey their rules, and that start from the levels `before`.
 
     A lot that is rounded up makes the next one smaller, and needs more from the step in front of it.

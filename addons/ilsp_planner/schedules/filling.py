@@ -5,17 +5,18 @@ import math
 
 import numpy as np
 
-from .arrays import Arrays
+from ilsp.schedules.lot_for_lot import work_left
+from ilsp.schedules.rules import around_pauses
+
+from .arrays import ShopArrays
 from .lot_rules import rounded
-from .rules import around_pauses
 
 PRIORITY_RULES = ("most-work", "cost-per-work", "cost-per-work-left")
 
 
-def priorities(arrays: Arrays, work: np.ndarray, weight: np.ndarray, rule: str) -> np.ndarray:
+def priorities(arrays: ShopArrays, work: np.ndarray, weight: np.ndarray, rule: str) -> np.ndarray:
     """Operation -> a key, lowest first. `weight` is what a job's delay costs per unit of time."""
-    so_far = work.cumsum()
-    left = so_far[arrays.last[arrays.job]] - so_far + work
+    left = work_left(arrays, work)
     if rule == "most-work":
         return -left
     if rule == "cost-per-work":
@@ -34,7 +35,7 @@ class Filling:
 
     def __init__(
         self,
-        arrays: Arrays,
+        arrays: ShopArrays,
         t: int,
         wanted: np.ndarray,
         key: np.ndarray,

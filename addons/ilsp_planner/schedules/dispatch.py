@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..schedules.arrays import Arrays
-from ..schedules.filling import PRIORITY_RULES, Filling, priorities
-from ..schedules.lot_rules import obeying
-from ..schedules.schedule import Schedule, clean, order_by, score
-from .clock import Clock
+from ilsp.methods.clock import Clock
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.schedule import clean, order_by, score
+
+from .arrays import ShopArrays
+from .filling import PRIORITY_RULES, Filling, priorities
+from .lot_rules import obeying
 from .targets import hasty_targets, thrifty_targets
 
 
@@ -41,7 +43,7 @@ Rule = str | DueDateRule
 
 
 def _fill(
-    arrays: Arrays,
+    arrays: ShopArrays,
     t: int,
     wanted: np.ndarray,
     stock: np.ndarray | None,
@@ -80,7 +82,7 @@ def _fill(
     )
 
 
-def _construct(arrays: Arrays, target: np.ndarray, rules: Sequence[Rule]) -> Schedule:
+def _construct(arrays: ShopArrays, target: np.ndarray, rules: Sequence[Rule]) -> Schedule:
     """What is still unmade in the last period is put there, even if it overruns."""
     level = arrays.made.copy()
     gone = np.zeros(len(arrays.last))
@@ -113,10 +115,10 @@ def _construct(arrays: Arrays, target: np.ndarray, rules: Sequence[Rule]) -> Sch
     places = np.zeros(arrays.unit.shape)
     for row, filling in zip(places, fillings, strict=True):
         row[filling.order] = range(len(filling.order))
-    return Schedule(lots, np.array([f.ways for f in fillings]), order_by(arrays, lots, places), when)
+    return Schedule(lots, order_by(arrays, lots, places), when, np.array([f.ways for f in fillings]))
 
 
-def _rule_sets(arrays: Arrays, by_due_dates: bool) -> Iterator[Sequence[Rule]]:
+def _rule_sets(arrays: ShopArrays, by_due_dates: bool) -> Iterator[Sequence[Rule]]:
     if arrays.rules == "all":
         yield [USUAL]
     if arrays.changeovers:
@@ -126,7 +128,7 @@ def _rule_sets(arrays: Arrays, by_due_dates: bool) -> Iterator[Sequence[Rule]]:
         yield ["most-work", *VARIED]
 
 
-def dispatch(arrays: Arrays, clock: Clock | None = None, by_due_dates: bool = False) -> Schedule:
+def dispatch(arrays: ShopArrays, clock: Clock | None = None, by_due_dates: bool = False) -> Schedule:
     """The best of some priority rules and targets. The result may overrun: `score` tells.
 
     `by_due_dates` adds a slow try with many rules in each period, from which the paper's methods start.

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..schedules.arrays import Arrays
+from .arrays import ShopArrays
 
 MOST_MERGED = 12
 """One lot serves at most this many periods. Looking further ahead takes time, and seldom pays."""
@@ -19,7 +19,7 @@ LEADS = (0.0, 0.5, 1.0, 2.0)
 """An even pace that ends this many periods early. A tight shop needs the room for its last routes."""
 
 
-def _extended(arrays: Arrays, gain: np.ndarray, fill: float, merge: bool) -> np.ndarray:
+def _extended(arrays: ShopArrays, gain: np.ndarray, fill: float, merge: bool) -> np.ndarray:
     """While the share `fill` of its machines lasts, a job makes later demand too.
 
     `gain[t, j]` is what it saves to have period t's demand made before t. With `merge`, that is a set-up,
@@ -54,7 +54,7 @@ def _extended(arrays: Arrays, gain: np.ndarray, fill: float, merge: bool) -> np.
     return target
 
 
-def thrifty_targets(arrays: Arrays) -> Iterator[np.ndarray]:
+def thrifty_targets(arrays: ShopArrays) -> Iterator[np.ndarray]:
     """Lots that are merged to save set-ups, or made a period ahead so that orders leave from stock."""
     if arrays.rules == "model2":  # it has no set-ups, and no order leaves from stock
         return
@@ -69,7 +69,7 @@ def thrifty_targets(arrays: Arrays) -> Iterator[np.ndarray]:
         yield _extended(arrays, exposed, AHEAD_FILL, merge=False)
 
 
-def hasty_targets(arrays: Arrays) -> Iterator[np.ndarray]:
+def hasty_targets(arrays: ShopArrays) -> Iterator[np.ndarray]:
     """Ever further ahead, for a shop in which nothing else fits."""
     ordered = arrays.cumulative(arrays.d_period)
     elapsed = np.arange(1, arrays.periods + 1)[:, None]

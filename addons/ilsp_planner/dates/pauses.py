@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 
-from .kinds import Span
+from ilsp.problem.kinds import Span
 
 
 def merged(spans: Iterable[Span]) -> tuple[Span, ...]:

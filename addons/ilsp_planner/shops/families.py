@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from .instance import Instance
-from .plan import Lot
-from .records import Changeover
+from ilsp.problem.instance import Instance
+from ilsp.problem.plan import Lot
+from ilsp.problem.records import Changeover
 
 
 def _in_turn(instance: Instance, lots: Iterable[Lot]) -> Iterator[tuple[Lot, str, str]]:

@@ -1,0 +1,77 @@
+"""A run on a shop with any fields. It starts from `dispatch`, and it may have a past."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ilsp.methods.run import Run
+from ilsp.problem.plan import Plan
+from ilsp.schedules.arrays import Schedule
+from ilsp.schedules.plans import unchecked_plan
+from ilsp.schedules.schedule import clean, order_by, overruns
+
+from .arrays import ShopArrays
+from .dispatch import dispatch
+
+MODEL_II_START = 5000
+"""Below this many lots, Model-II's dispatch plan is sometimes the better start for our own methods."""
+
+SLOW_START = ("model1", "model2", "rh1", "rh2", "rh1-lo")
+"""A solver gains little on its start, so these methods can afford the slow rules of `dispatch`."""
+
+
+@dataclass
+class ShopRun(Run):
+    arrays_of = staticmethod(ShopArrays.of)
+
+    arrays: ShopArrays
+    past: Plan | None = None  # in a re-plan, the periods that are done
+    blames_jobs: bool = False  # whether the reasons why there is no plan name any job
+
+    def first_schedules(self, method: str) -> list[Schedule]:
+        """The method `dispatch` gives a plan of Model-II where it can, to compare with the paper's."""
+        arrays = self.arrays
+        found = []
+        wider = arrays.rules == "all" and not arrays.instance.beyond_paper
+        if wider and (method == "dispatch" or arrays.unit.size < MODEL_II_START):
+            narrow = replace(arrays, rules="model2")
+            found.append(dispatch(narrow, self.clock))
+            if method == "dispatch" and self.offer_plan(unchecked_plan(narrow, found[0])):
+                return found
+        found.append(dispatch(arrays, self.clock, by_due_dates=method in SLOW_START))
+        for schedule in found:
+            self.offer(schedule)
+        return found
+
+    def completed(self, schedule: Schedule, periods: int) -> Schedule:
+        """Keep the first periods of a schedule, and let `dispatch` plan the others.
+
+        If its plan does not fit, the schedule's own lots and deliveries are the better start.
+        """
+        arrays = self.arrays
+        if periods == arrays.periods:
+            return schedule
+        left = schedule.when < periods
+        rest = dispatch(arrays.after(schedule.lots[:periods], left), by_due_dates=True)
+        when = schedule.when.copy()
+        when[~left] = rest.when + periods
+        lots = clean(arrays, np.vstack([schedule.lots[:periods], rest.lots]), when)
+        planned = Schedule(lots, np.vstack([schedule.order[:periods], rest.order]), when)
+        if not overruns(arrays, planned):
+            return planned
+        work = schedule.lots * arrays.unit
+        before = work.cumsum(axis=1) - work
+        middle = before - before[:, arrays.first[arrays.job]] + work / 2  # of each lot, if no lot has to wait
+        order = order_by(arrays, schedule.lots, middle)
+        return replace(schedule, order=np.vstack([schedule.order[:periods], order[periods:]]))
+
+    def with_past(self, future: Plan) -> Plan:
+        past = self.past
+        if not past:
+            return future
+        lots = [*past.lots, *future.lots]
+        deliveries = [*past.deliveries, *future.deliveries]
+        return replace(past, lots=lots, deliveries=deliveries, extra_periods=0)
+
+    def plan_of(self, schedule: Schedule) -> Plan:
+        return self.with_past(super().plan_of(schedule))

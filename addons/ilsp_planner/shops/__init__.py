@@ -1,0 +1,1 @@
+"""What the fields that the paper lacks mean: which values they may hold, and which plans are valid."""
