@@ -7,8 +7,8 @@ from . import addons
 from .errors import ContradictionWarning, InputError, InputWarning, InvalidPlanError, NoPlanError, SolverError
 from .problem.checker import check
 from .problem.instance import Instance
-from .problem.plan import Delivery, Lot, Overtime, Plan
-from .problem.records import Actual, Alternative, Changeover, Demand, Job, Machine, Operation, Pin, Stoppage
+from .problem.plan import Delivery, Lot, Plan
+from .problem.records import Alternative, Demand, Job, Machine, Operation
 
 if TYPE_CHECKING:
     from . import charts, datasets, models, solvers
@@ -19,13 +19,16 @@ if TYPE_CHECKING:
 
 __version__ = "0.4.0"
 __all__ = [
-    "Actual", "Alternative", "Changeover", "ContradictionWarning", "Delivery", "Demand", "InputError",
-    "InputWarning", "Instance", "InvalidPlanError", "Job", "Lot", "Machine", "NoPlanError", "Operation",
-    "Overtime", "Pin", "Plan", "SolverError", "Stoppage", "bound", "charts", "check", "datasets", "gantt",
-    "generate", "models", "read", "solve", "solvers", "stream", "write",
+    "Alternative", "ContradictionWarning", "Delivery", "Demand", "InputError", "InputWarning", "Instance",
+    "InvalidPlanError", "Job", "Lot", "Machine", "NoPlanError", "Operation", "Plan", "SolverError", "bound",
+    "charts", "check", "datasets", "gantt", "generate", "models", "read", "solve", "solvers", "stream",
+    "write",
 ]  # fmt: skip
 
-_PLANNERS = ("Calendar", "changes", "late_orders", "replan", "roll", "tables")
+_PLANNERS = (
+    "Actual", "Calendar", "Changeover", "Overtime", "Pin", "Stoppage", "changes", "late_orders", "replan",
+    "roll", "tables",
+)  # fmt: skip
 if addons.is_installed():
     __all__ += _PLANNERS
 

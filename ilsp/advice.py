@@ -1,8 +1,10 @@
 """A message must advise only what its reader can do, in the words that she would type."""
 
+import sys
 from contextvars import ContextVar
 from importlib.util import find_spec
 
+IN_BROWSER = sys.platform == "emscripten"
 ON_COMMAND_LINE = ContextVar("on the command line", default=False)
 
 

@@ -17,7 +17,6 @@ from .methods.starting import check_request, load_libraries
 from .problem.checker import check
 from .problem.instance import Instance
 from .problem.plan import Plan
-from .schedules.arrays import RULES
 
 DEFAULTS = {"start": None, "iterations": None, "threads": None, "subproblems": "auto", "rules": "all"}
 """The options that only some methods take. A method that does not take one accepts just its default."""
@@ -76,7 +75,7 @@ def _load(function: str) -> Any:
 
 def _check_options(instance: Instance, name: str, options: dict[str, Any]) -> None:
     require_choice("subproblems", options["subproblems"], SUBPROBLEMS)
-    require_choice("rules", options["rules"], RULES)
+    require_choice("rules", options["rules"], ("all", "model2"))
     for key, default in DEFAULTS.items():
         if options[key] != default and key not in TABLE[name].options:
             *others, last = (other for other in TABLE if key in TABLE[other].options)
@@ -152,7 +151,7 @@ def solve(
 
     if start:
         extra_periods = max(extra_periods, start.extra_periods)
-    longer = instance.for_now().extended(extra_periods)
+    longer = instance.extended(extra_periods)
     rules = rules if "rules" in row.options else row.rules
     taken = {key: value for key, value in (options | {"prove": prove}).items() if key in row.options}
     taken.pop("rules", None)  # the arrays carry it
@@ -161,8 +160,8 @@ def solve(
     function: Any = _load(row.function) if row.function else lambda run, starts: {}
 
     clock = Clock(time_limit * (PLANNING_SHARE if overlap else 1))
-    arrays = _Run.arrays_of(longer, "batch" if overlap else flow, whole_units, rules)
-    run = _Run(arrays, clock, solver, int(seed), scope=row.scope)
+    settings: dict[str, Any] = {"clock": clock, "solver": solver, "seed": int(seed), "scope": row.scope}
+    run = _Run.on(longer, "batch" if overlap else flow, whole_units, rules, **settings)
     with clock.bar(method, progress), _diagnosed(run, method) as starts:
         fields = {"note": INTERRUPTED}
         with run.interruptible():
@@ -174,14 +173,8 @@ def solve(
         if overlap:
             plan = _streamed(instance, plan, 0, clock, solver)
     cost = check(instance, plan).require().cost
-    plan = replace(plan, proven_for=_scope(instance, plan.proven_for), origin=_origin(instance, "periods"))
-    return replace(plan, cost=cost, seconds=clock.elapsed, history=clock.history)
-
-
-def _scope(instance: Instance, proven_for: str) -> str:
-    if proven_for and instance.later:
-        return f"{proven_for}, without the orders that are left for later"
-    return proven_for
+    origin = _origin(instance, "periods")
+    return replace(plan, cost=cost, seconds=clock.elapsed, history=clock.history, origin=origin)
 
 
 def bound(
@@ -205,10 +198,11 @@ def bound(
     form = _load("EXACT" if instance.beyond_paper else "whole:MODEL_II")
     solve_relaxation = _load("relaxations:solve_relaxation")
     rules = "all" if instance.beyond_paper else "model2"
-    arrays = _Run.arrays_of(instance.for_now().extended(extra_periods), rules=rules)
-    run = _Run(arrays, Clock(time_limit), solver)
+    run = _Run.on(
+        instance.extended(extra_periods), "batch", False, rules, clock=Clock(time_limit), solver=solver
+    )
     with _diagnosed(run, kind):
-        return replace(solve_relaxation(run, kind, form), proven_for=_scope(instance, run.scope))
+        return solve_relaxation(run, kind, form)
 
 
 def _overlapper() -> Any:

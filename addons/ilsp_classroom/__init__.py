@@ -6,6 +6,12 @@ import jinja2
 
 from ilsp.errors import InputError
 
+HOMES = {
+    "browser_highs": ("highs_in_browser",),
+    "reports.cluster": ("on_dask",),
+}
+"""Module -> the names that `ilsp.addons` may look up in it."""
+
 TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("ilsp_classroom", ""), autoescape=True)
 
 

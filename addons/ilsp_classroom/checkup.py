@@ -31,14 +31,15 @@ def _require_one(cost: float | None) -> None:
 
 
 def _solver(name: str) -> str:
-    from ilsp.solvers import cbc_program, licensed
+    from ilsp.solvers import cbc_program
+    from ilsp_planner.licensed import LICENSED
 
     source = ""
     if name == "cbc":
         program, source = cbc_program.locate()
         if not program:
             raise _Missing("HiGHS stands in for it")
-    elif name in licensed.PACKAGES and not licensed.is_installed(name):
+    elif name in LICENSED and not LICENSED[name].is_installed():
         raise _Missing("it is optional")
     _require_one(ilsp.solvers.solve(ilsp.models.model2(_toy()), name, 60).objective)
     return f"{ilsp.solvers.version(name)}{source and f' from {source}'} solves the toy"

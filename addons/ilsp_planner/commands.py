@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Annotated, Any
 
+from typer import Argument
+
 import ilsp
 from ilsp.cli.desk import Desk
 from ilsp.cli.options import (
@@ -133,4 +135,18 @@ def roll(
     return 0
 
 
-COMMANDS = (replan, roll)
+def convert(
+    instance: InstanceFile,
+    out: Annotated[Path, Argument(help=".json, .xlsx, or no suffix for a folder of CSV files")],
+    period_length: PeriodLength = None,
+    encoding: Encoding = None,
+    layout: Layout = None,
+    force: Force = False,
+) -> None:
+    """Convert an instance between JSON, a workbook and a folder of CSV files."""
+    shop, _ = Desk(instance, None, period_length, encoding, layout, force).read([out], ilsp.Instance)
+    ilsp.write(shop, out)
+    print(f"wrote {out}")
+
+
+COMMANDS = (convert, replan, roll)

@@ -2,10 +2,10 @@
 
 import hashlib
 import os
-import sys
 from dataclasses import replace
 from pathlib import Path
 
+from ilsp.advice import IN_BROWSER
 from ilsp.errors import InputError
 from ilsp.files import read
 from ilsp.files.written import cache_folder
@@ -35,7 +35,7 @@ def scal_workbook(path: str | os.PathLike[str] | None = None, *, download: bool 
         return cached
     if not download:
         return None
-    if sys.platform == "emscripten":
+    if IN_BROWSER:
         raise InputError(
             f"download: Python in a browser cannot; get {_SCAL_URL}, upload it, and give its path"
         )

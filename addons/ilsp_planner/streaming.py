@@ -21,6 +21,7 @@ from .lp.polish import polish
 from .schedules.arrays import ShopArrays
 from .schedules.plans import schedule_of, with_lots
 from .schedules.run import ShopRun
+from .shops.later import for_now
 from .shops.timing import require_flow
 
 SAME_COST = 1e-6
@@ -69,7 +70,7 @@ def overlapped(
     borders = plan.horizon(instance).borders
     gone = [d for d in plan.deliveries if leaving_period(borders, d, d.demand_period or 1) <= plan.done]
     past = replace(streaming, lots=list(filter(plan.is_over, plan.lots)), deliveries=gone)
-    planned = instance.for_now({(d.job, d.demand) for d in plan.deliveries})
+    planned = for_now(instance, {(d.job, d.demand) for d in plan.deliveries})
     run = ShopRun(ShopArrays.following(planned, past), clock, solver, past=past)
     is_the_papers = not (instance.beyond_paper or plan.done)
     in_time = True

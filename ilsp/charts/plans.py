@@ -1,7 +1,7 @@
 """The Gantt chart."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import altair as alt
@@ -181,7 +181,7 @@ def gantt(
     if instance.extensions or plan.timing == "continuous":
         return addons.find("gantt")(instance, plan, period, title, width)
     check(instance, plan).require()
-    frames = {"work": views.work(instance, plan), "deliveries": views.deliveries(instance, plan)}
+    frames = {"work": views.work(instance, plan), "deliveries": views.deliveries(instance, plan.deliveries)}
     return gantt_chart(instance, plan, frames, period, title, width)
 
 
@@ -194,6 +194,7 @@ def gantt_chart(
     width: int,
     row: int | None = None,
     with_marks: Callable[[Chart, tuple[float, float]], list[Chart]] = lambda bars, span: [bars],
+    more_keys: Mapping[str, tuple[str, str]] = {},
 ) -> Chart:
     """Given a `row`'s height, a narrow lot bears its name upright. `with_marks` adds layers to the bars."""
     if title is None:
@@ -228,7 +229,7 @@ def gantt_chart(
         height=(28 if len(instance.jobs) <= 12 else 13) * max(len(leaving), 1),
         title=alt.Title("Deliveries", anchor="start", fontSize=11),
     )
-    charts = upper, lower, key([*instance.extensions, *frames], width)
+    charts = upper, lower, key(more_keys, width)
     return alt.vconcat(*charts, title=alt.Title(title, anchor="start"), spacing=6).resolve_scale(
         x="shared", color="independent"
     )

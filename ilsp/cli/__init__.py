@@ -55,8 +55,8 @@ def _top(version: bool = typer.Option(False, "--version", help="print the versio
 def command() -> Any:
     app = typer.Typer(add_completion=False, rich_markup_mode=None, callback=_top)
     app.info.context_settings = {"help_option_names": ["-h", "--help"]}
-    for module in filter(addons.is_installed, ("ilsp.cli.commands", *addons.COMMANDS)):
-        for function in import_module(module).COMMANDS:
+    for package in ("ilsp.cli", *filter(addons.is_installed, (addons.PLANNER, addons.CLASSROOM))):
+        for function in import_module(f"{package}.commands").COMMANDS:
             app.command()(function)
     return typer.main.get_command(app)
 

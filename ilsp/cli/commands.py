@@ -164,18 +164,4 @@ def generate(
     print(f"wrote {out}")
 
 
-def convert(
-    instance: InstanceFile,
-    out: Annotated[Path, Argument(help=".json, .xlsx, or no suffix for a folder of CSV files")],
-    period_length: PeriodLength = None,
-    encoding: Encoding = None,
-    layout: Layout = None,
-    force: Force = False,
-) -> None:
-    """Convert an instance between JSON, a workbook and a folder of CSV files."""
-    shop, _ = Desk(instance, None, period_length, encoding, layout, force).read([out], ilsp.Instance)
-    ilsp.write(shop, out)
-    print(f"wrote {out}")
-
-
-COMMANDS = (solve, stream, check, bound, generate, convert)
+COMMANDS = (solve, stream, check, bound, generate)

@@ -6,12 +6,12 @@ from typing import Any
 from pyomo.common.log import LoggingIntercept
 
 from ilsp.course.kit import EXERCISES
+from ilsp.course.kit.mistakes import Attempt
+from ilsp.course.kit.trying import Wrong
 
 from .. import solvers
 from ..errors import require_choice, require_number
 from .guard import Stopped, guarded
-from .mistakes import Attempt
-from .trying import Wrong
 
 
 @dataclass(frozen=True, repr=False)

@@ -17,9 +17,10 @@ from functools import partial, wraps
 from typing import Any, TypeVar
 
 from .. import addons
+from ..advice import IN_BROWSER
 from ..datasets import KIT, bundled
-from .trying import Answer
 
+Answer = Callable[..., Any]
 T = TypeVar("T")
 
 SECONDS = 18.0
@@ -68,7 +69,7 @@ class _Printed(io.StringIO):
 
 def _memory() -> int:
     """The bytes that this process holds, or 0 in a browser, which has a limit of its own."""
-    if sys.platform == "emscripten":
+    if IN_BROWSER:
         return 0
     import psutil
 

@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
+from .. import addons
 from ..charts.display import converter, say
 from ..errors import SolverError
 from ..files import jsonfile, written
@@ -59,7 +60,7 @@ def _outcomes(todo: dict[str, Task]) -> Generator[tuple[str, Json], None, None]:
 
     address = os.environ.get("ILSP_SCHEDULER")
     if address:
-        return runners.on_dask(todo, address)
+        return addons.find("on_dask", addons.CLASSROOM)(todo, address)
     return runners.local(todo, int(os.environ.get("ILSP_WORKERS") or runners.cores()))
 
 

@@ -1,11 +1,10 @@
-"""Run tasks on local processes or on Dask, and yield each outcome as it arrives."""
+"""Run tasks on local processes, and yield each outcome as it arrives."""
 
 import contextlib
 import multiprocessing
 import os
 import signal
 import threading
-import time
 from collections.abc import Generator
 from concurrent.futures import as_completed
 from typing import Any
@@ -16,13 +15,9 @@ import psutil
 from pyomo.common import dependencies
 from tqdm import tqdm
 
-from ..errors import InputError
 from .tasks import Json, Task, execute, failure
 
 Outcomes = Generator[tuple[str, Json], None, None]
-
-PATIENCE = 20
-"""Seconds to wait for a Dask worker."""
 
 
 def cores() -> int:
@@ -40,7 +35,7 @@ def kill_tree(pid: int | None) -> None:
         process.kill()
 
 
-def _execute(pickled: bytes) -> Json:
+def execute_pickled(pickled: bytes) -> Json:
     """Only cloudpickle can send a function from a notebook's cell to another process."""
     try:
         task = cloudpickle.loads(pickled)
@@ -70,7 +65,9 @@ def local(tasks: dict[str, Task], workers: int) -> Outcomes:
     context: Any = multiprocessing.get_context("spawn")
     pool = pebble.ProcessPool(min(workers, cores(), len(tasks)), initializer=_prepare_worker, context=context)
     try:
-        futures = {pool.schedule(_execute, [cloudpickle.dumps(task)]): key for key, task in tasks.items()}
+        futures = {
+            pool.schedule(execute_pickled, [cloudpickle.dumps(task)]): key for key, task in tasks.items()
+        }
         for future in as_completed(futures):
             yield (
                 futures[future],
@@ -79,50 +76,3 @@ def local(tasks: dict[str, Task], workers: int) -> Outcomes:
     finally:
         pool.stop()
         pool.join()
-
-
-def _require_workers(client: Any, address: str) -> None:
-    """Without this, Dask would wait for ever."""
-    try:
-        client.wait_for_workers(1, timeout=PATIENCE)
-    except TimeoutError:
-        raise InputError(
-            f"scheduler: {address} has had no workers for {PATIENCE} s; start one with: dask worker {address}"
-        ) from None
-
-
-def connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("scheduler: Dask is not installed; install ilsp with its extra 'dask'") from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"scheduler: {address} cannot be reached: {error}") from None
-    try:
-        _require_workers(client, address)
-    except InputError:
-        client.close()
-        raise
-    return client
-
-
-def on_dask(tasks: dict[str, Task], address: str) -> Outcomes:
-    """Tasks and outcomes go over the network, and Dask reruns the work of a worker that dies."""
-    with connect(address) as client:
-        futures = {
-            client.submit(_execute, cloudpickle.dumps(task), pure=False): key for key, task in tasks.items()
-        }
-        while futures:
-            done = [future for future in futures if future.done()]
-            if not done:
-                _require_workers(client, address)
-                time.sleep(0.1)
-            for future in done:
-                try:
-                    outcome = future.result()
-                except Exception as error:
-                    outcome = failure(repr(error))
-                yield futures.pop(future), outcome
-                future.release()

@@ -7,7 +7,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-THREADS = sys.platform != "emscripten"
+from ..advice import IN_BROWSER
+
+THREADS = not IN_BROWSER
 """A web browser gives Python neither threads nor processes."""
 
 

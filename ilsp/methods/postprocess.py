@@ -30,8 +30,6 @@ def overlapped(
     instance: Instance, plan: Plan, size: float, clock: Clock, solver: str
 ) -> tuple[Plan | None, bool]:
     """The best plan with transfers of this size, if one is found, and whether the time was enough."""
-    run = Run(
-        Arrays.of(plan.horizon(instance), "stream", plan.whole_units, transfer_size=size), clock, solver
-    )
+    run = Run(Arrays.of(plan.horizon(instance), "stream", plan.whole_units, size), clock, solver)
     in_time = offer_optimum(run, plan)
     return run.plan and replace(run.plan, extra_periods=plan.extra_periods), in_time

@@ -1,4 +1,4 @@
-"""The one place where a bound becomes a status, and where "no plan" is put into words."""
+"""The one place where a bound becomes a status."""
 
 import warnings
 from collections.abc import Iterable
@@ -49,17 +49,6 @@ def verdict(arrays: Arrays, cost: float, bounds: Iterable[float], scope: str) ->
     if best is not None and meets(arrays, best, cost):
         return {"status": "optimal", "bound": cost, "proven_for": scope}
     return {"status": "feasible", "bound": best, "proven_for": "" if best is None else scope}
-
-
-def no_plan(arrays: Arrays, scope: str, *reasons: str, also_others: bool = False) -> NoPlanError:
-    """A proof that `scope` has no plan. With `also_others`, the reasons rule out every valid plan."""
-    if arrays.rules == "all":
-        headline = f"No plan exists: no valid {arrays.flow} plan in periods{arrays.units_text} fits."
-    elif also_others:
-        headline = f"No plan exists: {scope} has no plan, and no other {arrays.flow} plan in periods fits."
-    else:
-        headline = f"{scope} has no plan."
-    return NoPlanError("\n".join([headline, *reasons]), proven=True)
 
 
 def none_found(method: str) -> NoPlanError:

@@ -41,4 +41,4 @@ def solve_relaxation(run: Run, kind: str, form: Formulation) -> Bound:
     certain = run.verdict()["bound"] if run.plan else max(run.bounds)
     value = value if doubtful else certain
     proven = proofs.meets(run.arrays, certain, value)
-    return Bound(kind, min(value, certain), value, proven, status, floor, seconds, run.scope)
+    return Bound(kind, min(value, certain), value, proven, status, floor, seconds, run.scope + run.proviso)

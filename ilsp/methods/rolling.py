@@ -2,31 +2,25 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from .. import addons
 from ..models import bounds, precedence, sizes, solutions
 from ..models.common import Model
-from ..models.elastic import make_elastic
 from ..models.precedence import Pair
 from ..problem.instance import Instance
 from ..problem.plan import Lot
 from ..schedules.arrays import Arrays, Schedule
-from ..schedules.schedule import finishes, overruns, score, tardiness_costs
+from ..schedules.schedule import finishes, overruns, tardiness_costs
 from ..solvers.compiled import Compiled
 from .run import SECONDS_PER_ROW, Run
 
 K = 100.0
 """The constant k of (43). `benchmarks/tune_k.py` compares values."""
-
-OVERRUN_PRICE = 25
-"""In an elastic iteration, an hour of overrun costs this many usual hours of tardiness. At 6 or less, the
-early iterations prefer an overrun to tardiness, and their sequences are then frozen."""
-
-SPARE_ROOM = 0.5
-"""An elastic model may overrun by this share of a period more than its start does."""
 
 EVEN_SHARE = 1 / 3
 """The iterations share this part of their time equally, and the rest by the tardiness of their periods."""
@@ -34,7 +28,10 @@ EVEN_SHARE = 1 / 3
 DEAD_END = (
     "The horizon ran into a dead end: the work of its last iteration did not fit, and was planned anew."
 )
-UNFINISHED = "The time was too short for some iterations, so dispatching rules planned their periods."
+UNFINISHED = "Some iterations found no solution in their time, so dispatching rules planned their periods."
+
+_loosen = addons.find("loosen", otherwise=lambda m, arrays, start: None)
+"""The planner lets a period overrun at a price, so that every iteration has a solution."""
 
 Solve = Callable[[Run, Model, float], str]
 """It solves a subproblem until the clock has only so many seconds left. An empty status means no solution."""
@@ -58,18 +55,17 @@ def subproblem(
     leaves: Mapping[tuple[int, int], int] | None = None,
     *,
     whole_units: bool = False,
-    room: float = 0,
+    prepare: Callable[[Model], None] = lambda m: None,
 ) -> Model:
     """The model of iteration `now` (from 1).
 
     `frozen` has the neighbours on each machine in earlier periods, and `leaves` the period in which
     each demand has left. A demand that is still open is not in it, or has `now` or later.
-    With `room`, the model is elastic, and each period may overrun by that time.
+    `prepare` may change the model before it gets its sequences.
     """
     m = precedence.without_conflicts(instance, f"{method} iteration {now}", whole_units)
     m.now = now
-    if room:
-        make_elastic(m, room, OVERRUN_PRICE)
+    prepare(m)
     precedence.add_fixed_order(m, list(frozen))
     precedence.add_conflicts(m, precedence.rivals(m, [now]))
     leaves = dict.fromkeys(m.DEMANDS, now) | dict(leaves or {})
@@ -90,11 +86,6 @@ def subproblem(
         bounds.add_own_work(m, future)
         bounds.add_put_off(m, future)
     return m
-
-
-def room_for(arrays: Arrays, start: Schedule) -> float:
-    """How far an elastic model must let its periods overrun, so that it holds this start."""
-    return score(arrays, start)[1] + SPARE_ROOM * arrays.length
 
 
 def rows(instance: Instance) -> int:
@@ -145,7 +136,7 @@ def _iterate(
         solutions.neighbours(arrays, past, range(now - 1)),
         dict(zip(arrays.d_keys, (past.when + 1).tolist(), strict=True)),
         whole_units=arrays.whole_units,
-        room=room_for(arrays, past) if overruns(arrays, past) else 0,
+        prepare=partial(_loosen, arrays=arrays, start=past),
     )
     solutions.set_start(m, arrays, past)
     status = solve(run, m, until)

@@ -9,14 +9,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from ..errors import NoPlanError
 from ..problem.checker import check
+from ..problem.instance import Instance
 from ..problem.plan import Plan
 from ..schedules.arrays import Arrays, Schedule
 from ..schedules.lot_for_lot import lot_for_lot
 from ..schedules.plans import unchecked_plan
-from ..schedules.schedule import stock_levels
 from . import proofs
 from .clock import Clock
 
@@ -36,18 +35,14 @@ SAME_COST = 1e-11
 
 @dataclass
 class Run:
-    """Among plans of equal cost, a run keeps the one with fewer lots, and then the one with less stock.
-
-    The planner's `ShopRun` starts from better schedules, and knows the fields that the paper lacks.
-    """
-
-    arrays_of = staticmethod(Arrays.of)
+    """The planner's `ShopRun` starts from better schedules, and knows the fields that the paper lacks."""
 
     arrays: Arrays
     clock: Clock
     solver: str = "cbc"
     seed: int = 0
     scope: str = ""  # the plans of which its proofs speak; by default, those of the arrays
+    proviso: str = ""  # what else a reader of its bound must know
     plan: Plan | None = None
     schedule: Schedule | None = None  # the last one that was kept
     bounds: list[float] = field(default_factory=list)
@@ -55,6 +50,11 @@ class Run:
 
     def __post_init__(self) -> None:
         self.scope = self.scope or self.arrays.scope
+
+    @classmethod
+    def on(cls, instance: Instance, flow: str, whole_units: bool, rules: str, **fields: Any) -> Run:
+        """Without the planner, the `rules` are always those of Model-II."""
+        return cls(Arrays.of(instance, flow, whole_units), **fields)
 
     @property
     def cost(self) -> float:
@@ -80,6 +80,10 @@ class Run:
         """The start for a rolling horizon's next iteration, once so many periods are frozen."""
         return schedule
 
+    def is_tidier(self, schedule: Any) -> bool:
+        """Is this schedule better than the kept one, which costs the same?"""
+        return False
+
     def plan_of(self, schedule: Schedule) -> Plan:
         return unchecked_plan(self.arrays, schedule)
 
@@ -87,9 +91,6 @@ class Run:
         """The plan with the checker's cost, or None if the checker refuses it."""
         verdict = check(self.arrays.instance, plan)
         return replace(plan, cost=verdict.cost) if verdict.valid else None
-
-    def _clutter(self, schedule: Schedule) -> tuple[int, float]:
-        return int(np.count_nonzero(schedule.lots)), float(stock_levels(self.arrays, schedule).sum())
 
     def offer(self, schedule: Schedule) -> bool:
         """Keep a schedule if the checker accepts it and it is better."""
@@ -102,10 +103,8 @@ class Run:
         with self.lock:
             if not math.isclose(valid.cost, self.cost, rel_tol=SAME_COST, abs_tol=1e-12):
                 better = valid.cost < self.cost
-            elif schedule and self.schedule:
-                better = self._clutter(schedule) < self._clutter(self.schedule)
             else:
-                better = False
+                better = bool(schedule) and self.is_tidier(schedule)
             if better:
                 self.plan = valid
                 self.schedule = schedule or self.schedule
@@ -127,10 +126,13 @@ class Run:
         """Count the result of a model that admits every plan in the scope. If it has none, say `reason`."""
         if result.status == "infeasible":
             if self.plan is None:
-                raise proofs.no_plan(self.arrays, self.scope, reason)
+                raise self.no_plan(reason)
             self.bounds.append(math.inf)
         elif result.bound is not None:
             self.bounds.append(result.bound)
+
+    def no_plan(self, *reasons: str) -> NoPlanError:
+        return NoPlanError("\n".join([f"{self.scope} has no plan.", *reasons]), proven=True)
 
     def is_proven(self) -> bool:
         """Has a bound met the best plan, so that all further work is in vain?"""
@@ -143,4 +145,4 @@ class Run:
 
     def verdict(self) -> dict[str, Any]:
         """The status and the bound of the best plan, as fields of a `Plan`."""
-        return proofs.verdict(self.arrays, self.cost, self.bounds, self.scope)
+        return proofs.verdict(self.arrays, self.cost, self.bounds, self.scope + self.proviso)

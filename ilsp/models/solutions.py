@@ -1,7 +1,7 @@
 """From a solved model to a plan, and from a schedule to a model's starting values."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -29,15 +29,13 @@ def queues(arrays: Arrays, order: np.ndarray) -> list[list[int]]:
     return result
 
 
-def neighbours(
-    arrays: Arrays, schedule: Schedule, periods: Iterable[int], without: Collection[int] = ()
-) -> list[Pair]:
-    """Successive operations on each machine, passing over the jobs in `without`. Arguments count from 0."""
+def neighbours(arrays: Arrays, schedule: Schedule, periods: Iterable[int]) -> list[Pair]:
+    """Successive operations on each machine. The `periods` count from 0."""
     return [
         (*arrays.keys[a], *arrays.keys[b], t + 1)
         for t in periods
         for queue in queues(arrays, schedule.order[t])
-        for a, b in pairwise(o for o in queue if arrays.job[o] not in without)
+        for a, b in pairwise(queue)
     ]
 
 
@@ -120,7 +118,7 @@ def with_prompt_deliveries(m: Model) -> Plan:
 def earliest_plan(m: Model) -> Plan:
     """The checked plan of a solved Model-II or streaming model, with every lot as early as it can start."""
     plan = chosen_plan(m)
-    arrays = Arrays.of(m.instance, plan.flow, plan.whole_units, "model2", plan.transfer_size)
+    arrays = Arrays.of(m.instance, plan.flow, plan.whole_units, plan.transfer_size)
     return _checked(m, unchecked_plan(arrays, to_schedule(m, arrays)))
 
 
@@ -144,13 +142,8 @@ def set_start(m: Model, arrays: Arrays, schedule: Schedule) -> None:
     for (j, d), t in _start_deliveries(m, schedule).items():
         m.F[j, d].set_value(m.f[j, m.last[j], t].value, skip_validation=True)
         m.Tr[j, d].value = max(m.F[j, d].value - m.due[j, d], 0)
-    if hasattr(m, "z"):
-        set_start_order(m, arrays, schedule)
-
-
-def set_start_order(m: Model, arrays: Arrays, schedule: Schedule) -> None:
     ranks = [dict(zip(arrays.keys, row, strict=True)) for row in schedule.order.argsort(axis=1).tolist()]
-    for (j, h, k, l, t), z in m.z.items():
+    for (j, h, k, l, t), z in getattr(m, "z", {}).items():
         z.value = int(ranks[t - 1][j, h] < ranks[t - 1][k, l])
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, is_dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice
 from types import NoneType
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
@@ -32,7 +32,7 @@ class Shape:
     rule: Callable[[Any], str] | None
     record: Any  # a class, the name of one of the planner's, or None
 
-    @property
+    @cached_property
     def kind(self) -> Any:
         return addons.find(self.record) if isinstance(self.record, str) else self.record
 
@@ -82,10 +82,9 @@ class Record:
             elif shape.is_whole and isinstance(value, float) and value % 1 == 0:
                 object.__setattr__(self, name, int(value))
             if shape.record and not (shape.may_be_none and value is None):
-                kind = shape.kind
                 for entry in value if shape.is_list else [value]:
-                    if not isinstance(entry, kind):
-                        cause = f"needs a record of the kind {kind.__name__}, not {str(entry)[:40]!r}"
+                    if not isinstance(entry, shape.kind):
+                        cause = f"needs a record of the kind {shape.kind.__name__}, not {str(entry)[:40]!r}"
                         raise FieldErrors([((shape.key,), cause)])
 
 

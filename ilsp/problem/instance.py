@@ -1,6 +1,6 @@
 """The problem: machines, jobs with their routes and demands, and a horizon of periods."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
@@ -11,8 +11,8 @@ from ..advice import option, usable
 from ..errors import InputError, require_number
 from . import fields, limits, validation
 from .fields import label
-from .kinds import Amount, Calendar, Name, PastPeriods, Period
-from .records import LOT_RULES, STEP_FIELDS, Actual, Demand, Job, Machine, Pin
+from .kinds import Actual, Amount, Calendar, Name, PastPeriods, Period, Pin
+from .records import LOT_RULES, STEP_FIELDS, Job, Machine
 from .tabular import Tables, html_summary
 
 if TYPE_CHECKING:
@@ -139,23 +139,6 @@ class Instance(fields.Record):
         """The orders that are left for later, each as its job and its position there, from 1."""
         return [(job.name, n) for job in self.jobs for n, d in enumerate(job.demands, 1) if d.later]
 
-    def for_now(self, anyway: Collection[tuple[str, int]] = ()) -> Self:
-        """What a method has to plan.
-
-        An order that is left for later gets no units, unless it is in `anyway`.
-        """
-        if not self.later:
-            return self
-
-        def now(job: Job, number: int, demand: Demand) -> Demand:
-            left = demand.later and (job.name, number) not in anyway
-            return replace(demand, later=False, quantity=0 if left else demand.quantity)
-
-        jobs = [
-            replace(job, demands=[now(job, *pair) for pair in enumerate(job.demands, 1)]) for job in self.jobs
-        ]
-        return replace(self, jobs=jobs)
-
     def extended(self, extra_periods: int, timing: str = "periods") -> Self:
         """Add periods that hold no demand, and that repeat the last one.
 
@@ -183,8 +166,7 @@ class Instance(fields.Record):
 
     def tables(self) -> dict[str, list[list[Any]]]:
         """The instance as tidy tables, each with its header row first. These are the workbook's sheets."""
-        kind = addons.find("Sheets") if self.extensions else Tables
-        return kind(self).all()
+        return addons.find("Sheets", otherwise=Tables)(self).all()
 
     def frames(self) -> dict[str, "pd.DataFrame"]:
         """The tidy tables as pandas frames. `ilsp.read` takes such a dict back."""

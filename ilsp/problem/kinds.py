@@ -124,5 +124,11 @@ Span = Annotated[tuple[float, float], _span_problem]
 Columns = Sequence[Annotated[tuple[str, Any], _column_problem]]
 """The user's own cells of a row, such as a customer's name, each with its heading."""
 
+Actual = Annotated[Any, "Actual"]
 Calendar = Annotated[Any, "Calendar"]
-"""The planner's record of that name."""
+Changeover = Annotated[Any, "Changeover"]
+Origin = Annotated[Any, "Origin"]
+Overtime = Annotated[Any, "Overtime"]
+Pin = Annotated[Any, "Pin"]
+Stoppage = Annotated[Any, "Stoppage"]
+"""The planner's records of these names."""

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 from . import fields
 from .fields import Problems, label
 from .instance import Instance
-from .kinds import Amount, Date, Figure, Periods, Place, Switch, Text
-from .origin import Origin
+from .kinds import Amount, Date, Figure, Origin, Overtime, Periods, Place, Switch, Text
 from .tabular import html_summary
 
 if TYPE_CHECKING:
@@ -23,7 +22,7 @@ def model_of(method: str, flow: str = "batch") -> str:
     return "Model-I" if method == "model1" else "Model-II with streaming" if flow == "stream" else "Model-II"
 
 
-class _Vetted(fields.Record):
+class Vetted(fields.Record):
     """Making a record that is not well formed raises `InputError`. The checker says whether it is valid."""
 
     def __post_init__(self) -> None:
@@ -32,7 +31,7 @@ class _Vetted(fields.Record):
 
 
 @dataclass(frozen=True)
-class Lot(_Vetted):
+class Lot(Vetted):
     """`machine` is named where the step has alternatives. None means the step's own.
 
     `scrap` is input that was spoilt, beside the good `quantity`. Only a lot that has begun has any.
@@ -51,16 +50,7 @@ class Lot(_Vetted):
 
 
 @dataclass(frozen=True)
-class Overtime(_Vetted):
-    """Hours that a continuous plan books, beyond the regular ones of a machine."""
-
-    machine: Text
-    start: Figure
-    finish: Figure
-
-
-@dataclass(frozen=True)
-class Delivery(_Vetted):
+class Delivery(Vetted):
     """`demand` counts from 1 in the job's list.
 
     `demand_period`, `quantity` and `id` repeat that demand, so that a re-plan finds it again after
@@ -79,7 +69,7 @@ class Delivery(_Vetted):
 
 
 @dataclass(frozen=True, repr=False)
-class Plan(_Vetted):
+class Plan(Vetted):
     """`status` is "optimal" only with a proof, and `bound` is proven or None. Both speak of the plans
     that `proven_for` names, such as "Model-II". The lots of the first `done` periods are history.
     `parts` are the part shipments of those periods, each with the `quantity` that left. The order's own

@@ -10,16 +10,16 @@ from typing import Any, Self
 from .fields import Record, label
 from .kinds import (
     Amount,
+    Changeover,
     Columns,
     Date,
     Due,
     LearningIndex,
     Name,
-    Period,
     Place,
-    Signed,
     Span,
     StepMachine,
+    Stoppage,
     Switch,
 )
 
@@ -31,30 +31,6 @@ STEP_FIELDS = ("setup_time", "setup_cost", "holding_cost", "opening_stock", *LOT
 
 WAY_FIELDS = ("unit_time", "learning_index", "setup_time", "setup_cost")
 """The numbers that an alternative may give."""
-
-
-def smallest_lot(least: float, multiple: float) -> float:
-    """The smallest lot of at least `least` units. A `multiple` of 0 allows any size."""
-    return multiple * max(math.ceil(least / multiple - 1e-9), 1) if multiple else least
-
-
-@dataclass(frozen=True)
-class Changeover:
-    """It is added to the set-up of a lot of the family `to`, if the machine's last lot was of `from_`."""
-
-    from_: Name
-    to: Name
-    time: Amount = 0
-    cost: Amount = 0
-
-
-@dataclass(frozen=True)
-class Stoppage(Record):
-    """Two ISO dates, each with or without a time. A plain date counts as a whole day."""
-
-    start: Date
-    end: Date
-    columns: Columns = label(())
 
 
 @dataclass(frozen=True)
@@ -128,10 +104,6 @@ class Operation(Record):
         """A step that takes no time waits for no machine, and does not change what it is set up for."""
         return bool(self.unit_time or self.setup_time)
 
-    def lot_for(self, units: float) -> float:
-        """The smallest lot that its rules allow, and that has at least these units."""
-        return smallest_lot(max(units, self.min_lot), self.lot_multiple)
-
     def time_in(self, period: int) -> float:
         """The time for one unit in a period: p * t^a."""
         return self.unit_time * float(period) ** self.learning_index
@@ -185,38 +157,3 @@ class Job(Record):
         places = list(range(1, len(self.operations) + 1))
         typed = [h if op.number is None else op.number for h, op in zip(places, self.operations, strict=True)]
         return typed if all(a < b for a, b in pairwise(typed)) else places
-
-
-@dataclass(frozen=True)
-class Pin(Record):
-    """A lot that the planner has fixed.
-
-    With `left`, the lot is under way already. At the time `start`, it has so many hours of work left.
-    """
-
-    job: Name
-    step: Place
-    quantity: Amount
-    start: Signed
-    machine: Name | None = None
-    left: Amount | None = None
-    date: Date | None = label()
-
-
-@dataclass(frozen=True)
-class Actual(Record):
-    """What really happened to a job in a period, where that differs from the plan.
-
-    `made` good units passed a `step`, and `scrap` more were spoilt there. Or `shipped` units left, for the
-    order `id` if one is named, and at `time` if that is known.
-    """
-
-    job: Name
-    period: Period
-    step: int | None = None
-    made: Amount | None = None
-    scrap: Amount | None = None
-    id: str | None = None
-    shipped: Amount | None = None
-    time: Amount | None = None
-    date: Date | None = label()

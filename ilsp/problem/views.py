@@ -1,7 +1,6 @@
 """A plan's lots and deliveries as frames, for the charts. The planner adds its own columns to them."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -10,19 +9,6 @@ from .plan import Delivery, Lot, Plan
 from .records import Demand
 
 Views = dict[str, pd.DataFrame]
-
-
-def shipments(instance: Instance, plan: Plan) -> Iterator[tuple[Delivery, float, bool]]:
-    """Each delivery with its units, and whether it is only a part of its order."""
-    demands = {job.name: job.demands for job in instance.jobs}
-    gone: dict[tuple[str, int], float] = defaultdict(int)
-    for part in plan.parts:
-        gone[part.job, part.demand] += part.quantity or 0
-        yield part, part.quantity or 0, True
-    for d in plan.deliveries:
-        quantity = demands[d.job][d.demand - 1].quantity
-        if quantity:
-            yield d, quantity - gone[d.job, d.demand], False
 
 
 def sorted_lots(plan: Plan) -> list[Lot]:
@@ -51,14 +37,9 @@ def orders(instance: Instance, keys: list[tuple[str, int]]) -> tuple[list[Demand
     return found, frame if "id" in instance.extensions else frame.drop(columns="id")
 
 
-def deliveries(instance: Instance, plan: Plan) -> pd.DataFrame:
-    leaving = list(shipments(instance, plan))
-    demands, frame = orders(instance, [(d.job, d.demand) for d, _, _ in leaving])
-    frame["leaves"] = pd.Series([d.time for d, _, _ in leaving], dtype=float)
-    parts = pd.Series([is_part for _, _, is_part in leaving], dtype=bool)
-    frame["lateness"] = (frame.leaves - frame.due).fillna(0).clip(lower=0).where(~parts, 0.0).astype(float)
+def deliveries(instance: Instance, leaving: Sequence[Delivery]) -> pd.DataFrame:
+    demands, frame = orders(instance, [(d.job, d.demand) for d in leaving])
+    frame["leaves"] = pd.Series([d.time for d in leaving], dtype=float)
+    frame["lateness"] = (frame.leaves - frame.due).fillna(0).clip(lower=0)
     frame["cost"] = frame.lateness * pd.Series([d.tardiness_cost for d in demands], dtype=float)
-    if plan.parts:
-        frame["quantity"] = [units for _, units, _ in leaving]
-        frame["part"] = parts
-    return frame
+    return frame[frame.quantity > 0]

@@ -18,13 +18,6 @@ from ..problem.instance import Instance
 from ..problem.plan import model_of
 from ..problem.tolerances import time_slack, unit_slack
 
-RULES = ("all", "model2")
-"""The plans to choose among: all that the checker accepts, or only those of Model-II.
-
-In Model-II an empty lot keeps a place in its route and on its machine, and an order that is in stock
-still waits for its job's work of that period.
-"""
-
 
 @dataclass(frozen=True)
 class Schedule:
@@ -49,7 +42,9 @@ class Work(NamedTuple):
     setup: np.ndarray  # the time before the first unit
     time: np.ndarray  # both together, for the whole lot
     earliest: np.ndarray  # from the start of the period
-    pauses: Mapping[tuple[int, int], Any] = {}  # (period, machine) -> the spans in which it is down
+    pauses: Mapping[
+        tuple[int, int], Any
+    ] = {}  # (period, machine) -> a function that gives a start and a finish
 
 
 @dataclass(frozen=True)
@@ -58,7 +53,6 @@ class Arrays:
     flow: str
     transfer_size: float
     whole_units: bool
-    rules: str
     opens: np.ndarray  # period -> its start
     lengths: np.ndarray
     capacity: np.ndarray  # [period, machine] -> regular time
@@ -79,11 +73,7 @@ class Arrays:
 
     @staticmethod
     def of(
-        instance: Instance,
-        flow: str = "batch",
-        whole_units: bool = False,
-        rules: str = "model2",
-        transfer_size: float = 0,
+        instance: Instance, flow: str = "batch", whole_units: bool = False, transfer_size: float = 0
     ) -> Arrays:
         machines = {machine.name: m for m, machine in enumerate(instance.machines)}
         operations = [op for job in instance.jobs for op in job.operations]
@@ -107,7 +97,6 @@ class Arrays:
             flow,
             transfer_size,
             whole_units,
-            rules,
             opens=np.array(instance.borders[:-1], float),
             lengths=np.array(instance.lengths, float),
             capacity=capacity,
@@ -139,17 +128,6 @@ class Arrays:
     def last(self) -> np.ndarray:
         """Job -> its last operation."""
         return self.first[1:] - 1
-
-    @property
-    def scope(self) -> str:
-        """The plans among which a method chooses, and of which its proofs speak."""
-        if self.rules == "model2":
-            return model_of("model2", self.flow)
-        return f"all {self.flow} plans in periods{self.units_text}"
-
-    @property
-    def units_text(self) -> str:
-        return " and whole units" if self.whole_units else ""
 
     @cached_property
     def step(self) -> np.ndarray:
@@ -186,15 +164,6 @@ class Arrays:
         """Operation -> a number of units that is only a solver's rounding."""
         return self.slack / 100
 
-    @cached_property
-    def d_earliest(self) -> np.ndarray:
-        """Demand -> the lowest value of `Schedule.when`."""
-        return self.d_period - (self.rules == "all")
-
-    def present(self, lots: np.ndarray) -> np.ndarray:
-        """Which of these lots take part in the schedule?"""
-        return (lots > 0) | (self.rules == "model2")
-
     def cumulative(self, when: np.ndarray) -> np.ndarray:
         """[period, job] -> units that have left by then, if demand d leaves in period when[d]."""
         leaving = np.zeros((self.periods, len(self.last)))
@@ -202,6 +171,20 @@ class Arrays:
         return leaving.cumsum(axis=0)
 
     # The planner overrides what follows.
+
+    @property
+    def scope(self) -> str:
+        """The plans among which a method chooses, and of which its proofs speak."""
+        return model_of("model2", self.flow)
+
+    @property
+    def d_earliest(self) -> np.ndarray:
+        """Demand -> the lowest value of `Schedule.when`."""
+        return self.d_period
+
+    def present(self, lots: np.ndarray) -> np.ndarray:
+        """Which of these lots take part in the schedule? In Model-II, an empty lot does too."""
+        return np.ones_like(lots, bool)
 
     @property
     def ceiling(self) -> np.ndarray:

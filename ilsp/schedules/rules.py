@@ -1,4 +1,4 @@
-"""When a lot can start and finish: behind a lot that streams, and around the pauses of its machine.
+"""When a lot can start behind a lot that streams.
 
 These functions take numbers or arrays, and call no others. So the planner can compile them for its search.
 """
@@ -27,20 +27,3 @@ def waits(
     last = fresh * feeder_pace - (stock + before_last) * pace
     last_but_one = earlier * feeder_pace - (stock + np.maximum(earlier - size, 0.0)) * pace
     return first, last, last_but_one
-
-
-def around_pauses(pauses: Any, ready: float, work: float, noise: float) -> tuple[float, float]:
-    """The start and the finish of some work. It may reach into a pause by `noise`, which is only rounding."""
-    start = ready
-    finish = ready + work
-    for i in range(len(pauses)):
-        down = pauses[i][0]
-        up = pauses[i][1]
-        if finish <= down + noise or work == 0:
-            break
-        if start < down - noise:
-            finish += up - down
-        elif start < up:
-            start = up
-            finish = up + work
-    return start, finish

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..problem.tolerances import TOLERANCE
 from .arrays import Arrays, Schedule, Work
-from .rules import around_pauses, before_last_transfer, waits
+from .rules import before_last_transfer, waits
 
 
 def levels(arrays: Arrays, lots: np.ndarray) -> np.ndarray:
@@ -82,7 +82,7 @@ def times(arrays: Arrays, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
             start[o] = max(start[o], free[m])
             finish[o] = start[o] + time[o]
             if work.pauses and (t, m) in work.pauses:
-                start[o], finish[o] = around_pauses(work.pauses[t, m], start[o], time[o], arrays.time_noise)
+                start[o], finish[o] = work.pauses[t, m](start[o], time[o])
             free[m] = finish[o]
         begins[t] = start
         ends[t] = finish
@@ -105,14 +105,6 @@ def leaving_times(arrays: Arrays, schedule: Schedule, finish: np.ndarray) -> np.
 def tardiness_costs(arrays: Arrays, schedule: Schedule, finish: np.ndarray) -> np.ndarray:
     """Demand -> what its lateness costs."""
     return arrays.d_cost * np.maximum(leaving_times(arrays, schedule, finish) - arrays.d_due, 0)
-
-
-def stock_levels(arrays: Arrays, schedule: Schedule) -> np.ndarray:
-    """[period, operation] -> units in its stock as the period ends."""
-    level = arrays.made + schedule.lots.cumsum(axis=0)
-    used = np.roll(level, -1, axis=1)
-    used[:, arrays.last] = arrays.cumulative(np.maximum(schedule.when, arrays.d_period))
-    return level - used
 
 
 def score(arrays: Arrays, schedule: Schedule) -> tuple[float, float]:

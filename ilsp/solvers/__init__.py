@@ -2,11 +2,9 @@
 
 import time
 from functools import cache
-from importlib import import_module
 from typing import Any
 
 from ..errors import require_number
-from . import licensed
 from .choice import SOLVERS, usable, version
 from .compiled import Compiled, Result
 from .request import Interrupted
@@ -31,8 +29,7 @@ def _warm_up() -> None:
 def prepare(solver: str) -> None:
     """Load all that a solve needs, and find the solver's program. Call this before a clock starts."""
     _warm_up()
-    if usable(solver) in licensed.PACKAGES:
-        import_module(licensed.PACKAGES[solver])
+    usable(solver)
 
 
 def solve(

@@ -20,9 +20,11 @@ from ..errors import SolverError
 from . import process
 from .appsi import as_pyomo, values_of
 from .cbc_log import read_bound
-from .cbc_program import locate
+from .cbc_program import locate, version
 from .matrix import lp_text
 from .request import Answer, Request
+
+__all__ = ["run", "version"]
 
 EXACT = ("-ratioGap", "0", "-allowableGap", "0", "-integerTolerance", "1e-8")
 """Left alone, cbcbox stops within 0.01% of its bound, and still prints "Optimal"."""

@@ -2,12 +2,15 @@
 
 import warnings
 from functools import cache
+from typing import Any
 
-from ..errors import SOLVERS, SolverError, require_choice
-from . import browser, cbc, cbc_program, highs, licensed
+from .. import addons
+from ..advice import IN_BROWSER
+from ..errors import SOLVERS, require_choice
+from . import cbc, cbc_program, highs
 from .request import Answer, Request
 
-_FREE = {"cbc": cbc, "highs": browser if browser.ACTIVE else highs}
+FREE = {"cbc": cbc, "highs": highs}
 
 
 @cache
@@ -18,9 +21,9 @@ def _say_once(message: str) -> None:
 def usable(solver: str) -> str:
     """The solver asked for, or HiGHS where there is no CBC."""
     require_choice("solver", solver, SOLVERS)
-    if solver in licensed.PACKAGES and not licensed.is_installed(solver):
-        raise SolverError(f"solver: {solver} is not installed; pip install {licensed.PACKAGES[solver]}")
-    if browser.ACTIVE:
+    if solver not in FREE:
+        addons.find("LICENSED")[solver].load()
+    if IN_BROWSER:
         return "highs"
     if solver == "cbc":
         program, source = cbc_program.locate()
@@ -32,13 +35,17 @@ def usable(solver: str) -> str:
     return solver
 
 
+def _backend(solver: str) -> Any:
+    """It has the functions `run` and `version`."""
+    if IN_BROWSER:
+        return addons.find("highs_in_browser", addons.CLASSROOM)
+    return FREE.get(solver) or addons.find("LICENSED")[solver]
+
+
 def version(solver: str) -> str:
     """The name and version of what `solve` would run."""
-    solver = usable(solver)
-    if solver == "cbc":
-        return cbc_program.version()
-    return _FREE[solver].version() if solver in _FREE else licensed.version(solver)
+    return _backend(usable(solver)).version()
 
 
 def run(solver: str, request: Request) -> Answer:
-    return _FREE[solver].run(request) if solver in _FREE else licensed.run(solver, request)
+    return _backend(solver).run(request)

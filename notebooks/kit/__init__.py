@@ -4,7 +4,6 @@ from importlib import import_module
 from pkgutil import iter_modules
 
 from ilsp.charts.display import say
-from ilsp.course.trying import Exercise
 
 from . import pictures
 from .drawing import large_type
@@ -12,6 +11,7 @@ from .lesson_12 import draw_changeovers
 from .paper import beside_paper, paper_table, report_runs
 from .showing import download, follow, has_search
 from .timelines import lot_sizes, timeline
+from .trying import Exercise
 from .watching import broken_rules, flip, show
 
 __all__ = [

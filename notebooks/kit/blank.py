@@ -7,7 +7,6 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ilsp import models
-from ilsp.course.trying import Answer, Wrong
 from ilsp.models.common import Model
 from ilsp.problem.instance import Instance
 from ilsp.problem.records import Demand, Job, Machine, Operation
@@ -15,6 +14,7 @@ from ilsp.problem.records import Demand, Job, Machine, Operation
 from . import witness
 from .judging import optimum, the_objective
 from .shops import backwards, crossing, in_seconds, one_press, two_jobs
+from .trying import Answer, Wrong
 from .witness import number
 
 GROUPS = {

@@ -10,11 +10,11 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 from pyomo.repn import generate_standard_repn
 
 from ilsp import solvers
-from ilsp.course.trying import Answer, NotLinear, Trial, Wrong
 from ilsp.errors import UnboundedError
 from ilsp.models.common import Model
 
 from . import witness
+from .trying import Answer, NotLinear, Trial, Wrong
 from .witness import number
 
 Row = tuple[tuple[tuple[str, float], ...], float]  # the weights of some variables, and their upper limit

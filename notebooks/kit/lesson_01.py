@@ -6,11 +6,11 @@ import altair as alt
 import pandas as pd
 
 from ilsp import models
-from ilsp.course.trying import Exercise
 
 from .drawing import Chart, slider
 from .judging import cases, rewrite
 from .shops import makers
+from .trying import Exercise
 
 
 def learning_curves() -> Chart:

@@ -7,12 +7,12 @@ import pandas as pd
 
 from ilsp import models
 from ilsp.charts.colours import NEUTRAL, PALE
-from ilsp.course.trying import Exercise
 from ilsp.models.common import Model
 
 from .drawing import BROWN, TEAL, Chart, slider
 from .judging import cases, objective, rule
 from .shops import in_seconds, makers, one_press, pressed_twice
+from .trying import Exercise
 
 
 def shelf() -> Chart:

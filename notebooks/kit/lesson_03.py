@@ -6,7 +6,6 @@ import pyomo.environ as pyo
 
 from ilsp import models
 from ilsp.charts.colours import FAULT, PALE
-from ilsp.course.trying import Answer, Exercise
 from ilsp.models.common import Model
 from ilsp.models.precedence import made
 
@@ -14,6 +13,7 @@ from .blank import whole_model2
 from .drawing import PURPLE, Chart, slider
 from .judging import alike, cases, rewrite, rule
 from .shops import crossing, in_seconds, makers, three_steps, two_jobs
+from .trying import Answer, Exercise
 
 
 def cut_or_restriction() -> Chart:

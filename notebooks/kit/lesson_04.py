@@ -6,13 +6,13 @@ from functools import partial
 import pyomo.environ as pyo
 
 from ilsp import models
-from ilsp.course.trying import Answer, Exercise, Wrong
 from ilsp.generator import generate
 from ilsp.models.common import Model
 from ilsp.problem.records import Demand
 
 from .judging import alike, cases, rewrite, same
 from .shops import crossing, makers, one_press, with_idle_conflicts
+from .trying import Answer, Exercise, Wrong
 
 
 def _floor(answer: Answer) -> None:

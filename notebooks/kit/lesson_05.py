@@ -8,12 +8,12 @@ import pandas as pd
 
 from ilsp import models
 from ilsp.charts.colours import NEUTRAL
-from ilsp.course.trying import Answer, Exercise, Wrong
 from ilsp.models.common import Model
 
 from .drawing import Chart
 from .judging import cases, rule
 from .shops import backwards, makers
+from .trying import Answer, Exercise, Wrong
 
 
 def roles() -> Chart:

@@ -6,7 +6,6 @@ import altair as alt
 
 from ilsp import models
 from ilsp.charts.colours import FAULT, NEUTRAL
-from ilsp.course.trying import Exercise
 from ilsp.models.common import Model
 from ilsp.models.overlap import add_overlap
 from ilsp.models.precedence import made
@@ -15,6 +14,7 @@ from ilsp.problem.instance import Instance
 from .drawing import PURPLE, TEAL, Chart, slider
 from .judging import cases, rewrite, rule
 from .shops import backwards, crossing, makers, three_steps, with_idle_conflicts
+from .trying import Exercise
 
 
 def trays(needed: int = 12, start: float = 16) -> Chart:

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from ilsp import models
-from ilsp.course.trying import Answer, Exercise, Wrong
 from ilsp.datasets import example
 from ilsp.problem.instance import Instance
 from ilsp.problem.records import Demand, Job, Machine, Operation
 
 from .judging import rule
 from .shops import crossing, makers, overtime_cost
+from .trying import Answer, Exercise, Wrong
 
 _MODEL_2 = makers(models.model2)
 

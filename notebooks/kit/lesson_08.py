@@ -6,11 +6,11 @@ import altair as alt
 import pandas as pd
 
 from ilsp import models
-from ilsp.course.trying import Answer, Exercise
 
 from .drawing import Chart, slider
 from .judging import cases, objective, optimum, rule, same
 from .shops import crossing, makers, overtime_cost, two_jobs
+from .trying import Answer, Exercise
 
 
 def one_order() -> Chart:

@@ -6,9 +6,9 @@ import altair as alt
 import pandas as pd
 
 from ilsp.charts.colours import NEUTRAL, PALE
-from ilsp.course.trying import Answer, Exercise, Wrong
 
 from .judging import cases
+from .trying import Answer, Exercise, Wrong
 
 STEPS = [
     (0, 0, "1. Start", "Anneal several plans.", "They are the population."),

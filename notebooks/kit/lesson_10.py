@@ -5,13 +5,13 @@ from typing import Any
 import pandas as pd
 
 from ilsp import models
-from ilsp.course.trying import Answer, Exercise, Wrong
 from ilsp.datasets import example
 from ilsp.files import read
 from ilsp.problem.instance import Instance
 
 from .judging import rule, same
 from .shops import makers
+from .trying import Answer, Exercise, Wrong
 
 _MODEL_2 = makers(models.model2)
 

@@ -8,12 +8,12 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from ilsp.charts.plans import job_colour
-from ilsp.course.trying import Exercise
 from ilsp.models.common import Model
 from ilsp.problem.instance import Instance
 from ilsp.problem.records import Demand, Job, Machine, Operation
 
 from .judging import cases, rule
+from .trying import Exercise
 
 Chart = Any
 

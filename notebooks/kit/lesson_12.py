@@ -10,12 +10,12 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from ilsp.charts.colours import JOBS, PALE
-from ilsp.course.trying import Exercise
 from ilsp.models.common import Model
 from ilsp.problem.instance import Instance
 from ilsp.problem.records import Demand, Job, Machine, Operation
 
 from .judging import cases, rule
+from .trying import Exercise
 
 WIDTH = 560
 HEIGHT = 300

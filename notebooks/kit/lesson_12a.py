@@ -5,13 +5,13 @@ from functools import partial
 import pyomo.environ as pyo
 
 from ilsp import models
-from ilsp.course.trying import Answer, Exercise
 from ilsp.models.common import Model, delivered
 from ilsp.models.precedence import made
 from ilsp.problem.instance import Instance
 
 from .judging import alike, cases, rule
 from .shops import crossing, two_jobs
+from .trying import Answer, Exercise
 
 
 def _scenario(shop: Instance, lost_cost: float = 2) -> Model:

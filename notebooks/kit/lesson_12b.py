@@ -6,12 +6,12 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ilsp import models
-from ilsp.course.trying import Exercise
 from ilsp.models.common import Model
 from ilsp.problem.instance import Instance
 from ilsp.problem.records import Demand, Job, Machine, Operation
 
 from .judging import cases, objective, rule
+from .trying import Exercise
 
 
 def _solar() -> Model:

@@ -1,8 +1,7 @@
 """The exercises of lesson 13."""
 
-from ilsp.course.trying import Exercise
-
 from .judging import cases
+from .trying import Exercise
 
 EXERCISES = {
     "13.1": Exercise(

@@ -7,11 +7,11 @@ import altair as alt
 import pyomo.environ as pyo
 
 from ilsp.charts.colours import PALE
-from ilsp.course.trying import Answer, Exercise, Trial
 from ilsp.models.common import Model
 
 from .drawing import PURPLE, TEAL, Chart, label, shape, slider
 from .judging import add_rows, alike, cases
+from .trying import Answer, Exercise, Trial
 
 
 def product_mix() -> Chart:

@@ -10,10 +10,10 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from ilsp.charts.colours import JOBS, NEUTRAL
-from ilsp.course.trying import Exercise
 from ilsp.models.common import Model
 
 from .judging import cases, objective, rule
+from .trying import Exercise
 
 Chart = Any
 

@@ -31,6 +31,7 @@ from ilsp_planner.schedules.arrays import ShopArrays
 from ilsp_planner.schedules.dispatch import dispatch
 from ilsp_planner.search import kernel, state
 from ilsp_planner.search.settings import Settings
+from ilsp_planner.shops.later import for_now
 
 BOOTH = """{"format": "ilsp-instance", "version": 3, "name": "demo", "periods": 2, "period_length": 40,
  "machines": [{"name": "booth", "overtime_cost": 40, "capacity": [32, 32], "max_overtime": [8, 8],
@@ -245,7 +246,7 @@ def drawn_shop(seed, monkeypatch):
     monkeypatch.setattr(judge, "MOST_LOTS_WITH_SEQUENCES", 999)
     size = rng.choice(["6:30:3:4", "3:3:1:12", "4:6:3:9"])
     shop = judge.draw_shop(rng, False) if seed % 2 else ilsp.generate(size, seed, due_rule="in-period")
-    return rng, judge.with_real_machines(rng, shop, 0.6).for_now()
+    return rng, for_now(judge.with_real_machines(rng, shop, 0.6))
 
 
 @pytest.mark.parametrize("first", range(0, 160, 40))

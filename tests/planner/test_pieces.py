@@ -12,10 +12,10 @@ from conftest import AMPLE, EXPECTED, case, near
 from ilsp.methods import local_search, rolling
 from ilsp.methods.clock import Clock
 from ilsp.models import precedence, solutions
-from ilsp.models.elastic import make_elastic
 from ilsp.schedules.schedule import overruns, score
 from ilsp.solvers.compiled import solve_part
 from ilsp_planner.pieces import choosing, passes, searching
+from ilsp_planner.pieces.elastic import make_elastic
 from ilsp_planner.pieces.repacking import repack
 from ilsp_planner.pieces.solution import Piece, Solution
 from ilsp_planner.pieces.steps import Steps
@@ -90,7 +90,7 @@ def test_an_elastic_model_holds_any_start_and_prices_its_overrun(seed):
     arrays = ShopArrays.of(instance)
     start = dispatch(arrays)
     m = precedence.without_conflicts(instance, "elastic", False)
-    make_elastic(m, rolling.room_for(arrays, start), 10)
+    make_elastic(m, arrays, start, 10)
     precedence.add_conflicts(m, precedence.rivals(m, m.PERIODS))
     solutions.set_start(m, arrays, start)
     solution = Solution(ShopRun(arrays, Clock(AMPLE)), m)

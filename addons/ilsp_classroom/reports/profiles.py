@@ -10,7 +10,6 @@ import nbformat
 
 from ilsp.datasets import bundled
 from ilsp.errors import InputError, suggestion
-from ilsp.experiments.parameters import check_value
 from ilsp.files import decoding
 
 
@@ -73,6 +72,8 @@ def read(
     profile: str, all_lessons: list[Lesson], overrides: dict[str, Any]
 ) -> tuple[str, dict[str, dict[str, Any]]]:
     """Return the profile's description, and all parameters of each lesson but `out`."""
+    from ilsp.course.kit.parameters import check_value  # the kit loads Pyomo and Altair
+
     shipped = {path.stem: path for path in (bundled("data") / "profiles").glob("*.toml")}
     path = shipped.get(profile, Path(profile))
     if not path.is_file():

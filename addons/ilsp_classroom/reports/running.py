@@ -12,6 +12,7 @@ from ilsp.experiments.batch import PURPOSE
 from ilsp.files import written
 
 from . import profiles, readme, records
+from .cluster import connect
 from .executing import Executor
 from .profiles import Lesson
 
@@ -58,7 +59,7 @@ def run(
             print(f"{name}: {records.in_words(parameters[name])}")
         return 0
     if scheduler:
-        runners.connect(scheduler).close()
+        connect(scheduler).close()
 
     out = out.resolve()
     if not force:

@@ -19,6 +19,7 @@ from ..dates.pauses import merged, outside, time_within, within
 from ..dates.working import Days, hours_of
 from ..shops.checker import ShopReplay
 from ..shops.families import changeovers_of
+from ..shops.later import for_now
 from .lots import is_whole, pinned_lots
 
 DUST = 1e-9
@@ -29,7 +30,7 @@ class ContinuousReplay(ShopReplay):
     """A machine counts as down outside its regular hours and its booked overtime."""
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        super().__init__(instance.for_now(set(instance.later)), plan)
+        super().__init__(for_now(instance, set(instance.later)), plan)
         self.now = plan.now
         self.moment = time_slack(self.instance) + DUST * self.borders[-1]
         self.whole = is_whole(instance)

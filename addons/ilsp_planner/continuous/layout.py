@@ -13,13 +13,14 @@ import numpy as np
 
 from ilsp.problem.kinds import iso
 from ilsp.problem.leaving import placed_in
-from ilsp.problem.plan import Delivery, Lot, Overtime, Plan
+from ilsp.problem.plan import Delivery, Lot, Plan
 from ilsp.problem.records import Job, Machine, Operation
 from ilsp.problem.tolerances import time_slack, unit_slack
 
 from ..dates.dating import leaving_date
 from ..dates.pauses import merged, time_within, within
 from ..dates.working import Days, hours_of
+from ..records import Overtime
 from ..shops.families import families_after
 from .cutting import can_overlap
 from .kernel import tables

@@ -6,9 +6,10 @@ from dataclasses import replace
 from itertools import accumulate
 
 from ilsp.problem.instance import Instance
-from ilsp.problem.plan import Lot, Overtime, Plan
-from ilsp.problem.records import Pin
+from ilsp.problem.plan import Lot, Plan
 from ilsp.problem.tolerances import time_slack
+
+from ..records import Overtime, Pin
 
 
 def pinned_lots(instance: Instance, lots: Iterable[Lot], slack: float) -> dict[int, Lot]:

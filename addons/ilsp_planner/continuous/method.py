@@ -19,6 +19,7 @@ from ilsp.problem.tolerances import time_slack
 from ..dates.dating import hours_of_now, spoken_time
 from ..search import obstacle
 from ..search.budget import thread_count
+from ..shops.later import for_now
 from ..shops.origin import origin_of
 from .annealer import Annealer
 from .bound import lower_bound
@@ -105,7 +106,7 @@ def _with_quotes(task: Task, effort: Effort) -> Plan:
 def planned(task: Task, effort: Effort, method: str, progress: bool | None) -> Plan:
     """The checked plan, with its bound if it has no history."""
     given = task.instance
-    task = replace(task, instance=given.for_now(set(given.later)))
+    task = replace(task, instance=for_now(given, set(given.later)))
     has_history = bool(task.past.deliveries or task.past.parts or task.change_cost or task.past.overtime)
     bound = 0.0
     with effort.clock.bar(method, progress):

@@ -10,6 +10,7 @@ from ilsp.problem.checker import check
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Delivery, Lot, Plan
 
+from ..shops.later import for_now
 from .annealer import Annealer
 from .dispatching import as_planned
 from .layout import Layout
@@ -39,7 +40,7 @@ def retimed(instance: Instance, plan: Plan, first: Sequence[Lot | Delivery] = ()
 
     The lots and deliveries in `first` go before all others.
     """
-    instance = instance.for_now({(d.job, d.demand) for d in plan.deliveries})
+    instance = for_now(instance, {(d.job, d.demand) for d in plan.deliveries})
     task = _parted(instance, plan)
     old = task.old or plan
     lead = task.past.now + max((d.time for d in plan.deliveries), default=0)

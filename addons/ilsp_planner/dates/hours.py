@@ -10,8 +10,9 @@ from ilsp.errors import Field, FieldErrors, InputError
 from ilsp.problem.fields import Problems
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import Span, backwards, date_problem, parsed
-from ilsp.problem.records import Machine, Stoppage
+from ilsp.problem.records import Machine
 
+from ..records import Stoppage
 from .calendar import Calendar, shifts
 from .pauses import merged, outside
 

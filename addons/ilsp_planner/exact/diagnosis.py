@@ -11,7 +11,6 @@ import numpy as np
 
 from ilsp.advice import option, usable
 from ilsp.errors import NoPlanError
-from ilsp.methods import proofs
 from ilsp.methods.clock import Clock
 from ilsp.methods.starting import load_libraries
 from ilsp.problem import limits
@@ -218,7 +217,7 @@ def _extra_periods(arrays: ShopArrays) -> str:
     most = min(limits.PERIODS, 20_000 // max(len(arrays.job), len(arrays.overtime_cost)))
     while clock.left and arrays.periods + extra <= most:
         periods = arrays.periods + extra
-        rules = arrays.flow, arrays.whole_units, arrays.rules, arrays.transfer_size
+        rules = arrays.flow, arrays.whole_units, arrays.transfer_size, arrays.rules
         longer = ShopArrays.of(arrays.instance.extended(extra), *rules)
         if score(longer, dispatch(longer, clock))[1] == 0:
             return f"A plan exists with {extra} more period(s), {periods} in all ({option('extra_periods')})."
@@ -264,7 +263,7 @@ def require_feasible(run: ShopRun) -> None:
         reasons[MOST_NAMED:] = [f"There are {len(reasons) - MOST_NAMED} more such reasons."]
     if reasons:
         run.blames_jobs = bool(jobs)
-        raise proofs.no_plan(arrays, scope, *reasons, also_others=general)
+        raise run.no_plan(*reasons, also_others=general)
 
 
 @contextmanager

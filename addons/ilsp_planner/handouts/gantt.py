@@ -6,7 +6,8 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from ilsp.charts.colours import CHANGEOVER, OVERTIME, PALE
+from ilsp.charts.colours import CHANGEOVER, JOBS, OVERTIME, PALE
+from ilsp.charts.key import BAR, STROKE
 from ilsp.charts.plans import DAY_WIDTH, LETTER, Chart, gantt_chart, time_axis
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import Span
@@ -96,7 +97,15 @@ def shop_chart(
             above.append(overtime_marks(views["overtime"], x, y, row))
         return [*below, bars, *above]
 
-    return gantt_chart(instance, plan, views | {"work": work}, period, title, width, row, with_marks)
+    keys = {}
+    if "changeovers" in instance.extensions:
+        keys["changeover"] = BAR, CHANGEOVER
+    if "down" in instance.extensions:
+        keys["the machine does not work"] = BAR, PALE
+        keys["a lot pauses"] = STROKE, JOBS[0]
+    if plan.overtime:
+        keys["overtime"] = STROKE, OVERTIME
+    return gantt_chart(instance, plan, views | {"work": work}, period, title, width, row, with_marks, keys)
 
 
 def gantt(instance: Instance, plan: Plan, period: int | None, title: str | None, width: int) -> Chart:

@@ -17,6 +17,7 @@ from ..continuous.lots import last_needed, pinned
 from ..continuous.task import has_left
 from ..dates import dating
 from ..dates.pauses import time_within
+from ..schedules.lot_rules import lot_for
 from .advising import Late, advice, time_text
 from .views import is_late, orders_served, shipments, tables
 
@@ -136,7 +137,7 @@ class _Explainer:
             )
         shared = run * max(1 - demand.quantity / lot.quantity, 0)
         units = f"{step} makes {lot.quantity:g} units in one lot, and the order has {demand.quantity:g}"
-        is_smallest = lot.quantity <= job.operations[lot.step - 1].lot_for(demand.quantity)
+        is_smallest = lot.quantity <= lot_for(job.operations[lot.step - 1], demand.quantity)
         rules = " Its lot rules allow no smaller lot." if is_smallest else ""
         yield _Cause(
             shared, f"{units}; the others add {self.time(shared)}.{rules}", is_shared=not is_smallest

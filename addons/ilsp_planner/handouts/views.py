@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import accumulate, pairwise
 from typing import Any
@@ -12,11 +12,11 @@ import pandas as pd
 from ilsp.problem import views
 from ilsp.problem.checker import check
 from ilsp.problem.instance import Instance
-from ilsp.problem.plan import Lot, Plan
+from ilsp.problem.plan import Delivery, Lot, Plan
 from ilsp.problem.records import Demand
 from ilsp.problem.tolerances import time_slack, unit_slack
 from ilsp.problem.verdict import Verdict
-from ilsp.problem.views import Views, shipments, sorted_lots
+from ilsp.problem.views import Views, sorted_lots
 
 from ..continuous.checker import replay_of
 from ..dates import dating
@@ -29,6 +29,19 @@ from ..shops.checker import ShopReplay
 
 def _dates(calendar: Calendar, dates: Iterable[date | None]) -> pd.Series:
     return pd.Series([dating.with_time(calendar, when) for when in dates], dtype="datetime64[s]")
+
+
+def shipments(instance: Instance, plan: Plan) -> Iterator[tuple[Delivery, float, bool]]:
+    """Each delivery with its units, and whether it is only a part of its order."""
+    demands = {job.name: job.demands for job in instance.jobs}
+    gone: dict[tuple[str, int], float] = defaultdict(int)
+    for part in plan.parts:
+        gone[part.job, part.demand] += part.quantity or 0
+        yield part, part.quantity or 0, True
+    for d in plan.deliveries:
+        quantity = demands[d.job][d.demand - 1].quantity
+        if quantity:
+            yield d, quantity - gone[d.job, d.demand], False
 
 
 def orders_served(instance: Instance, plan: Plan) -> dict[Lot, list[Demand]]:
@@ -101,10 +114,14 @@ def _overtime(instance: Instance, plan: Plan) -> pd.DataFrame:
 
 
 def _deliveries(instance: Instance, plan: Plan, replay: ShopReplay) -> pd.DataFrame:
-    frame = views.deliveries(instance, plan)
+    leaving = list(shipments(instance, plan))
+    frame = views.deliveries(instance, [delivery for delivery, _, _ in leaving])
+    if plan.parts:
+        frame["quantity"] = [units for _, units, _ in leaving]
+        frame["part"] = [is_part for _, _, is_part in leaving]
+        frame.loc[frame.part, ["lateness", "cost"]] = 0.0
     calendar = instance.calendar
     if calendar:
-        leaving = list(shipments(instance, plan))
         orders, _ = views.orders(instance, [(d.job, d.demand) for d, _, _ in leaving])
         dates = []
         after = []

@@ -14,13 +14,13 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
+from ilsp.advice import IN_BROWSER
 from ilsp.errors import SolverError
-from ilsp.solvers import browser
 from ilsp.solvers.compiled import solve_matrix
 from ilsp.solvers.matrix import Matrix
 from ilsp.solvers.request import Request
 
-if not browser.ACTIVE:
+if not IN_BROWSER:
     import highspy
 
 PRIMAL_SIMPLEX = 4
@@ -117,7 +117,7 @@ def best_values(
     A `start` is a good solution, and the columns that would have to be fixed to make it a corner of the LP.
     Without one, the interior point method is used.
     """
-    if browser.ACTIVE or matrix.integer.any():
+    if IN_BROWSER or matrix.integer.any():
         return solve_matrix("highs", Request(matrix, time.monotonic() + seconds, None, 1, quick=True)).values
     if start is None:
         return on_own_thread(_solve_here, matrix, seconds, None)

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ilsp.solvers import browser
+from ilsp.advice import IN_BROWSER
 from ilsp.solvers.matrix import Matrix
 
 from .quick import checked, load, loaded, solution
 
-if not browser.ACTIVE:
+if not IN_BROWSER:
     import highspy
 
 TIGHT = 1e-7

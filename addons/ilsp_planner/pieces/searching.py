@@ -7,14 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from ilsp.methods import local_search
-from ilsp.methods.rolling import room_for
 from ilsp.methods.run import Run
 from ilsp.models import precedence, solutions
-from ilsp.models.elastic import make_elastic
 from ilsp.schedules.arrays import Schedule
 from ilsp.schedules.schedule import overruns
 
 from .choosing import KINDS, TIGHT_KINDS
+from .elastic import make_elastic
 from .rounds import NOTE, rounds
 from .solution import Solution
 
@@ -34,7 +33,7 @@ def _holding(run: Run, schedule: Schedule, elastic: bool) -> Solution | None:
     run.clock.stage = "local search"
     m = precedence.without_conflicts(arrays.instance, "local search", arrays.whole_units)
     if elastic:
-        make_elastic(m, room_for(arrays, schedule), OVERRUN_PRICE)
+        make_elastic(m, arrays, schedule, OVERRUN_PRICE)
     precedence.add_conflicts(m, precedence.rivals(m, m.PERIODS))
     solutions.set_start(m, arrays, schedule)
     solution = Solution(run, m)

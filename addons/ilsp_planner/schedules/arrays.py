@@ -9,19 +9,19 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Plan
-from ilsp.problem.records import smallest_lot
 from ilsp.schedules.arrays import Arrays, Schedule, Work
-from ilsp.schedules.schedule import stock_levels
 
 from ..shops.families import families_after
-from .lot_rules import obeying
-from .machines import Changeovers, Pauses, pauses_of
+from ..shops.later import for_now
+from .lot_rules import obeying, smallest_lot
+from .machines import Changeovers, Pauses, around_pauses, pauses_of
 
 ONE_SETUP = 1e-6
 """A set-up is paid in full or not at all, so only this share of its cost can be rounding."""
@@ -37,8 +37,13 @@ def _fraction(value: float) -> Fraction:
 
 @dataclass(frozen=True, kw_only=True)
 class ShopArrays(Arrays):
-    """Its `capacity` and its `max_load` count only the time in which a machine is up."""
+    """Its `capacity` and its `max_load` count only the time in which a machine is up.
 
+    In Model-II an empty lot keeps a place in its route and on its machine, and an order that is in stock
+    still waits for its job's work of that period. Under the `rules` "all", neither is so.
+    """
+
+    rules: str  # "model2" keeps to the plans of Model-II, and "all" takes any that the checker accepts
     pauses: Pauses
     changeovers: Changeovers
     release: np.ndarray  # operation -> earliest start
@@ -56,10 +61,10 @@ class ShopArrays(Arrays):
         instance: Instance,
         flow: str = "batch",
         whole_units: bool = False,
-        rules: str = "model2",
         transfer_size: float = 0,
+        rules: str = "model2",
     ) -> ShopArrays:
-        plain = Arrays.of(instance, flow, whole_units, rules, transfer_size)
+        plain = Arrays.of(instance, flow, whole_units, transfer_size)
         machines = {machine.name: m for m, machine in enumerate(instance.machines)}
         operations = [op for job in instance.jobs for op in job.operations]
         ways = [way for op in operations for way in op.ways]
@@ -76,6 +81,7 @@ class ShopArrays(Arrays):
         release[plain.first[:-1]] = [job.release for job in instance.jobs]
         return ShopArrays(
             **vars(plain),
+            rules=rules,
             pauses=pauses,
             changeovers=Changeovers.of(instance),
             release=release,
@@ -93,8 +99,8 @@ class ShopArrays(Arrays):
     def following(cls, instance: Instance, past: Plan) -> ShopArrays:
         """What is left to plan after the finished periods in `past`, under the rules of that plan."""
         begun = {(d.job, d.demand) for d in (*past.deliveries, *past.parts)}
-        longer = instance.for_now(begun).extended(past.extra_periods)
-        whole = cls.of(longer, past.flow, past.whole_units, "all", past.transfer_size)
+        longer = for_now(instance, begun).extended(past.extra_periods)
+        whole = cls.of(longer, past.flow, past.whole_units, past.transfer_size, "all")
         number = {job.name: j for j, job in enumerate(instance.jobs)}
         passed = np.zeros((past.done, len(whole.job)))
         for lot in past.lots:
@@ -137,6 +143,23 @@ class ShopArrays(Arrays):
             d_cost=self.d_cost[~left],
             done=self.done + done,
         )
+
+    @property
+    def scope(self) -> str:
+        if self.rules == "model2":
+            return super().scope
+        return f"all {self.flow} plans in periods{self.units_text}"
+
+    @property
+    def units_text(self) -> str:
+        return " and whole units" if self.whole_units else ""
+
+    @cached_property
+    def d_earliest(self) -> np.ndarray:
+        return self.d_period - (self.rules == "all")
+
+    def present(self, lots: np.ndarray) -> np.ndarray:
+        return (lots > 0) | (self.rules == "model2")
 
     @property
     def has_setups(self) -> bool:
@@ -273,16 +296,29 @@ class ShopArrays(Arrays):
             cost[t, o] += c.cost[c.w_column[w] + before]
         return time, cost
 
+    @cached_property
+    def _around(self) -> dict[tuple[int, int], Any]:
+        return {
+            key: partial(around_pauses, spans, noise=self.time_noise) for key, spans in self.pauses.items()
+        }
+
     def work(self, schedule: Schedule) -> Work:
         ways = self._ways(schedule)
         pace = np.take_along_axis(self.w_unit, ways, axis=1)
         setup, _ = self._setups(schedule)
         earliest = self.earliest if schedule.held is None else np.maximum(self.earliest, schedule.held)
-        return Work(self.w_machine[ways], pace, setup, schedule.lots * pace + setup, earliest, self.pauses)
+        return Work(self.w_machine[ways], pace, setup, schedule.lots * pace + setup, earliest, self._around)
+
+    def stock_levels(self, schedule: Schedule) -> np.ndarray:
+        """[period, operation] -> units in its stock as the period ends."""
+        level = self.made + schedule.lots.cumsum(axis=0)
+        used = np.roll(level, -1, axis=1)
+        used[:, self.last] = self.cumulative(np.maximum(schedule.when, self.d_period))
+        return level - used
 
     def further_cost(self, schedule: Schedule) -> float:
         _, setups = self._setups(schedule)
-        holding = (stock_levels(self, schedule) @ self.holding).sum() if self.holding.any() else 0
+        holding = (self.stock_levels(schedule) @ self.holding).sum() if self.holding.any() else 0
         return float(setups.sum() + holding)
 
     def allowed(self, lots: np.ndarray) -> np.ndarray:

@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from ilsp.schedules.lot_for_lot import work_left
-from ilsp.schedules.rules import around_pauses
 
 from .arrays import ShopArrays
 from .lot_rules import rounded
+from .machines import around_pauses
 
 PRIORITY_RULES = ("most-work", "cost-per-work", "cost-per-work-left")
 

@@ -1,8 +1,21 @@
 """Lots that obey a minimum size and a multiple. The `arrays` are the `ShopArrays` of their instance."""
 
+import math
 from typing import Any
 
 import numpy as np
+
+from ilsp.problem.records import Operation
+
+
+def smallest_lot(least: float, multiple: float) -> float:
+    """The smallest lot of at least `least` units. A `multiple` of 0 allows any size."""
+    return multiple * max(math.ceil(least / multiple - 1e-9), 1) if multiple else least
+
+
+def lot_for(step: Operation, units: float) -> float:
+    """The smallest lot that the step's rules allow, and that has at least these units."""
+    return smallest_lot(max(units, step.min_lot), step.lot_multiple)
 
 
 def rounded(arrays: Any, units: Any, o: Any, up: bool = True) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -72,3 +73,23 @@ class Changeovers:
         so_far = np.append(0, table.cumsum())
         count = np.array(list(map(len, self.numbers)))[w_machine]
         return (so_far[self.w_column + count + 1] - so_far[self.w_column]) / np.maximum(count - 1, 1)
+
+
+def around_pauses(pauses: Any, ready: float, work: float, noise: float) -> tuple[float, float]:
+    """The start and the finish of some work. It may reach into a pause by `noise`, which is only rounding.
+
+    It calls no other function, so that the search can compile it.
+    """
+    start = ready
+    finish = ready + work
+    for i in range(len(pauses)):
+        down = pauses[i][0]
+        up = pauses[i][1]
+        if finish <= down + noise or work == 0:
+            break
+        if start < down - noise:
+            finish += up - down
+        elif start < up:
+            start = up
+            finish = up + work
+    return start, finish

@@ -1,15 +1,19 @@
 """A run on a shop with any fields. It starts from `dispatch`, and it may have a past."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from ilsp.errors import NoPlanError
 from ilsp.methods.run import Run
+from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Plan
 from ilsp.schedules.arrays import Schedule
 from ilsp.schedules.plans import unchecked_plan
 from ilsp.schedules.schedule import clean, order_by, overruns
 
+from ..shops.later import for_now
 from .arrays import ShopArrays
 from .dispatch import dispatch
 
@@ -22,11 +26,16 @@ SLOW_START = ("model1", "model2", "rh1", "rh2", "rh1-lo")
 
 @dataclass
 class ShopRun(Run):
-    arrays_of = staticmethod(ShopArrays.of)
-
     arrays: ShopArrays
     past: Plan | None = None  # in a re-plan, the periods that are done
     blames_jobs: bool = False  # whether the reasons why there is no plan name any job
+
+    @classmethod
+    def on(cls, instance: Instance, flow: str, whole_units: bool, rules: str, **fields: Any) -> Run:
+        proviso = ", without the orders that are left for later" if instance.later else ""
+        return cls(
+            ShopArrays.of(for_now(instance), flow, whole_units, rules=rules), proviso=proviso, **fields
+        )
 
     def first_schedules(self, method: str) -> list[Schedule]:
         """The method `dispatch` gives a plan of Model-II where it can, to compare with the paper's."""
@@ -75,3 +84,21 @@ class ShopRun(Run):
 
     def plan_of(self, schedule: Schedule) -> Plan:
         return self.with_past(super().plan_of(schedule))
+
+    def _clutter(self, schedule: Schedule) -> tuple[int, float]:
+        return int(np.count_nonzero(schedule.lots)), float(self.arrays.stock_levels(schedule).sum())
+
+    def is_tidier(self, schedule: Schedule) -> bool:
+        """It is if it has fewer lots, and then if it has less stock."""
+        return self.schedule is not None and self._clutter(schedule) < self._clutter(self.schedule)
+
+    def no_plan(self, *reasons: str, also_others: bool = False) -> NoPlanError:
+        """With `also_others`, the reasons rule out every valid plan, and not only those in the scope."""
+        flow = self.arrays.flow
+        if self.arrays.rules == "all":
+            headline = f"No plan exists: no valid {flow} plan in periods{self.arrays.units_text} fits."
+        elif also_others:
+            headline = f"No plan exists: {self.scope} has no plan, and no other {flow} plan in periods fits."
+        else:
+            return super().no_plan(*reasons)
+        return NoPlanError("\n".join([headline, *reasons]), proven=True)

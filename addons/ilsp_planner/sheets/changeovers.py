@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ilsp.errors import number_problem
-from ilsp.problem.records import Changeover, Job, Machine
+from ilsp.problem.records import Job, Machine
 
 from ..cells import text
+from ..records import Changeover
 from .layout import CHANGEOVER_TABLES
 from .names import Names
 from .table import Table

@@ -5,12 +5,12 @@ from datetime import datetime
 from typing import Any
 
 from ilsp.problem.kinds import iso
-from ilsp.problem.origin import Origin, Printed
 from ilsp.problem.plan import Lot, Plan
 
 from ..cells import text
 from ..cells.grid import Grid, column_letter
 from ..dates.dating import MINUTE
+from ..records import Origin, Printed
 from . import dates
 
 HEADER = 3

@@ -8,11 +8,11 @@ from typing import Any
 
 from ilsp.errors import Field
 from ilsp.problem.kinds import Span, iso, parsed
-from ilsp.problem.records import Stoppage
 
 from ..cells import kinds
 from ..dates import dating
 from ..dates.calendar import WEEKDAYS, Calendar, shifts
+from ..records import Stoppage
 from .headings import settings_in
 from .names import Names
 from .settings import open_hours

@@ -8,6 +8,7 @@ from ilsp.problem.instance import Instance
 
 from ..dates.dating import typed_date
 from ..dates.pauses import time_within
+from ..schedules.lot_rules import lot_for
 
 
 def cramped_lots(instance: Instance) -> Iterator[tuple[tuple[int, int], str, float, float, float]]:
@@ -21,7 +22,7 @@ def cramped_lots(instance: Instance) -> Iterator[tuple[tuple[int, int], str, flo
         short = sum(d.quantity for d in job.demands if not d.later)
         for h, op in reversed(list(enumerate(job.operations))):
             short = short - op.opening_stock
-            lot = op.lot_for(0)
+            lot = lot_for(op, 0)
             tries = [
                 (
                     way.setup_time + lot * way.time_in(instance.experience + t + 1),

@@ -1,5 +1,6 @@
 """An instance as sheets. A column or a sheet beyond version 1 is there only if it is used."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, time
 from itertools import groupby
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import parsed
 from ilsp.problem.records import STEP_FIELDS, WAY_FIELDS, Demand, Job, Machine
-from ilsp.problem.tabular import Rows, Tables, values_of, with_own_columns
+from ilsp.problem.tabular import Rows, Tables
 
 from ..dates import dating
 from ..dates.calendar import NEXT_DAY, WEEKDAYS, doubt_about
@@ -16,6 +17,17 @@ from ..dates.hours import undated_spans
 
 def _beyond_doubt(hours: str) -> str:
     return hours + NEXT_DAY if doubt_about(hours) else hours
+
+
+def values_of(record: object, keys: Sequence[str]) -> list[Any]:
+    return [getattr(record, key) for key in keys]
+
+
+def with_own_columns(header: list[str], rows: Rows, records: Sequence[Any]) -> Rows:
+    own = list(dict.fromkeys(heading for record in records for heading, _ in record.columns))
+    cells = ([dict(record.columns).get(heading) for heading in own] for record in records)
+    headings = [f"own {heading}" if str(heading).strip().lower() in header else heading for heading in own]
+    return [header + headings, *(row + more for row, more in zip(rows, cells, strict=True))]
 
 
 class Sheets(Tables):
@@ -31,6 +43,7 @@ class Sheets(Tables):
         self.every_field = every_field
         if self.calendar and self.calendar.makes(instance.lengths):
             self.length = self.calendar.period
+        self.more_columns = {}
         for name, keys in (
             ("machines", ["family", "last_job"]),
             ("routes", [*STEP_FIELDS, "family"]),
@@ -38,9 +51,16 @@ class Sheets(Tables):
         ):
             self.more_columns[name] = [key for key in keys if every_field or key in instance.extensions]
 
+    def _widened(self, table: Rows, more: list[str], records: Sequence[Any], keys: list[str]) -> Rows:
+        """The table with `more` columns, which hold the records' `keys`, and then with the user's own."""
+        header, *rows = table
+        rows = [row + values_of(record, keys) for row, record in zip(rows, records, strict=True)]
+        return with_own_columns(header + more, rows, records)
+
     def machines(self) -> Rows:
         """The step that a machine is set up for has the user's number."""
-        rows = super().machines()
+        more = self.more_columns["machines"]
+        rows = self._widened(super().machines(), more, self.instance.machines, more)
         if "last_job" in rows[0]:
             jobs = {job.name: job for job in self.instance.jobs}
             steps = [m.last_job and jobs[m.last_job].number(m.last_step) for m in self.instance.machines]
@@ -50,7 +70,16 @@ class Sheets(Tables):
         return rows
 
     def routes(self) -> Rows:
-        return [[None if cell == "" else cell for cell in row] for row in super().routes()]
+        steps = [op for job in self.instance.jobs for op in job.operations]
+        rows = self._widened(
+            super().routes(), self.more_columns["routes"], steps, self.more_columns["routes"]
+        )
+        return [[None if cell == "" else cell for cell in row] for row in rows]
+
+    def demands(self) -> Rows:
+        more = self.more_columns["demands"]
+        orders = [d for job in self.instance.jobs for d in job.demands]
+        return self._widened(super().demands(), more, orders, ["name"] if more else [])
 
     def dated(self, hours: float | None, typed: str | None, closing: bool) -> Any:
         """A time as its date. One that no date gives back says that it is open hours."""
@@ -66,6 +95,10 @@ class Sheets(Tables):
 
     def settings(self) -> Rows:
         rows = super().settings()
+        instance = self.instance
+        rows += [[key, getattr(instance, key)] for key in ("experience", "rolled") if getattr(instance, key)]
+        if instance.tardiness_cost is not None:
+            rows.append(["tardiness_cost", instance.tardiness_cost])
         calendar = self.calendar
         if calendar:
             rows.append(["start", parsed(calendar.start)])
@@ -94,7 +127,7 @@ class Sheets(Tables):
         # A reader moves an order to the period of its due date if that is earlier, but not for a number.
         is_early = d.period > 1 and d.deadline <= borders[d.period - 1]
         due = self.undated(due) if is_early else self.dated(due, d.due_date, True)
-        return [name, period, quantity, due, cost, *(d.name for _ in self.more_columns["demands"])]
+        return [name, period, quantity, due, cost]
 
     def alternatives(self) -> Rows:
         keys = ["machine", *WAY_FIELDS]

@@ -10,10 +10,11 @@ from ilsp.errors import LARGEST, Field, FieldErrors, InputError, InputWarning, f
 from ilsp.problem import limits
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import Span
-from ilsp.problem.records import STEP_FIELDS, WAY_FIELDS, Actual, Alternative, Job, Machine, Operation, Pin
+from ilsp.problem.records import STEP_FIELDS, WAY_FIELDS, Alternative, Job, Machine, Operation
 
 from ..cells import text
 from ..cells.grid import Grid
+from ..records import Actual, Pin
 from ..shops.timing import usual_timing
 from . import dates, machine_times, steps
 from .changeovers import with_changeovers

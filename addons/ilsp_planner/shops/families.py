@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from ilsp.problem.instance import Instance
 from ilsp.problem.plan import Lot
-from ilsp.problem.records import Changeover
+
+from ..records import Changeover
 
 
 def _in_turn(instance: Instance, lots: Iterable[Lot]) -> Iterator[tuple[Lot, str, str]]:

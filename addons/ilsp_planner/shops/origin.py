@@ -5,11 +5,11 @@ import zlib
 from typing import Any
 
 from ilsp.problem.instance import Instance
-from ilsp.problem.origin import Line, Origin, Step
 from ilsp.problem.records import Demand
 
 from ..dates.calendar import Calendar
 from ..dates.dating import due_text
+from ..records import Line, Origin, Step
 
 
 def digest(instance: Instance) -> int:

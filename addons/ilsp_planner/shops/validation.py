@@ -7,10 +7,11 @@ from ilsp.errors import Field, number_problem, suggestion
 from ilsp.problem import limits
 from ilsp.problem.fields import Problems
 from ilsp.problem.instance import Instance
-from ilsp.problem.records import Actual, Job, Machine, Operation
+from ilsp.problem.records import Job, Machine, Operation
 from ilsp.problem.validation import too_many, unknown
 
 from ..dates.hours import hours_problems
+from ..records import Actual
 
 
 def _sizes(machines: Sequence[Machine]) -> Problems:

@@ -8,12 +8,13 @@ from ilsp.errors import InputError
 from ilsp.problem.fields import MOST_PROBLEMS
 from ilsp.problem.instance import Instance
 from ilsp.problem.leaving import placed_in
-from ilsp.problem.plan import Delivery, Lot, Overtime, Plan
+from ilsp.problem.plan import Delivery, Lot, Plan
 
 from ..continuous.checker import replay_of
 from ..continuous.lots import booked_before
 from ..continuous.task import by_job, with_running_pins
 from ..dates import dating
+from ..records import Overtime
 from .feasible_past import Planned, as_far_as_possible
 from .made import Made
 from .matching import old_lines

@@ -4,9 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from ilsp.problem.plan import Lot
-from ilsp.problem.records import Actual, Job
+from ilsp.problem.records import Job
 from ilsp.problem.tolerances import unit_slack
 
+from ..records import Actual
 from .moment import Moment
 from .shipments import place_of
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ilsp.problem.instance import Instance
-from ilsp.problem.origin import Origin
 from ilsp.problem.plan import Plan
 from ilsp.problem.records import Job
 
 from ..cells.text import fold
+from ..records import Origin
 from ..shops.origin import line_of
 
 

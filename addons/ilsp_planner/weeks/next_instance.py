@@ -8,7 +8,7 @@ from typing import Any
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import iso
 from ilsp.problem.plan import Plan
-from ilsp.problem.records import Demand, Job, Machine, Pin
+from ilsp.problem.records import Demand, Job, Machine
 
 from ..continuous.layout import last_steps
 from ..continuous.task import Task, is_in_stock, stocks
@@ -16,6 +16,7 @@ from ..dates import dating
 from ..dates.calendar import Calendar
 from ..dates.hours import span_of, undated_spans
 from ..dates.working import usual_periods
+from ..records import Pin
 from ..shops.families import families_after
 
 

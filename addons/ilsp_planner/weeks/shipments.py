@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from ilsp.problem.instance import Instance
 from ilsp.problem.leaving import leaving_period, placed_in
 from ilsp.problem.plan import Delivery, Lot
-from ilsp.problem.records import Actual, Demand, Job
+from ilsp.problem.records import Demand, Job
 from ilsp.problem.tolerances import unit_slack
 
 from ..continuous.task import has_left
 from ..dates import dating
+from ..records import Actual
 from .moment import Moment
 
 

@@ -12,12 +12,12 @@ from ilsp.errors import InputError
 from ilsp.problem.instance import Instance
 from ilsp.problem.kinds import iso, parsed
 from ilsp.problem.leaving import leaving_period, placed_in
-from ilsp.problem.origin import Origin
-from ilsp.problem.plan import Delivery, Lot, Overtime, Plan
+from ilsp.problem.plan import Delivery, Lot, Plan
 
 from ..dates import dating
 from ..dates.calendar import Calendar
 from ..dates.dating import leaving_date
+from ..records import Origin, Overtime
 from ..shops.origin import origin_of
 from .matching import lines_of, match_jobs, match_lines, match_steps, old_lines, old_routes
 from .notices import warn

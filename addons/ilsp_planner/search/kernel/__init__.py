@@ -5,6 +5,7 @@ from typing import Any
 
 from ilsp.schedules import rules
 
+from ...schedules import machines as pauses
 from ..caching import checksum, loaded
 from ..state import State
 from . import pricing
@@ -15,9 +16,8 @@ __all__ = ["anneal", "is_ready", "prepare", "price_routes"]
 
 def _entries() -> dict[str, Any]:
     here = Path(__file__).parent
-    source = checksum(
-        [*here.glob("*.py"), here.parent / "state.py", here.parent / "tuning.py", Path(rules.__file__)]
-    )
+    borrowed = Path(rules.__file__), Path(pauses.__file__)
+    source = checksum([*here.glob("*.py"), here.parent / "state.py", here.parent / "tuning.py", *borrowed])
 
     def anneal(s: State, moves: int, temperature: float, low: int, high: int, deliver: bool) -> int:
         try_moves(s, moves, temperature, low, high, deliver)

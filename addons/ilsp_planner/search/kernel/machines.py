@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ilsp.schedules import rules
-
+from ...schedules import machines
 from ..state import HELD, State
 from .jit import compiled
 
-_around_pauses = compiled(rules.around_pauses)
+_around_pauses = compiled(machines.around_pauses)
 
 
 @compiled

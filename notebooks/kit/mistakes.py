@@ -9,8 +9,9 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.errors import PyomoException
 
-from ..problem.instance import Instance
-from .guard import Answer, is_library
+from ilsp.course.guard import Answer, is_library
+from ilsp.problem.instance import Instance
+
 from .trying import NotLinear
 
 SENTENCES: dict[type[BaseException], str] = {

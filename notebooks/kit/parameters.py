@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any
 
-from ..errors import SOLVERS, InputError, require_choice, require_number, suggestion
-from ..generator import DUE_RULES, parse_size
-from ..methods.clock import watched
+from ilsp.errors import SOLVERS, InputError, require_choice, require_number, suggestion
+from ilsp.generator import DUE_RULES, parse_size
+from ilsp.methods.clock import watched
 
 
 def _size(name: str, value: Any) -> None:

@@ -1,26 +1,18 @@
 """Gurobi and CPLEX, for those who have a licence. Both run inside this process."""
 
 import io
-from importlib import metadata, util
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module, metadata, util
 
 import numpy as np
 from pyomo.contrib.appsi import base, solvers
 
-from ..errors import SolverError
-from . import process
-from .appsi import as_pyomo, values_of
-from .matrix import lp_text
-from .request import Answer, Request
-
-PACKAGES = {"gurobi": "gurobipy", "cplex": "cplex"}
-
-
-def is_installed(solver: str) -> bool:
-    return util.find_spec(PACKAGES[solver]) is not None
-
-
-def version(solver: str) -> str:
-    return f"{'Gurobi' if solver == 'gurobi' else 'CPLEX'} {metadata.version(PACKAGES[solver])}"
+from ilsp.errors import SolverError
+from ilsp.solvers import process
+from ilsp.solvers.appsi import as_pyomo, values_of
+from ilsp.solvers.matrix import lp_text
+from ilsp.solvers.request import Answer, Request
 
 
 def _gurobi(request: Request) -> Answer:
@@ -79,8 +71,28 @@ def _cplex(request: Request) -> Answer:
         return Answer(status, bound, np.array(solution.get_values()), log.getvalue())
 
 
-def run(solver: str, request: Request) -> Answer:
-    try:
-        return _gurobi(request) if solver == "gurobi" else _cplex(request)
-    except Exception as error:  # each has error classes of its own, and a licence limit is the usual cause
-        raise SolverError(f"{solver} failed: {' '.join(str(error).split())}") from None
+@dataclass(frozen=True)
+class Licensed:
+    name: str
+    package: str
+    solve: Callable[[Request], Answer]
+
+    def is_installed(self) -> bool:
+        return util.find_spec(self.package) is not None
+
+    def load(self) -> None:
+        if not self.is_installed():
+            raise SolverError(f"solver: {self.name.lower()} is not installed; pip install {self.package}")
+        import_module(self.package)
+
+    def version(self) -> str:
+        return f"{self.name} {metadata.version(self.package)}"
+
+    def run(self, request: Request) -> Answer:
+        try:
+            return self.solve(request)
+        except Exception as error:  # each has error classes of its own, and a licence is the usual cause
+            raise SolverError(f"{self.name.lower()} failed: {' '.join(str(error).split())}") from None
+
+
+LICENSED = {"gurobi": Licensed("Gurobi", "gurobipy", _gurobi), "cplex": Licensed("CPLEX", "cplex", _cplex)}

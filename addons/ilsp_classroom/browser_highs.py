@@ -1,21 +1,20 @@
 """HiGHS in a web browser, where Python has no CBC, no highspy and no child processes.
 
-The page loads HiGHS's WebAssembly build before Python starts; see `ilsp_classroom/boot.js`. Nothing can kill
+The page loads HiGHS's WebAssembly build before Python starts; see `boot.js`. Nothing can kill
 it there, so the time limit rests on HiGHS's own clock.
 """
 
 import math
-import sys
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from ..errors import SolverError
-from .highs_child import options
-from .matrix import lp_text
-from .request import Answer, Request
+from ilsp.errors import SolverError
+from ilsp.solvers.highs_child import options
+from ilsp.solvers.matrix import lp_text
+from ilsp.solvers.request import Answer, Request
 
-ACTIVE = sys.platform == "emscripten"
 _FEASIBLE = 2  # HiGHS's primal_solution_status
 
 
@@ -76,3 +75,6 @@ def run(request: Request) -> Answer:
     finally:
         log = page.highsLog.splice(0).join("\n")
     return Answer(*answer, log)
+
+
+highs_in_browser = SimpleNamespace(run=run, version=version)

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-Answer = Callable[..., Any]
+from ilsp.course.guard import Answer
+
 Trial = Callable[[Answer], None]
 
 
