@@ -19,7 +19,8 @@ sys.dont_write_bytecode = False
 import altair, micropip, pandas, piplite, pyomo.environ, scipy.stats, tqdm, pyodide_kernel
 
 def save(name, code):  # the header says: valid, whatever the date of the source
-    (path := pathlib.Path("/here/made", name)).parent.mkdir(parents=True, exist_ok=True)
+    path = pathlib.Path("/here/made", name)
+    path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(importlib.util.MAGIC_NUMBER + bytes([1]) + bytes(11) + code)
 
 for path in pathlib.Path("/here/site").rglob("*.pyc"):
@@ -27,7 +28,8 @@ for path in pathlib.Path("/here/site").rglob("*.pyc"):
 used = {getattr(module, "__spec__", None) and module.__spec__.origin for module in list(sys.modules.values())}
 library = zipfile.ZipFile("/lib/python312.zip")
 for name in library.namelist():
-    if (origin := f"{library.filename}/{name}") in used:
+    origin = f"{library.filename}/{name}"
+    if origin in used:
         save(f"library/{name}c", marshal.dumps(compile(library.read(name), origin, "exec")))
 """
 _NODE = f"""

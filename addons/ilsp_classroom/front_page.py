@@ -39,11 +39,11 @@ def two_plans() -> list[dict[str, Any]]:
             vars(lot) | {"row": machines.index(jobs[lot.job].operations[lot.step - 1].machine)}
             for lot in plan.lots
         ]
-        late = [
-            {"row": list(jobs).index(d.job), "start": due, "finish": d.time}
-            for d in plan.deliveries
-            if d.time > (due := jobs[d.job].demands[d.demand - 1].due) + 0.01
-        ]
+        late = []
+        for d in plan.deliveries:
+            due = jobs[d.job].demands[d.demand - 1].due
+            if d.time > due + 0.01:
+                late.append({"row": list(jobs).index(d.job), "start": due, "finish": d.time})
         facts = {"machines": machines, "borders": shop.borders, "colours": colours, "red": LATE}
         return {"title": title, "cost": plan.cost, "lots": lots, "late": late} | facts
 

@@ -91,7 +91,7 @@ def _assigned(name: str, value: Any) -> str:
 
 def _task_cells(number: int, task: Task, rng: Random) -> list[Any]:
     name = task.answer.__name__
-    (signature, body) = inspect.getsource(task.answer).split(":\n", 1)
+    signature, body = inspect.getsource(task.answer).split(":\n", 1)
     example, *hidden = (
         f"{_assigned('_case', case)}\nassert_allclose(_trial({name}, **_case), {right}, rtol=1e-5, atol=1e-3)"
         for case, right in (_drawn(lambda: _telling_case(task, rng)) for _ in range(1 + HIDDEN))

@@ -86,7 +86,7 @@ def _origin(matrix: Matrix) -> np.ndarray:
 def _factors(matrix: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """Row and column factors that bring the real variables' coefficients near 1, by least squares on logs."""
     entries = matrix.A.tocoo()
-    (rows, columns) = matrix.A.shape
+    rows, columns = matrix.A.shape
     real = ~matrix.integer[entries.col]
     ends = np.concatenate([entries.row[real], rows + entries.col[real]])
     count = int(real.sum())

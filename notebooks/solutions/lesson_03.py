@@ -38,14 +38,16 @@ def be_fair(m):
 
 # 3.6
 def my_model(instance):
-    L, periods = instance.period_length, range(1, instance.periods + 1)
+    L = instance.period_length
+    periods = range(1, instance.periods + 1)
     steps = {(job.name, h): op for job in instance.jobs for h, op in enumerate(job.operations)}
     m = pyo.ConcreteModel()
     m.units = pyo.Var(list(steps), periods, domain=pyo.NonNegativeReals)
     m.begin = pyo.Var(list(steps), periods, domain=pyo.NonNegativeReals)
     m.amounts = pyo.VarList(domain=pyo.NonNegativeReals)  # add() makes one more variable
     m.choices = pyo.VarList(domain=pyo.Binary)
-    m.rules, cost = pyo.ConstraintList(), 0
+    m.rules = pyo.ConstraintList()
+    cost = 0
 
     def work(j, h, t):
         return m.units[j, h, t] * steps[j, h].unit_time * t ** steps[j, h].learning_index
@@ -57,7 +59,8 @@ def my_model(instance):
         return sum(m.units[j, h, t2] for t2 in range(1, t + 1))
 
     for job in instance.jobs:
-        j, last = job.name, len(job.operations) - 1
+        j = job.name
+        last = len(job.operations) - 1
         for h in range(last + 1):
             m.rules.add(so_far(j, h, instance.periods) == sum(d.quantity for d in job.demands))  # (30)
             for t in periods:

@@ -10,7 +10,9 @@ def accept(increase, temperature, chance):
 
 # 9.2
 def earliest_starts(sequence):
-    job_free, machine_free, starts = {}, {}, []
+    job_free = {}
+    machine_free = {}
+    starts = []
     for job, machine, duration in sequence:
         starts.append(max(job_free.get(job, 0), machine_free.get(machine, 0)))
         job_free[job] = machine_free[machine] = starts[-1] + duration

@@ -12,12 +12,14 @@ def plan_cost(lots, demand, setup, holding):
 
 # 11.2
 def silver_meal(demand, setup, holding):
-    weeks, cost = 1, setup
+    weeks = 1
+    cost = setup
     while weeks < len(demand):
         longer = cost + holding * weeks * demand[weeks]
         if longer / (weeks + 1) > cost / weeks:
             break
-        weeks, cost = weeks + 1, longer
+        weeks += 1
+        cost = longer
     return weeks
 
 

@@ -3,7 +3,8 @@
 
 # 12.1
 def changeover_hours(start, weeks, hours):
-    total, state = 0, start
+    total = 0
+    state = start
     for sequence in weeks:
         for colour in sequence:
             total += hours[state][colour] if colour != state else 0
@@ -13,10 +14,13 @@ def changeover_hours(start, weeks, hours):
 
 # 12.2
 def nearest_first(start, colours, hours):
-    total, state, to_do = 0, start, list(colours)
+    total = 0
+    state = start
+    to_do = list(colours)
     while to_do:
         colour = min(to_do, key=hours[state].get)
-        total, state = total + hours[state][colour], colour
+        total += hours[state][colour]
+        state = colour
         to_do.remove(colour)
     return total
 

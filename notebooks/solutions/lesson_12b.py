@@ -3,7 +3,8 @@
 
 # 12b.1
 def green_hours(start, finish):
-    total, midnight = 0, 0
+    total = 0
+    midnight = 0
     while midnight < finish:
         total += max(min(finish, midnight + 16) - max(start, midnight + 10), 0)
         midnight += 24

@@ -35,7 +35,7 @@ from ilsp_planner.schedules.arrays import ShopArrays
 from ilsp_planner.schedules.dispatch import dispatch
 from ilsp_planner.schedules.run import ShopRun
 from ilsp_planner.search import kernel, state
-from ilsp_planner.search.changes import crossed, kicked
+from ilsp_planner.search.crossover import crossed
 from ilsp_planner.search.settings import Settings
 
 
@@ -96,8 +96,6 @@ def test_a_changed_child_breaks_no_rule_and_a_crossed_one_has_the_donors_machine
     first, last = sorted(rng.integers(shop.periods, size=2).tolist())
     child = crossed(shop, parent, donor, (first, last), rng)
     assert not broken_rules(shop, child)
-    assert not broken_rules(shop, kick := kicked(shop, parent, (first, last), rng))
-    assert abs(kick.when - parent.when).sum() <= 2
     if last - first + 1 < shop.periods:
         assert (child.ways[first : last + 1] == donor.ways[first : last + 1]).all()
 

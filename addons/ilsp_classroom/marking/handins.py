@@ -106,19 +106,23 @@ def _files(source: Path) -> Iterator[File]:
             yield name, datetime.min, f"it cannot be read: {error.strerror}"
 
 
+def _bare(cell: Any, number: int) -> dict[str, Any]:
+    kind = cell.get("cell_type")
+    bare = {
+        "cell_type": kind if kind in ("markdown", "raw") else "code",
+        "id": str(cell.get("id", f"cell-{number}")),
+        "source": "".join(cell.get("source") or ""),
+        "metadata": {"nbgrader": grading(cell)},
+    }
+    if kind == "markdown" and cell.get("attachments"):
+        bare["attachments"] = cell["attachments"]
+    return bare
+
+
 def read_notebook(content: bytes) -> Any:
     """The cells of a notebook in any Unicode encoding, with all that is not needed left out."""
     try:
-        cells = [
-            {
-                "cell_type": kind if (kind := cell.get("cell_type")) in ("markdown", "raw") else "code",
-                "id": str(cell.get("id", f"cell-{number}")),
-                "source": "".join(cell.get("source") or ""),
-                "metadata": {"nbgrader": grading(cell)},
-            }
-            | {key: cell[key] for key in ("attachments",) if kind == "markdown" and cell.get(key)}
-            for number, cell in enumerate(json.loads(content)["cells"])
-        ]
+        cells = [_bare(cell, number) for number, cell in enumerate(json.loads(content)["cells"])]
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         is_cut = b'"cell_type"' in content and content.lstrip()[:1] == b"{"
         raise InputError("the notebook is cut off or damaged" if is_cut else "it is not a notebook") from None

@@ -67,7 +67,8 @@ def repaired(handin: Any, released: Any) -> tuple[Any, list[str]]:
     """The notebook to mark, and what was mended."""
     sheet = cells_by_id(released)
     names = [identify(cell, sheet) for cell in handin.cells]
-    own = {n: mine for n, cell in enumerate(handin.cells) if (mine := _own_cell(cell, names[n], sheet))}
+    kept = [_own_cell(cell, name, sheet) for cell, name in zip(handin.cells, names, strict=True)]
+    own = {n: cell for n, cell in enumerate(kept) if cell}
     if "memo" in sheet and "memo" not in (names[n] for n in own):  # she may have written it in a new cell
         begins = names.index("memo-text") if "memo-text" in names else 0
         for n in (n for n in own if n > begins and own[n].cell_type == "markdown"):

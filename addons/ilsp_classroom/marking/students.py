@@ -127,12 +127,13 @@ def _unreadable_later(handin: HandIn, refusals: list[Refusal], handins: list[Han
     if not ours or ours.platform == "Canvas":
         return []
     readable = {other.sender for other in handins}
-    return [
-        f"{path}: is a later attempt than {handin.path}, but {cause}; which one counts?"
-        for path, cause in refusals
-        if (later := sender(path)) and later not in readable
-        if (later.name, later.number) == (ours.name, ours.number) and later.attempt > ours.attempt
-    ]
+    doubts = []
+    for path, cause in refusals:
+        later = sender(path)
+        is_hers = later and (later.name, later.number) == (ours.name, ours.number)
+        if later and is_hers and later not in readable and later.attempt > ours.attempt:
+            doubts.append(f"{path}: is a later attempt than {handin.path}, but {cause}; which one counts?")
+    return doubts
 
 
 def choose(

@@ -36,10 +36,10 @@ def pinned(instance: Instance, lots: Iterable[Lot]) -> set[Lot]:
     return set(pinned_lots(instance, lots, time_slack(instance)).values())
 
 
-def last_needed(lots: Sequence[Lot], units: float) -> int:
-    """The place of the lot that completes so many units, among one step's lots in the order of their ends."""
+def last_needed(lots: Sequence[Lot], amounts: Iterable[float]) -> list[int]:
+    """For each amount, the place of the lot that completes it. These are one step's lots, by their ends."""
     made = list(accumulate(lot.quantity for lot in lots))
-    return min(bisect_left(made, units), len(made) - 1)
+    return [min(bisect_left(made, units), len(made) - 1) for units in amounts]
 
 
 def booked_before(plan: Plan, now: float) -> list[Overtime]:

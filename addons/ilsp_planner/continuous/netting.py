@@ -13,7 +13,7 @@ from ilsp.problem.tolerances import time_slack
 from .kernel.lot_moves import lot_for
 from .kernel.tables import LOT, ORDER, PINNED, RUNNING, Step
 from .kernel.tuning import DISPATCHING
-from .lots import pinned_lots
+from .lots import pinned, pinned_lots
 from .task import Task, by_job, is_in_stock
 
 
@@ -48,7 +48,7 @@ class Netting:
         self.last = 10 * max([self.end, *self.left_at.values()])  # a quote's lots begin behind all others
         self.begun = by_job(past.lots)
         planned = task.old.lots if task.old else ()
-        now_pinned = set(pinned_lots(instance, planned, slack).values())
+        now_pinned = pinned(instance, planned)
         self.old = by_job(lot for lot in planned if lot not in now_pinned)
         begun = pinned_lots(instance, past.lots, slack)
         ahead = (pin for i, pin in enumerate(instance.pins) if i not in begun and pin.start >= past.now)

@@ -173,7 +173,7 @@ def _tidied(annealer: Annealer, choices: Choices, effort: Effort, share: float =
     tries = None if effort.threads else math.ceil(DISPATCHING.tidying / annealer.move_seconds)
     if seconds <= 0 or (tries and tries < DISPATCHING.fewest_tries):
         return choices
-    return tidied(annealer, copy_of(choices), Budget(time.monotonic() + seconds, tries))
+    return tidied(annealer, choices, Budget(time.monotonic() + seconds, tries))
 
 
 def _with_cuts(first: Annealer, effort: Effort, enough: float) -> Annealer:

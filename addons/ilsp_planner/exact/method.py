@@ -37,7 +37,7 @@ def set_start(m: Model, arrays: ShopArrays, schedule: Schedule) -> None:
     for key, when in zip(arrays.d_keys, schedule.when.tolist(), strict=True):
         for t in m.options[key]:
             m.rho[*key, t].value = int(t == max(when + 1, m.options[key][0]))
-    (start, finish) = times(arrays, schedule)
+    start, finish = times(arrays, schedule)
     index = {key: o for o, key in enumerate(arrays.keys)}
     middle = start + finish
     for (j, h, i, g, t), z in getattr(m, "z", {}).items():

@@ -68,7 +68,7 @@ class _Explainer:
             needed -= job.operations[step - 1].opening_stock
             if needed <= unit_slack(job) or not lots:
                 break
-            last = last_needed(lots, needed - unit_slack(job))
+            [last] = last_needed(lots, [needed - unit_slack(job)])
             found.insert(0, lots[last])
             needed = sum(lot.quantity + lot.scrap for lot in lots[: last + 1])
         return found

@@ -37,7 +37,7 @@ def _between_pauses(
     on = np.where(ends > begins, arrays.w_machine[schedule.ways], -1)
     for (t, m), spans in arrays.pauses.items():
         o = np.flatnonzero(on[t] == m)
-        (down, up) = np.array(spans).T
+        down, up = np.array(spans).T
         first = np.searchsorted(up, begins[t, o], "right")
         last = np.searchsorted(up, ends[t, o], "right")
         so_far = np.append(0, (up - down).cumsum())
@@ -72,7 +72,7 @@ class Programme:
 
     def matrix(self, order: np.ndarray) -> Matrix:
         """The whole LP. Its last rows are (34), one for each of the `neighbours`."""
-        (t, o, after) = self.neighbours(order)
+        t, o, after = self.neighbours(order)
         m = self.unordered
         A = self.unordered.A
         columns = np.column_stack(
@@ -114,7 +114,7 @@ def programme(arrays: ShopArrays, schedule: Schedule, penalty: float | None) -> 
         cost[overrun] = penalty
     cost[late] = arrays.d_cost
     cost[level[1:]] = arrays.added_holding
-    (begins, done) = times(arrays, schedule)
+    begins, done = times(arrays, schedule)
     present = levels(arrays, schedule.lots)
     opens, closes, paused = _between_pauses(arrays, schedule, begins, done)
     low[start] = np.maximum(arrays.earliest, opens)
@@ -235,7 +235,7 @@ def polish(
     If the LP has no solution, or time runs out, the lots stay as they were.
     """
     lp = programme(arrays, schedule, penalty)
-    (first, last) = window or (0, arrays.periods - 1)
+    first, last = window or (0, arrays.periods - 1)
     matrix = lp.matrix(schedule.order)
     matrix.A.eliminate_zeros()
     free = lp.level[first + 1 : last + 1 + (last == arrays.periods - 1)].ravel()

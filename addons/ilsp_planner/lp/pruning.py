@@ -17,7 +17,7 @@ def pruned(arrays: ShopArrays, schedule: Schedule, ends: float) -> Schedule:
     if not arrays.has_surplus.any():
         return schedule
     best = schedule
-    (cost, excess) = score(arrays, schedule)
+    cost, excess = score(arrays, schedule)
 
     def keep(lots: np.ndarray) -> None:
         nonlocal best, cost, excess

@@ -34,7 +34,7 @@ def passed(lp: Programme, period: int, order: np.ndarray, lots: np.ndarray, job:
 def _changed(lp: Programme, order: np.ndarray, corner: Corner, rng: np.random.Generator) -> np.ndarray | None:
     """Draw a lot that waits for another job, the more likely the more its wait costs, and let it go first."""
     arrays = lp.arrays
-    (periods, ahead, waiting) = lp.neighbours(order)
+    periods, ahead, waiting = lp.neighbours(order)
     lots = lp.lots(corner.values)
     chance = np.where(lots > arrays.noise, 1, SELDOM)  # the wait of an empty lot gains less
     weights = corner.worth[len(corner.worth) - len(periods) :] * (arrays.job[ahead] != arrays.job[waiting])

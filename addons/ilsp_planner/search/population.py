@@ -9,14 +9,10 @@ from ilsp.schedules.arrays import Schedule
 from ilsp.schedules.schedule import finishes, tardiness_costs
 
 from ..schedules.arrays import ShopArrays
-from .changes import Change, Kind
 from .cooling import Recipe, Window, into_last
 from .settings import Settings, between
-from .tuning import BREEDING, EVEN, OFTEN, SELDOM, SHOPS, WEIGHTING
+from .tuning import BREEDING, EVEN, OFTEN, OVERTAKING, SELDOM, SHOPS, WEIGHTING
 from .weights import favouring, insisting
-
-SAME_LP = 1e-7
-"""Two costs that differ by less than this share come from the same LP."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,8 @@ class Birth:
     price: float  # of overruns, for the LP
     recipe: Recipe | None = None  # of the reheat, if there is one
     moves: int = 0
-    change: Change | None = None
+    donor: Schedule | None = None  # of a crossover
+    stretch: Window = (0, 0)  # the periods that the donor gives
     overtakes: bool = False
 
 
@@ -48,24 +45,14 @@ def around(window: Window, periods: int) -> Window:
 
 
 class Population:
-    """It also keeps the `safest` schedule: the best valid one, or else the one that overruns least.
-
-    If an LP sets the lots, different families can end in the very same plan. These members are `twins`, and
-    one of them starts afresh. Without an LP, an equal cost is no sign of the same plan.
-    """
+    """It also keeps the `safest` schedule: the best valid one, or else the one that overruns least."""
 
     def __init__(
-        self,
-        arrays: ShopArrays,
-        settings: Settings,
-        founders: list[Member],
-        rng: np.random.Generator,
-        twins: bool = False,
+        self, arrays: ShopArrays, settings: Settings, founders: list[Member], rng: np.random.Generator
     ) -> None:
         self.arrays = arrays
         self.settings = settings
         self.rng = rng
-        self.twins = twins
         self.members = dict(enumerate(founders))
         self.size = len(founders)
         self.price = BREEDING.prices[0]
@@ -83,21 +70,6 @@ class Population:
         self.members = {place: self.members[place] for place in staying}
         if all(self.safest.at(self.price) < member.at(self.price) for member in self.members.values()):
             self.members[staying[-1]] = self.safest
-
-    def _is_twin(self, place: int) -> bool:
-        if not self.twins:
-            return False
-        own = self.members[place].at(self.price)
-        others = (member.at(self.price) for other, member in self.members.items() if other != place)
-        return any(math.isclose(own, cost, rel_tol=SAME_LP) for cost in others)
-
-    def _afresh(self, place: int, effort: float) -> Birth:
-        parent = self.members[place].schedule
-        heats = self.warmth * BREEDING.twin_heat, self.warmth * BREEDING.last_heat
-        recipe = Recipe(heats, (1, self.price), (0, self.arrays.periods - 1))
-        return Birth(
-            place, parent, self.price, recipe, int(effort * BREEDING.moves_per_lot[1] * parent.lots.size)
-        )
 
     def _insisting(self) -> Birth:
         parent = self.safest.schedule
@@ -128,18 +100,13 @@ class Population:
     def _happens(self, chance: float) -> bool:
         return bool(self.rng.random() < chance)
 
-    def _kind(self, relief: float, has_donor: bool) -> Kind | None:
-        if self.arrays.periods > 1 and self._happens(relief):
-            return "kick"
-        return "cross" if has_donor and self._happens(BREEDING.crossed) else None
-
-    def _reheat(self, stretch: Window, kind: Kind | None, price: float) -> Recipe:
+    def _reheat(self, stretch: Window, price: float) -> Recipe:
         """It covers the stretch and its neighbours, or else all periods, so that work can travel far."""
         periods = self.arrays.periods
         is_whole = self._happens(max(SELDOM, BREEDING.stretch / periods))
         heats = self.warmth * between(BREEDING.heats, self.rng.random()), self.warmth * BREEDING.last_heat
         first_price = between((1, BREEDING.first_price * price), self.rng.random())
-        hold = kind == "kick" or self._happens(EVEN)
+        hold = self._happens(EVEN)
         window = (0, periods - 1) if is_whole else around(stretch, periods)
         return Recipe(heats, (first_price, price), window, hold)
 
@@ -152,31 +119,28 @@ class Population:
         is_punctual = self.safest.cost < WEIGHTING.nearly_punctual * self.settings.heat_unit
         if self.is_weighted and is_punctual and self._happens(EVEN):
             return self._insisting()
-        if self._is_twin(place):
-            return self._afresh(place, effort)
         return self._child(place, self.members[place], other, self.price, effort, overtaking)
 
     def _child(
         self, place: int | None, parent: Member, other: int, price: float, effort: float, overtaking: float
     ) -> Birth:
-        relief = BREEDING.relief[bool(parent.overrun)]
-        overtakes = self._happens(overtaking * relief)
+        overtakes = self._happens(overtaking * OVERTAKING.chances[bool(parent.overrun)])
         if overtakes and self._happens(OFTEN):
             return Birth(place, parent.schedule, price, overtakes=True)
-        kind = self._kind(relief, other != place)
+        crosses = other != place and self._happens(BREEDING.crossed)
         stretch = self._stretch(parent)
-        recipe = self._reheat(stretch, kind, price)
+        recipe = self._reheat(stretch, price)
         if self.is_weighted and self._happens(EVEN):
-            kind = None
+            crosses = False
             recipe = self._favouring(parent.schedule, recipe)
         per_lot = effort * between(BREEDING.moves_per_lot, self.rng.random())
         per_lot *= BREEDING.setup_moves ** (1 - self.settings.urgency)
         lots = len(self.arrays.job) * (recipe.window[1] - recipe.window[0] + 1)
-        change = Change(kind, stretch, self.members[other].schedule) if kind else None
-        return Birth(place, parent.schedule, price, recipe, int(per_lot * lots), change, overtakes)
+        donor = self.members[other].schedule if crosses else None
+        return Birth(place, parent.schedule, price, recipe, int(per_lot * lots), donor, stretch, overtakes)
 
     def admit(self, birth: Birth, found: list[Member]) -> None:
-        """The child takes its parent's place if it is no dearer, or if the parent is a twin.
+        """The child takes its parent's place if it is no dearer.
 
         It takes no other member's place. Else one good family would soon fill the population.
         """
@@ -186,5 +150,5 @@ class Population:
         gained = before - self.safest.at(strict) > BREEDING.last_heat * self.settings.heat_unit
         self.idle = 0 if gained else self.idle + 1
         if birth.place is not None and birth.place in self.members:
-            family = found if self._is_twin(birth.place) else [*found, self.members[birth.place]]
+            family = [*found, self.members[birth.place]]
             self.members[birth.place] = min(family, key=lambda member: member.at(self.price))

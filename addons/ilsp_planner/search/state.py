@@ -98,7 +98,7 @@ def _table(kind: np.dtype, rows: int, /, **columns: Any) -> np.ndarray:
 
 
 def new_state(arrays: ShopArrays, settings: Settings, seed: int) -> State:
-    (periods, operations) = arrays.unit.shape
+    periods, operations = arrays.unit.shape
     size = arrays.unit.size
     slots = arrays.capacity.size
     nodes = size + 1 + slots
@@ -256,7 +256,7 @@ def load(arrays: ShopArrays, s: State, schedule: Schedule) -> None:
 
 def unload(arrays: ShopArrays, s: State, best: bool = False) -> Schedule:
     """The present schedule, or the best valid one."""
-    (periods, operations) = arrays.unit.shape
+    periods, operations = arrays.unit.shape
     size = arrays.unit.size
     level = s.level[:-operations]
     order = s.order.reshape(periods, -1)[:, :operations]
@@ -264,7 +264,7 @@ def unload(arrays: ShopArrays, s: State, best: bool = False) -> Schedule:
     when = s.demand["when"]
     if best:
         level = s.best_level
-        (order, ways, when) = np.split(s.best_choices, [size, 2 * size])
+        order, ways, when = np.split(s.best_choices, [size, 2 * size])
     order, ways = (part.astype(np.int64).reshape(periods, -1) for part in (order, ways))
     lots = np.diff(level.reshape(periods + 1, -1), axis=0)
     when = when.copy()

@@ -87,16 +87,11 @@ class Founding:
 @dataclass(frozen=True)
 class Breeding:
     crossed: float = 0.4  # the share of children that get periods of another member; more make all alike
-    relief: tuple[float, float] = (
-        0.07,
-        0.35,
-    )  # the chance of a kick, and of overtaking; the second if it overruns
     stretch: int = 3  # the most periods that are changed; with more, the child is hardly its parent's
     moves_per_lot: tuple[float, float] = (100, 600)  # longer reheats gain less in the same time
     before_lp: float = 0.45  # the factor on the moves if an LP follows, which does the fine work
     setup_moves: float = 4  # the factor where set-ups rule the cost; the LP cannot change those
     heats: tuple[float, float] = (0.25, 2.5)  # from a light touch to a melt
-    twin_heat: float = 6  # after a usual reheat, the LP often leads a twin back to the same plan
     last_heat: float = 0.08  # below this, the LP gains more than further moves
     first_price: float = 0.3  # of a reheat, as the largest share of the population's; then a job can move
     prices: tuple[float, float] = (25, 120)  # low at first, as a cheap plan that overruns may become valid
@@ -107,6 +102,7 @@ class Breeding:
 
 @dataclass(frozen=True)
 class Overtaking:
+    chances: tuple[float, float] = (0.07, 0.35)  # for a child; the second if its parent overruns
     tries: int = 20  # in one child; with fewer, the first LP takes much of the time
     reach: int = 2  # so many steps beside the lot may move with it, if neither none nor all do
     rewards: tuple[float, ...] = (3, 25, 500)  # in heats, for `WarmLP`; too low a last one loses gains

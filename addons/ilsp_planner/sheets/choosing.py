@@ -8,6 +8,13 @@ from .layout import CHANGEOVER_TABLES, COLUMNS, CORE, EXAMPLE_SHEET, GUIDE_SHEET
 from .table import Findings, Table
 
 
+def _why_unusable(table: Table) -> str:
+    lacking = [column for column in COLUMNS[table.kind][0] if column not in table.columns]
+    if table.kind in CHANGEOVER_TABLES and not table.wide and "to" not in table.columns:
+        lacking.append("to")
+    return f"it has no column {', '.join(lacking)}" if lacking else "a heading is doubled or misspelt"
+
+
 def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
     """Every table of the layout. One that is absent has no rows."""
     kinds = tables_in([grid.name for grid in grids])
@@ -18,16 +25,13 @@ def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
         own = name in CORE and text.heading(grid.name) == name
         if name in tables:
             findings.errors[grid.label] = f"is a second table of {name}, beside {tables[name].grid.label}"
-        elif own or name in NEEDED or (trial := Table(name, grid, Findings())).usable:
+        elif own or name in NEEDED or Table(name, grid, Findings()).usable:
             tables[name] = Table(name, grid, findings)
         elif len(grid.rows) > 1:
-            lacking = [column for column in COLUMNS[name][0] if column not in trial.columns]
-            if name in CHANGEOVER_TABLES and not trial.wide and "to" not in trial.columns:
-                lacking.append("to")
-            why = f"it has no column {', '.join(lacking)}" if lacking else "a heading is doubled or misspelt"
-            findings.unused.append(f"{grid.label} ({why})")
+            findings.unused.append(f"{grid.label} ({_why_unusable(Table(name, grid, Findings()))})")
     for name in [name for name in COLUMNS if name not in tables]:
-        if name in CORE and (near := misspelt(name, others)) is not None:
+        near = misspelt(name, others) if name in CORE else None
+        if near is not None:
             findings.errors[others[near].label] = f"unknown table (did you mean {name!r}?)"
         elif name in NEEDED:
             findings.errors[f"table {name!r}"] = (
@@ -44,7 +48,8 @@ def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
         asides.tidy_rows(table, real)
         asides.mention_hidden(table)
         asides.mention_repeats(table)
-        if table.rows and table.kind not in CHANGEOVER_TABLES and (words := words_in(table.grid.name)):
+        words = words_in(table.grid.name)
+        if words and table.rows and table.kind not in CHANGEOVER_TABLES:
             findings.remarks.append(f"{table.grid.label} is read as {table.kind!r}; {words!r} is not used")
     findings.remarks += dict.fromkeys(grid.blind for grid in grids if grid.blind)
     for grid in others.values():

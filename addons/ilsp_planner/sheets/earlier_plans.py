@@ -60,9 +60,10 @@ def printed_origin(plan: Plan, sheets: list[Grid]) -> Origin | None:
     events = []
     for row in rows:
         lot = lots.get((row.get("job"), row.get("step"), row.get("period")))
+        order = row.get("job"), str(row.get("order", row.get("demand")))
         if lot:
             events += [(lot.start, False, row.get("start")), (lot.finish, True, row.get("finish"))]
-        elif (order := (row.get("job"), str(row.get("order", row.get("demand"))))) in leaves:
+        elif order in leaves:
             events.append((leaves[order], True, row.get("leaves")))
     printed = [Printed(hours, closing, iso(at)) for hours, closing, at in events if isinstance(at, datetime)]
     first_day = dates.read(span.partition(" to ")[0], set())

@@ -54,11 +54,8 @@ class Orders:
     def _vet_weeks(self, table: Table, column: str) -> None:
         """In a plan that starts in the second week of the year, W2 may be period 1 or period 2."""
         calendar = self.times.calendar
-        if (
-            not calendar
-            or calendar.period != "week"
-            or (key := (table.kind, column in table.wide)) in self.vetted
-        ):
+        key = table.kind, column in table.wide
+        if not calendar or calendar.period != "week" or key in self.vetted:
             return
         self.vetted.add(key)
         labels = (
@@ -185,12 +182,10 @@ class Orders:
                     if job is not None:
                         at = ("jobs", number[job], "demands", len(found[job]), key)
                         self.cells[at] = table, row, columns.get(key, key)
-                    elif (
-                        key != "id"
-                        and (key, values.get(key)) != ("due", None)
-                        and (cause := number_problem(values[key], lowest.get(key, 0)))
-                    ):
-                        table.fail(row, columns.get(key, key), cause)
+                    elif key != "id" and (key, values.get(key)) != ("due", None):
+                        cause = number_problem(values[key], lowest.get(key, 0))
+                        if cause:
+                            table.fail(row, columns.get(key, key), cause)
                 if job is not None:
                     found[job].append(Demand(**values, id=typed or None, columns=table.own_cells(row)))
         self._give_ids(found)

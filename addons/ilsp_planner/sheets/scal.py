@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from itertools import count
 from typing import Any
 
 from ilsp.advice import option
@@ -48,10 +49,13 @@ class _Block:
         if matrix:
             row = row + 1
             self.columns = {}
-            while re.fullmatch(r"(period|job).+", label := heading(grid.at(row, column + len(self.columns)))):
+            for place in count(column):
+                label = heading(grid.at(row, place))
+                if not re.fullmatch(r"(period|job).+", label):
+                    break
                 if label in self.columns:
                     raise InputError(f"{grid.label}, row {row}: {label} stands twice under {title!r}")
-                self.columns[label] = column + len(self.columns)
+                self.columns[label] = place
         left = next(
             (
                 c
@@ -107,7 +111,8 @@ def instance_from(grid: Grid, period_length: float | None) -> Instance:
     jobs = []
     odd: dict[str, list[str]] = {"early": [], "free": [], "idle": []}
     for job in demand.rows:
-        steps = sorted((step, name) for name in times.rows if (step := priority.get(name, job, blank=True)))
+        places = {name: priority.get(name, job, blank=True) for name in times.rows}
+        steps = sorted((step, name) for name, step in places.items() if step)
         if len({step for step, _ in steps}) < len(steps):
             raise InputError(f"{grid.label}: two operations of {job} have the same priority")
         demands = []

@@ -53,7 +53,8 @@ def routes(table: Table, demands: Table) -> dict[str, Route]:
     for row in table.rows:
         name = table.name(row, "job")
         step = number(table, row)
-        if not isinstance(step, str) and (cause := number_problem(step)):
+        cause = "" if isinstance(step, str) else number_problem(step)
+        if cause:
             table.fail(row, "step", cause)
             step = -row
         if name is not None and typed[name].setdefault(step, row) != row:

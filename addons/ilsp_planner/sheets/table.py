@@ -165,7 +165,7 @@ class Table:
                     self.columns[key] = c
 
     def _require_columns(self) -> None:
-        (required, optional) = COLUMNS[self.kind]
+        required, optional = COLUMNS[self.kind]
         label = self.grid.label
         if not self.columns:
             if self.grid.rows or self.kind != "capacity":
@@ -233,9 +233,10 @@ class Table:
         """Refuse the words that would make the column misread, and mention those that it does not use."""
         key = self.settings.get(row, column.partition(",")[0])
         cause = units.objection(key, said)
+        words = units.unused(key, said)
         if cause:
             self.fail(row, column, f"{str(source)[:60]!r} {cause}")
-        elif words := units.unused(key, said):
+        elif words:
             self.remark_once("words", row, column, f"{str(source)[:60]!r} says {words!r}, which is not used")
         elif said.money:
             currency, first = self.findings.money = self.findings.money or (
@@ -306,14 +307,16 @@ class Table:
     def _with_words(self, row: int, column: str, cell: Any) -> tuple[Any, units.Stated]:
         """A cell such as "30 min". Its own unit counts before that of its heading."""
         heading = self.said(row, column)
-        value = None
+        value: Any
         if isinstance(cell, kinds.Measured):
             value = cell.value
             said = units.stated(cell.words)
-        elif (found := _NUMBER_AND_WORDS.fullmatch(cell)) and not (said := units.stated(found[2])).rest:
-            value = self.from_text(row, column, found[1])
         else:
-            return self.from_text(row, column, cell), heading
+            found = _NUMBER_AND_WORDS.fullmatch(cell)
+            if not found or units.stated(found[2]).rest:
+                return self.from_text(row, column, cell), heading
+            value = self.from_text(row, column, found[1])
+            said = units.stated(found[2])
         self.vet(row, column, said, cell)
         if isinstance(cell, kinds.Measured) and said.unit and heading.unit not in ("", said.unit):
             self.fail(row, column, f"is shown in {said.unit}, but its heading says {heading.unit}; mend one")

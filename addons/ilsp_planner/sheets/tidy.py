@@ -148,7 +148,8 @@ class Reader:
 
     def family(self, table: Table, row: int, at: Field) -> str | None:
         """Two spellings that differ only in case or spacing are one family."""
-        if table.raw(row, "family") is None or (name := table.name(row, "family")) is None:
+        name = None if table.raw(row, "family") is None else table.name(row, "family")
+        if name is None:
             return None
         self.cells[*at, "family"] = table, row, "family"
         return name if table.kind == "machines" else self.families.setdefault(text.fold(name), name)
@@ -161,7 +162,9 @@ class Reader:
             item = table.name(row, "job") if name == "stock" else None
             if item and text.fold(item) not in self.job_names.folded:  # a stock list has raw materials too
                 self.findings.skipped.append(f"{table.grid.label}, row {row} ({item!r} has no route)")
-            elif (job := self.job_names.find(table, row)) is not None:
+                continue
+            job = self.job_names.find(table, row)
+            if job is not None:
                 typed = steps.number(table, row, [*self.steps[job]][-1] if name == "stock" else None)
                 h = self.step(table, row, job, typed)
                 if h is not None:

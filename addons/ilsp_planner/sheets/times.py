@@ -172,7 +172,8 @@ class Times:
             return self._undated(table, row, column, closing), None
         if not self.dated:
             table.fail(row, column, NO_CALENDAR)
-        elif (when := table.date(row, column)) and self.calendar:
+        when = table.date(row, column) if self.dated else None
+        if when and self.calendar:
             if isinstance(when, datetime.datetime) and when.tzinfo:
                 table.fail(row, column, "has a time zone; give the time that the shop's clocks show")
                 return 0, None

@@ -47,7 +47,7 @@ def lot_entries(old: Translation) -> Entries:
     found: Entries = {}
     for lot in old.plan.lots:
         new = old.lot(lot)
-        (begins, ends) = old.lot_dates(lot)
+        begins, ends = old.lot_dates(lot)
         route = old.routes.get(lot.job, [])
         number, machine = route[lot.step - 1] if lot.step <= len(route) else (lot.step, None)
         key: tuple[Any, ...] = ("lot", lot.job, "gone", lot.step, lot.period)
@@ -143,12 +143,13 @@ def _compare(before: Entries, after: Entries, instance: Instance, plan: Plan) ->
             continue
         elif old.machine != new.machine:
             change = "other machine"
-        elif not (change := moved(*moments)):
-            moments = old.finish, new.finish
+        elif moved(*moments):
             change = moved(*moments)
-            if not change:
-                continue
-            change = f"ends {change}"
+        elif moved(old.finish, new.finish):
+            moments = old.finish, new.finish
+            change = f"ends {moved(*moments)}"
+        else:
+            continue
         yield (
             *key[:2],
             named.item,

@@ -3,9 +3,11 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple
 
 from ilsp.problem.plan import Lot, Plan
+from ilsp.problem.records import Machine
 from ilsp.problem.tolerances import time_slack, unit_slack
 
 from ..continuous.checker import replay_of
@@ -49,13 +51,11 @@ class _Rerun:
         """Each lot with the last one whose units it needs."""
         job = self.replay.jobs[name]
         supply = self.lots[name, step - 1]
-        needed = -job.operations[step - 2].opening_stock - unit_slack(job)
-        found = []
-        for lot in self.lots[name, step] if supply else ():
-            needed += lot.quantity + lot.scrap
-            if needed > 0:
-                found.append((lot, supply[last_needed(supply, needed)]))
-        return found
+        takers = self.lots[name, step] if supply else []
+        stock = job.operations[step - 2].opening_stock + unit_slack(job)
+        needs = [used - stock for used in accumulate(lot.quantity + lot.scrap for lot in takers)]
+        places = zip(takers, needs, last_needed(supply, needs), strict=True)
+        return [(lot, supply[place]) for lot, needed, place in places if needed > 0]
 
     def _start(self, lot: Lot, machine: str) -> float:
         start = max(lot.start, self.replay.jobs[lot.job].release if lot.step == 1 else 0)
@@ -67,10 +67,10 @@ class _Rerun:
             start = max(start, self.ends[feeder] - feeder.finish + min(free, lot.start))
         return max(start, self.ends[self.last[machine]]) if machine in self.last else start
 
-    def _run(self, free: list[tuple[float, float]], work: float) -> tuple[float, float]:
-        """How much of some work fits into these spans of time, and when that part ends."""
+    def _run(self, machine: Machine, start: float, until: float, work: float) -> tuple[float, float]:
+        """How much of some work the machine can do between two times, and when that part ends."""
         done = end = 0.0
-        for begins, ends in free:
+        for begins, ends in outside(self.replay.down.get(machine.name, ()), start, until):
             if done < work - self.slack:
                 end = min(ends, begins + work - done)
                 done += end - begins
@@ -100,50 +100,72 @@ class _Rerun:
             lot, quantity=units if lot.quantity % 1 else math.floor(units), finish=self.now, left=None
         )
 
+    def _unhindered(self, lot: Lot) -> Lot | None:
+        """A lot that waits for no machine."""
+        end = self.ends[lot] = max(lot.finish, self._start(lot, "") if lot.left is None else 0)
+        if self.plan.timing == "periods" and lot.period <= self.moment.done:
+            return lot
+        return replace(lot, finish=end, left=None) if end <= self.now else None
+
+    def _occupy(self, lot: Lot, machine: Machine, start: float, work: float) -> tuple[float, float]:
+        """Give the lot its turn. Return how much of its work gets done, and when that part ends."""
+        t = lot.period
+        closes = math.inf
+        if self.plan.timing == "periods":
+            hours = machine.capacity[t - 1] + machine.max_overtime[t - 1]
+            work = min(work, hours - self.load[machine.name, t])
+            closes = max(self.instance.borders[t], lot.finish)
+        done, end = self._run(machine, start, closes, work)
+        self.load[machine.name, t] += done
+        self.last[machine.name] = lot
+        return done, end
+
+    def _waited_for_input(self, lot: Lot) -> bool:
+        """Such a lot was running at its plan's own now, and may take longer than its work."""
+        feeder = self.feeders.get(lot)
+        return lot.left is not None and feeder is not None and feeder.finish > self.plan.now
+
+    def _running(self, lot: Lot, machine: Machine, left: float, end: float) -> Lot:
+        if self._waited_for_input(lot):
+            still_to_run, _ = self._run(machine, self.now, lot.finish, lot.left or 0)
+            left = max(left, still_to_run)
+        way = self.replay.way(lot)
+        if way is None or way.machine != machine.name:
+            return self._broken_off(lot, left)
+        return replace(lot, finish=end if end < math.inf else max(lot.finish, self.now), left=round(left, 9))
+
     def result(self, lot: Lot, planned: Planned) -> Lot | None:
         """The lot as it stands at the moment, or None if it cannot have begun."""
-        in_periods = self.plan.timing == "periods"
-        t = lot.period
         step = self.replay.jobs[lot.job].operations[lot.step - 1]
         work = self._work(lot, planned)
         machine = self.machines.get(planned.machine or (self.replay.way(lot) or step).machine)
         before = machine and self.last.get(machine.name)
         # A lot that overlaps the one before it was planned for another machine, which we do not know.
         if not machine or work <= self.slack or (before and lot.start < before.finish - self.slack):
-            end = self.ends[lot] = max(lot.finish, self._start(lot, "") if lot.left is None else 0)
-            if in_periods and t <= self.moment.done:
-                return lot
-            return replace(lot, finish=end, left=None) if end <= self.now else None
+            return self._unhindered(lot)
+
         start = self._start(lot, machine.name)
-        down = self.replay.down.get(machine.name, ())
-        hours = work
-        closes = math.inf
-        if in_periods:
-            hours = machine.capacity[t - 1] + machine.max_overtime[t - 1] - self.load[machine.name, t]
-            closes = max(self.instance.borders[t], lot.finish)
-        done, end = self._run(outside(down, start, closes), min(work, hours))
-        self.load[machine.name, t] += done
-        self.last[machine.name] = lot
+        done, end = self._occupy(lot, machine, start, work)
         is_complete = done >= work - self.slack
-        if in_periods and t <= self.moment.done:
+        if self.plan.timing == "periods" and lot.period <= self.moment.done:
             self.ends[lot] = end
             return lot if is_complete else self._cut(lot, work, done)
-        feeder = self.feeders.get(lot)
-        had_to_wait = lot.left is not None and feeder and feeder.finish > self.plan.now
-        end = max(end, lot.finish) if had_to_wait or lot.finish <= self.now else end
-        end = self.ends[lot] = end if is_complete else math.inf
-        end = lot.finish if abs(end - lot.finish) <= self.slack else end
+
+        if not is_complete:
+            end = math.inf
+        elif self._waited_for_input(lot) or lot.finish <= self.now:
+            end = max(end, lot.finish)
+        self.ends[lot] = end
+        if abs(end - lot.finish) <= self.slack:
+            end = lot.finish
         if end <= self.now:
             return replace(lot, finish=end, left=None)
-        done = min(done, self._run(outside(down, start, self.now), work)[0])
+
+        done_by_now, _ = self._run(machine, start, self.now, done)
         is_fixed = start == lot.start and lot in self.pinned
-        if done <= self.slack and lot.left is None and not is_fixed:
+        if done_by_now <= self.slack and lot.left is None and not is_fixed:
             return None
-        left = max(work - done, self._run(outside(down, self.now, lot.finish), work)[0] if had_to_wait else 0)
-        way = self.replay.way(lot)
-        if way is None or way.machine != machine.name:
-            return self._broken_off(lot, left)
-        return replace(lot, finish=end if is_complete else max(lot.finish, self.now), left=round(left, 9))
+        return self._running(lot, machine, work - done_by_now, end)
 
 
 def as_far_as_possible(moment: Moment, plan: Plan, doubtful: dict[Lot, Planned]) -> dict[Lot, Lot | None]:

@@ -150,7 +150,6 @@ def history(moment: Moment) -> tuple[Plan, Plan]:
     Both are in today's terms, and in the new timing. The rest is unchecked, and only guides a re-plan.
     """
     translation = moment.old
-    translation.require_same_start()
     instance = translation.instance
     done = moment.done
     plan = translation.translated()

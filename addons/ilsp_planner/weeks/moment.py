@@ -71,11 +71,12 @@ def moment_of(
         hours = instance.extended(max(periods - instance.periods, 0), timing).borders[periods]
     else:
         hours = hours_of_now(instance.calendar, now)
-    if timing == "periods":
-        return Moment(Translation(instance, plan), hours, timing)
-    extra = max(plan.extra_periods, periods_until(instance, hours))
-    old = Translation(instance, replace(plan, extra_periods=extra), timing)
+    if timing == "continuous":
+        plan = replace(plan, extra_periods=max(plan.extra_periods, periods_until(instance, hours)))
+    old = Translation(instance, plan, timing)
     old.require_same_start()
+    if timing == "periods":
+        return Moment(old, hours, timing)
     before = old.time(plan.now)
     if now is not None and hours < before:
         when = spoken_time(instance.calendar, before, closing=False)

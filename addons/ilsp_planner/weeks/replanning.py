@@ -104,7 +104,7 @@ def _continuously(instance: Instance, past: Plan, old: Plan, stored: Plan, wish:
         both = {key: [*getattr(past, key), *getattr(old, key)] for key in ("lots", "deliveries", "overtime")}
         same = replace(past, **both, note="Nothing has changed.", seconds=0)  # type: ignore[arg-type]
         if check(instance, same):
-            return same
+            return replace(same, origin=origin_of(instance, "continuous"))
     seconds = max(wish.time_limit - 2 * (time.monotonic() - wish.began), 0)  # the summary takes as long again
     effort = effort_of("search", seconds, wish.seed, wish.iterations)
     new = planned(Task(instance, past, old, wish.price), effort, "replan", wish.progress)
@@ -149,7 +149,6 @@ def replan(
     if moment.timing == "continuous":
         flow = "stream" if plan.flow == "stream" else "batch"
         new = _continuously(instance, replace(past, flow=flow), old, plan, wish)
-        new = replace(new, origin=origin_of(instance, "continuous"))
         kept = f"What began before {spoken_time(instance.calendar, new.now, closing=False)[3:]} is history."
     else:
         require_number("done", moment.done, 0, moment.old.instance.periods - 1)

@@ -189,7 +189,9 @@ class _Roll:
         cells = [table.raw(row, column) for row in rows]
         if dates.swapped(cells) or not (dates.orders(cells) or table.said(0, column).first):
             for row, cell in zip(rows, cells, strict=True):
-                if isinstance(cell, str) and dates.NUMERIC.match(cell) and (when := table.date(row, column)):
+                is_numeric = isinstance(cell, str) and dates.NUMERIC.match(cell)
+                when = table.date(row, column) if is_numeric else None
+                if when:
                     self.edits.set(table, row, column, iso(when).replace("T", " "))
 
     def all_edits(self) -> Edits:

@@ -83,7 +83,7 @@ class Shipments:
         """Without a time of its own, it left when the plan had it leave in that period, or else as that
         closed.
         """
-        (opens, closes) = self.instance.borders[row.period - 1 : row.period + 1]
+        opens, closes = self.instance.borders[row.period - 1 : row.period + 1]
         closes = min(closes, self.moment.now)
         slack = self.moment.slack
         demand = job.demands[number - 1]

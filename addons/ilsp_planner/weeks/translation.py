@@ -218,7 +218,8 @@ class Translation:
                     f"plan: it is for a shop that was rolled on by {origin.rolled} period(s), but the "
                     f"instance was rolled on by {self.instance.rolled} (the setting 'rolled'). {cure}"
                 )
-        elif shift := self._shift_of_orders():
+        elif self._shift_of_orders():
+            shift = self._shift_of_orders()
             raise InputError(
                 f"plan: it has every order {abs(shift)} period(s) {'earlier' if shift > 0 else 'later'} than "
                 f"the instance, so it seems to be for another start. {cure}"
@@ -226,11 +227,11 @@ class Translation:
 
     def _shift_of_orders(self) -> int:
         """By how many periods all numbered orders have moved, if there are several and they agree."""
-        pairs = [
-            (old.demand_period, new.demand_period)
-            for old in self.plan.deliveries
-            if old.id and old.demand_period and (new := self.delivery(old)) and new.demand_period
-        ]
+        pairs = []
+        for old in self.plan.deliveries:
+            new = self.delivery(old) if old.id else None
+            if new and old.demand_period and new.demand_period:
+                pairs.append((old.demand_period, new.demand_period))
         shifts = [now - was for was, now in pairs if max(was, now) > 1]
         furthest = max(shifts, key=abs, default=0)
         fits = all(was == max(now - furthest, 1) or now == max(was + furthest, 1) for was, now in pairs)
