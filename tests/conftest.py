@@ -37,7 +37,7 @@ SMALL = [name for name, row in EXPECTED.items() if row["model2_optimum"]]
 AMPLE = 900  # a time limit that no test reaches
 
 HAS_PLANNER = find_spec("ilsp_planner") is not None
-collect_ignore = [] if HAS_PLANNER else ["planner", "classroom", "course", "prose"]
+collect_ignore = [] if HAS_PLANNER else ["planner", "parts", "classroom", "course", "prose"]
 
 needs_planner = pytest.mark.skipif(not HAS_PLANNER, reason="needs the package ilsp_planner")
 METHODS = ["dispatch", "model1", "model2", "rh1", "rh2", "rh1-lo"]

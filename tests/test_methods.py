@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -8,7 +7,6 @@ from hypothesis import strategies as st
 import ilsp
 from conftest import AMPLE, EXPECTED, METHODS, case, near, needs_planner, search, tiny_instances
 from ilsp import Demand, Instance, Job, Machine, Operation
-from ilsp.methods.local_search import choose_jobs
 
 
 def plan_or_none(instance, method, **options):
@@ -62,13 +60,6 @@ def test_no_heuristic_beats_model2_and_local_search_never_harms(instance):
 def test_local_search_improves_a_short_sighted_plan():
     instance = case("tp-2-6-3-3")
     assert plan_or_none(instance, "rh1-lo").cost == near(EXPECTED["tp-2-6-3-3"]["model2_optimum"])
-
-
-def test_local_search_releases_three_groups():
-    assert choose_jobs(list(range(40))) == [0, 1, 19, 20, 38, 39]
-    assert choose_jobs([5, 1, 9, 3, 7]) == [0, 1, 2]
-    drawn = choose_jobs(list(range(60)), np.random.default_rng(1))
-    assert [j // 20 for j in drawn] == [0, 0, 0, 1, 1, 1, 2, 2, 2]
 
 
 @pytest.mark.parametrize("method", ["rh1", "rh2"])

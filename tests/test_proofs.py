@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 import ilsp
 from conftest import AMPLE, FAULTS, OUTSIDE, near, needs_outside, needs_planner, quietly, rescaled, stretched
 from ilsp import ContradictionWarning, Delivery, Demand, Instance, Job, Lot, Machine, Operation, Plan
-from ilsp.solvers.cbc_log import read_bound
 
 both_solvers = pytest.mark.parametrize("solver", ["cbc", "highs"])
 
@@ -152,8 +151,7 @@ def test_the_queue_cuts_use_the_times_after_learning(solver, method):
 
 
 @needs_planner
-def test_a_solver_that_is_stopped_on_its_start_proves_only_its_root_lp():
-    assert read_bound((FAULTS / "proofs" / "cbc-stopped.log").read_text("utf-8")) == near(1749.075)
+def test_the_shop_on_which_cbcs_log_overstates_its_bound_gets_its_optimum():
     plan = ilsp.solve(proof_fault("cbc-stopped"), "exact", time_limit=AMPLE)
     assert (plan.status, plan.cost) == ("optimal", near(1989.05))
 

@@ -9,9 +9,8 @@ import pyomo.environ as pyo
 import pytest
 
 import ilsp
-from conftest import AMPLE, CASES, EXPECTED, case, near, needs_planner, posix_only, spawn, wait_for
+from conftest import AMPLE, CASES, EXPECTED, FAULTS, case, near, needs_planner, posix_only, spawn, wait_for
 from ilsp import solvers
-from ilsp.solvers import cbc_log
 
 
 def knapsack(need=5):
@@ -120,6 +119,7 @@ def progress(solution, bound):
     ("log", "bound"),
     [
         ("Root LP relaxation\nLP Optimal Obj: 1.428e+06 Iters: 2\nLower bound:   1.3e+06", 1_427_500),
+        pytest.param((FAULTS / "proofs" / "cbc-stopped.log").read_text("utf-8"), 1749.075, id="on its start"),
         ("Root LP relaxation\nLP Stopped Obj: 1.7e+07\nLower bound:   1.7e+07", None),
         ("Branch and bound\n  656  6  5  337.9355   313.0901   7.11%   1.17\n", 313.09005),
         ("Branch and bound\n  656  6  5  —   313.0901   —   1.17\nLower bound:  314\n", 313.5),
@@ -132,8 +132,10 @@ def progress(solution, bound):
         ("Cbc0005I Partial search - best objective 19 (best possible 19)\nLower bound:  19.000", None),
     ],
 )
-def test_only_a_real_bound_in_a_log_counts(log, bound):
-    assert cbc_log.read_bound(log) == (bound and pytest.approx(bound))
+def test_only_a_real_bound_in_a_log_counts(fake_cbc, log, bound):
+    """CBC does not see the objective's constant of 10."""
+    fake_cbc(writes("Stopped on time (no integer solution - continuous used) - objective value 9", 0, log))
+    assert solvers.solve(knapsack(), "cbc", AMPLE).bound == (bound and pytest.approx(bound + 10))
 
 
 def test_one_result_for_all_solvers(any_solver):

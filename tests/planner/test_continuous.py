@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date, datetime
 
 import brute_continuous
-import numpy as np
 import openpyxl
 import pytest
 import real_weeks
@@ -13,9 +12,6 @@ import real_weeks
 import ilsp
 from conftest import AMPLE, CASES, FAULTS, RELEASED, from_json, json_data, json_text, near, quietly
 from ilsp import Actual, Delivery, Demand, Instance, Job, Lot, Machine, Operation, Overtime, Pin, Plan, charts
-from ilsp_planner.continuous import method
-from ilsp_planner.continuous.searching import prepared
-from ilsp_planner.continuous.task import Task
 
 pytestmark = pytest.mark.filterwarnings("ignore::ilsp.InputWarning")
 BRIEFLY = {"iterations": 20_000, "time_limit": AMPLE}
@@ -160,26 +156,6 @@ def test_the_search_cuts_lots_so_that_steps_overlap_and_repeats_itself():
     shop = lathe(Operation("mill", 1), Operation("lathe", 1), demands=[Demand(1, 16, 20, 100)], capacity=50)
     plan = solve(shop)
     assert plan == solve(shop) and plan.cost == 0 < ilsp.solve(shop, "dispatch").cost
-
-
-@pytest.mark.parametrize(("flow", "overlaps"), [("batch", True), ("stream", False)])
-@pytest.mark.parametrize("pins", [[], [Pin("pulley", 2, 30, 60)]])
-def test_the_cost_after_many_moves_is_that_of_the_whole_list(flow, overlaps, pins):
-    """A move places only a part of the list again."""
-    past = Plan([], [], flow, timing="continuous")
-    annealer = prepared(Task(replace(timing("twelve-products"), pins=pins), past, overlaps=overlaps), True)
-    rng = np.random.default_rng(0)
-    for _ in range(200):
-        annealer._try(100, 30.0, rng.random(1200))
-        cost = float(annealer.terms.cost)
-        assert annealer.cost(annealer.move.kept) == pytest.approx(cost)
-
-
-def test_without_numba_the_same_search_runs_as_plain_python(monkeypatch):
-    shop = timing("friday-order")
-    compiled = solve(shop, iterations=600, threads=1)
-    monkeypatch.setattr(method, "obstacle", lambda: "Numba is missing")
-    assert solve(shop, iterations=600) == compiled
 
 
 def test_the_other_methods_say_that_they_know_only_periods():

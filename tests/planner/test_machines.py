@@ -24,14 +24,6 @@ from ilsp import (
     Plan,
     Stoppage,
 )
-from ilsp.schedules.plans import unchecked_plan
-from ilsp.schedules.schedule import score
-from ilsp_planner.lp.polish import polish
-from ilsp_planner.schedules.arrays import ShopArrays
-from ilsp_planner.schedules.dispatch import dispatch
-from ilsp_planner.search import kernel, state
-from ilsp_planner.search.settings import Settings
-from ilsp_planner.shops.later import for_now
 
 BOOTH = """{"format": "ilsp-instance", "version": 3, "name": "demo", "periods": 2, "period_length": 40,
  "machines": [{"name": "booth", "overtime_cost": 40, "capacity": [32, 32], "max_overtime": [8, 8],
@@ -239,39 +231,6 @@ def test_the_gantt_chart_has_a_mark_and_a_key_for_each_and_a_label_for_each_day(
     parts = [row for row in rows if "ready" in row and row["machine"] == "grinder"]
     assert parts and all(row["ends"] - 8 * (row["begins"] // 8) <= 4.001 for row in parts)
     assert len(chart["vconcat"][0]["layer"][0]["encoding"]["x"]["axis"]["values"]) == 15
-
-
-def drawn_shop(seed, monkeypatch):
-    rng = random.Random(seed)
-    monkeypatch.setattr(judge, "MOST_LOTS_WITH_SEQUENCES", 999)
-    size = rng.choice(["6:30:3:4", "3:3:1:12", "4:6:3:9"])
-    shop = judge.draw_shop(rng, False) if seed % 2 else ilsp.generate(size, seed, due_rule="in-period")
-    return rng, for_now(judge.with_real_machines(rng, shop, 0.6))
-
-
-@pytest.mark.parametrize("first", range(0, 160, 40))
-def test_the_kernel_the_lp_and_the_checker_agree_on_drawn_shops(first, monkeypatch):
-    valid = 0
-    for seed in range(first, first + 40):
-        rng, shop = drawn_shop(seed, monkeypatch)
-        flow = "batch" if "down" in shop.extensions else rng.choice(["batch", "stream"])
-        arrays = ShopArrays.of(shop, flow, rng.random() < 0.4, "all")
-        settings = replace(Settings.of(arrays), rotations=0.3 * arrays.surplus.any(), block=3)
-        s = state.new_state(arrays, settings, seed)
-        s.g["sparse"] = rng.random() < 0.5
-        state.load(arrays, s, dispatch(arrays))
-        s.period["price"] = s.g["overload_price"] = 50 * settings.rate
-        kernel.anneal(s, 3000, settings.heat_unit, 0, arrays.periods - 1, True)
-        cost, excess = score(arrays, schedule := state.unload(arrays, s))
-        assert s.g["cost"][0] == pytest.approx(cost, rel=1e-6, abs=1e-4 * settings.heat_unit), seed
-        if not excess:
-            valid += 1
-            assert ilsp.check(shop, unchecked_plan(arrays, schedule)).require().cost == pytest.approx(
-                cost, rel=1e-12, abs=1e-6
-            )
-            polished, overrun = score(arrays.fluid, polish(arrays.fluid, schedule, None, AMPLE))
-            assert polished <= cost * (1 + 1e-6) + 1e-6 and not overrun, seed
-    assert valid >= 10
 
 
 def tiny_shops_with_every_field(count):

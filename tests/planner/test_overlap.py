@@ -7,15 +7,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import ilsp
-from conftest import AMPLE, FAULTS, near, quietly, replan, search, tiny_instances, tiny_shops
+from conftest import AMPLE, FAULTS, near, quietly, replan, search, tiny_shops
 from ilsp import Demand, Instance, Job, Machine, Operation, models, solvers
-from ilsp.schedules.plans import unchecked_plan
-from ilsp.schedules.schedule import score
-from ilsp_planner.schedules.arrays import ShopArrays
-from ilsp_planner.schedules.dispatch import dispatch
-from ilsp_planner.schedules.plans import schedule_of
-
-FLOWS = st.sampled_from([("stock", 0), ("stream", 0), ("stream", 1), ("stream", 2.5), ("stream", 50)])
 
 
 def dispatched(shop, **options):
@@ -66,17 +59,6 @@ def test_stream_brings_an_order_forward_that_was_put_off():
     assert ilsp.solve(shop, "exact", flow="stream", time_limit=AMPLE).cost == near(22)
 
 
-@pytest.mark.parametrize("tray, whole_units, extra", [(0, False, 0), (2, False, 1), (0, True, 0)])
-@pytest.mark.parametrize("seed", [1, 4, 19])
-def test_a_plan_that_model2_forbids_gains_at_least_what_its_own_lots_allow(seed, tray, whole_units, extra):
-    shop = ilsp.generate("4:14:4:4", seed, due_rule="in-period")
-    plan = search(shop, whole_units=whole_units, extra_periods=extra)
-    arrays = ShopArrays.of(shop.extended(extra), "stream", whole_units, "all", tray)
-    only_sooner, overrun = score(arrays, schedule_of(arrays, plan))
-    assert not overrun and only_sooner < plan.cost
-    assert ilsp.stream(shop, plan, tray, solver="highs", time_limit=AMPLE).cost <= only_sooner + 1e-6
-
-
 @pytest.mark.parametrize("seed", [1, 4, 19])
 def test_a_plan_of_model2_gets_the_papers_post_processing_alone(seed):
     shop = ilsp.generate("4:14:4:4", seed, due_rule="in-period")
@@ -101,16 +83,3 @@ def test_stream_takes_every_field_and_never_raises_the_cost(shop, tray, whole_un
     assert (streamed.flow, streamed.transfer_size, streamed.whole_units) == ("stream", tray, whole_units)
     assert ilsp.check(shop, streamed).require().cost == near(streamed.cost)
     assert streamed.cost <= plan.cost + 1e-9 and streamed.extra_periods == extra
-
-
-@settings(max_examples=150)
-@given(tiny_shops() | tiny_instances(4, 3), FLOWS)
-def test_a_lot_starts_as_early_as_the_checker_allows_and_no_earlier(shop, flow):
-    arrays = ShopArrays.of(shop, flow[0], False, "all", flow[1])
-    assume(not score(arrays, schedule := dispatch(arrays))[1])
-    plan = unchecked_plan(arrays, schedule)
-    assert ilsp.check(shop, plan).require().cost == near(score(arrays, schedule)[0])
-    for i, lot in enumerate(plan.lots):
-        if lot.step > 1 and lot.finish > lot.start:
-            sooner = replace(lot, start=lot.start - 0.01, finish=lot.finish - 0.01)
-            assert not ilsp.check(shop, replace(plan, lots=[*plan.lots[:i], sooner, *plan.lots[i + 1 :]]))

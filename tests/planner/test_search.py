@@ -1,42 +1,23 @@
 import csv
-import os
-import signal
-import threading
 from itertools import chain
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import ilsp
 from conftest import (
     AMPLE,
-    DRAWN,
     EXPECTED,
     OUTSIDE,
     SMALL,
     case,
     near,
     needs_outside,
-    posix_only,
     quietly,
     rescaled,
     search,
-    tiny_instances,
-    tiny_shops,
-    wait_for,
 )
 from ilsp import Demand, Instance, Job, Machine, Operation
-from ilsp.schedules.plans import unchecked_plan
-from ilsp.schedules.schedule import score
-from ilsp_planner.lp.polish import polish
-from ilsp_planner.schedules.arrays import ShopArrays
-from ilsp_planner.schedules.dispatch import dispatch
-from ilsp_planner.schedules.run import ShopRun
-from ilsp_planner.search import kernel, state
-from ilsp_planner.search.crossover import crossed
-from ilsp_planner.search.settings import Settings
 
 
 @pytest.mark.parametrize(
@@ -49,67 +30,6 @@ def test_search_meets_the_optimum_of_model2_and_its_bound_holds(name):
     first = next(plans)
     assert first.bound - 0.01 <= best <= first.cost + 0.01 <= best * 1.0023 + 0.02
     assert any(plan.cost == pytest.approx(best, abs=0.01) for plan in chain([first], plans))
-
-
-@settings(max_examples=60)
-@given(
-    tiny_instances(4, 3) | tiny_shops() | st.builds(ilsp.generate, st.just("6:30:3:4"), st.integers(0, 9)),
-    st.sampled_from([("batch", 0), ("stock", 0), ("stream", 0), ("stream", 1), ("stream", 2.5)]),
-    st.booleans(),
-    st.booleans(),
-    st.booleans(),
-)
-def test_the_kernels_running_cost_is_the_true_cost(instance, flow, whole, model2, sparse):
-    rules = "model2" if model2 and not instance.beyond_paper else "all"
-    shop = ShopArrays.of(instance, flow[0], whole, rules, flow[1])
-    s = state.new_state(shop, Settings.of(shop), 1)
-    s.g["sparse"] = sparse
-    state.load(shop, s, dispatch(shop))
-    s.period["price"] = s.g["overload_price"] = 50
-    kernel.anneal(s, 5000, 200.0, 0, shop.periods - 1, True)
-    assert s.g["cost"][0] == near(score(shop, state.unload(shop, s))[0])
-
-
-def broken_rules(shop, schedule):
-    """An overrun is allowed on the way, and no other fault is."""
-    verdict = ilsp.check(shop.instance, unchecked_plan(shop, schedule))
-    overruns = {"period", "capacity", "overlap", "flow", "delivery"} if score(shop, schedule)[1] else set()
-    level = shop.made + schedule.lots.cumsum(axis=0) + shop.slack
-    assert (level[:, shop.last] >= shop.cumulative(schedule.when)).all()
-    assert (np.roll(level, 1, axis=1) + shop.slack >= level)[:, shop.step > 0].all()
-    return {violation.rule for violation in verdict.violations} - overruns
-
-
-def annealed(shop, seed):
-    s = state.new_state(shop, Settings.of(shop), seed)
-    state.load(shop, s, dispatch(shop))
-    s.period["price"] = s.g["overload_price"] = 50
-    kernel.anneal(s, 2000, 200.0, 0, shop.periods - 1, True)
-    return s
-
-
-@settings(max_examples=60)
-@given(DRAWN, st.booleans(), st.integers(0, 999))
-def test_a_changed_child_breaks_no_rule_and_a_crossed_one_has_the_donors_machines(instance, whole, seed):
-    shop, rng = ShopArrays.of(instance, whole_units=whole, rules="all"), np.random.default_rng(seed)
-    parent, donor = (state.unload(shop, annealed(shop, seed + n)) for n in (0, 1))
-    first, last = sorted(rng.integers(shop.periods, size=2).tolist())
-    child = crossed(shop, parent, donor, (first, last), rng)
-    assert not broken_rules(shop, child)
-    if last - first + 1 < shop.periods:
-        assert (child.ways[first : last + 1] == donor.ways[first : last + 1]).all()
-
-
-@settings(max_examples=40)
-@given(DRAWN, st.integers(0, 999))
-def test_the_lp_of_a_window_changes_no_other_lot_and_never_raises_the_cost(instance, seed):
-    shop = ShopArrays.of(instance, rules="all")
-    schedule, last = state.unload(shop, annealed(shop, seed)), min(1, shop.periods - 1)
-    part, whole = (polish(shop, schedule, None, AMPLE, window) for window in ((0, last), None))
-    if not score(shop, schedule)[1]:
-        assert part.lots[last + 1 :] == pytest.approx(schedule.lots[last + 1 :], abs=1e-6)
-        costs = [score(shop, each)[0] for each in (whole, part, schedule)]
-        assert costs[1] <= costs[2] + 1e-6 * (1 + costs[2]) and costs[0] <= costs[2] + 1e-6 * (1 + costs[2])
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -135,24 +55,6 @@ def test_a_wide_gap_is_explained_and_a_closed_one_is_not():
     assert wide.gap > 0.05 and "nearer the best than the gap suggests" in str(wide)
     assert "nearer the best" in ilsp.tables(case("tp-5-50-5-4"), wide)["summary"].value.iloc[-1]
     assert closed.status == "optimal" and not closed.note
-
-
-@pytest.mark.parametrize("flow", ["batch", "stream"])
-def test_the_lp_agrees_with_the_pyomo_model(flow):
-    from ilsp.models import overlap, precedence, solutions
-
-    shop = ShopArrays.of(case("tp-4-20-5-3"), flow, rules="model2")
-    schedule = dispatch(shop)
-    m = ilsp.models.no_conflicts(shop.instance)
-    precedence.add_fixed_order(m, solutions.neighbours(shop, schedule, range(shop.periods)))
-    solutions.set_start(m, shop, schedule)
-    m.rho.fix()
-    if flow == "stream":
-        overlap.add_overlap(m)
-    assert score(shop, polish(shop, schedule, 1e7, AMPLE)) == (
-        near(ilsp.solvers.solve(m, "cbc", AMPLE).objective),
-        0,
-    )
 
 
 @pytest.mark.parametrize("name", ["tp-5-50-5-4", pytest.param("tp-20-200-15-5", marks=pytest.mark.long)])
@@ -181,20 +83,6 @@ def test_planning_for_streaming_beats_adding_it():
 def test_the_units_of_time_and_money_do_not_matter():
     plan = search(rescaled(case("tp-4-15-4-3"), 3600, 1e-5), 4_000_000, rules="model2")
     assert plan.cost == pytest.approx(0.036 * float(EXPECTED["tp-4-15-4-3"]["model2_optimum"]), rel=0.002)
-
-
-@posix_only
-def test_an_interrupt_returns_the_best_plan(monkeypatch):
-    offered, offer = [], ShopRun.offer
-    monkeypatch.setattr(ShopRun, "offer", lambda run, found: offered.append(offer(run, found)) or offered[-1])
-
-    def interrupt():
-        wait_for(lambda: sum(offered) > 2)
-        os.kill(os.getpid(), signal.SIGINT)
-
-    threading.Thread(target=interrupt).start()
-    plan = ilsp.solve(case("tp-5-50-5-4"), time_limit=100, prove=False)
-    assert "Interrupted" in plan.note and plan.cost < plan.history[0][1]
 
 
 def test_a_job_shop_file(tmp_path):

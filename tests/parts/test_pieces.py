@@ -222,3 +222,10 @@ def test_a_crash_of_the_solver_while_a_period_is_repacked_loses_nothing(monkeypa
     monkeypatch.setattr(solution, "solve", Mock(side_effect=ilsp.SolverError("aborted")))
     Steps(solution, choosing.KINDS, np.random.default_rng(1), 0, thorough=True).repack([0], 20)
     assert solution.solve.called and solution.values == pytest.approx(before)
+
+
+def test_local_search_releases_three_groups():
+    assert local_search.choose_jobs(list(range(40))) == [0, 1, 19, 20, 38, 39]
+    assert local_search.choose_jobs([5, 1, 9, 3, 7]) == [0, 1, 2]
+    drawn = local_search.choose_jobs(list(range(60)), np.random.default_rng(1))
+    assert [j // 20 for j in drawn] == [0, 0, 0, 1, 1, 1, 2, 2, 2]
