@@ -1,5 +1,5 @@
 // JupyterLite loads this in place of pyodide.js. It installs the packages, and starts HiGHS beside Python,
-// because loading is asynchronous and a solve is not. ilsp/solvers/browser.py uses `highs` and `highsLog`.
+// because loading is asynchronous and a solve is not. browser_highs.py uses `highs` and `highsLog`.
 self.loadPyodide = async (options) => {
   const at = (file) => options.indexURL + file;
   importScripts(at("highs.js"));

@@ -11,7 +11,7 @@ from packaging.requirements import Requirement
 
 import ilsp
 from conftest import ROOT, posix_only, spawn
-from ilsp.experiments import runners
+from ilsp_classroom.reports import cluster
 
 TWO = ROOT / "data" / "two-jobs.json"
 NO_CONDA = "import ilsp.solvers; sys.prefix = 'nowhere'\n"  # or its CBC would be found
@@ -113,9 +113,9 @@ def test_a_users_own_kernel_that_lacks_ilsp(cli, tmp_path, monkeypatch):
 def test_a_dask_scheduler_with_no_workers(cli, tmp_path, monkeypatch):
     from distributed import LocalCluster
 
-    monkeypatch.setattr(runners, "PATIENCE", 1)
-    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster:
-        code, _, err = cli("reports", "--scheduler", cluster.scheduler_address, "--out", tmp_path)
+    monkeypatch.setattr(cluster, "PATIENCE", 1)
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as empty:
+        code, _, err = cli("reports", "--scheduler", empty.scheduler_address, "--out", tmp_path)
     assert code == 2 and "no workers" in err and "dask worker" in err
 
 

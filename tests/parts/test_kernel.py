@@ -47,7 +47,7 @@ from ilsp_planner.shops.later import for_now
 )
 def test_the_kernels_running_cost_is_the_true_cost(instance, flow, whole, model2, sparse):
     rules = "model2" if model2 and not instance.beyond_paper else "all"
-    shop = ShopArrays.of(instance, flow[0], whole, rules, flow[1])
+    shop = ShopArrays.of(instance, flow[0], whole, flow[1], rules)
     s = state.new_state(shop, Settings.of(shop), 1)
     s.g["sparse"] = sparse
     state.load(shop, s, dispatch(shop))
@@ -144,7 +144,7 @@ def test_the_kernel_the_lp_and_the_checker_agree_on_drawn_shops(first, monkeypat
     for seed in range(first, first + 40):
         rng, shop = drawn_shop(seed, monkeypatch)
         flow = "batch" if "down" in shop.extensions else rng.choice(["batch", "stream"])
-        arrays = ShopArrays.of(shop, flow, rng.random() < 0.4, "all")
+        arrays = ShopArrays.of(shop, flow, rng.random() < 0.4, rules="all")
         settings = replace(Settings.of(arrays), rotations=0.3 * arrays.surplus.any(), block=3)
         s = state.new_state(arrays, settings, seed)
         s.g["sparse"] = rng.random() < 0.5
@@ -171,7 +171,7 @@ FLOWS = st.sampled_from([("stock", 0), ("stream", 0), ("stream", 1), ("stream", 
 def test_a_plan_that_model2_forbids_gains_at_least_what_its_own_lots_allow(seed, tray, whole_units, extra):
     shop = ilsp.generate("4:14:4:4", seed, due_rule="in-period")
     plan = search(shop, whole_units=whole_units, extra_periods=extra)
-    arrays = ShopArrays.of(shop.extended(extra), "stream", whole_units, "all", tray)
+    arrays = ShopArrays.of(shop.extended(extra), "stream", whole_units, tray, "all")
     only_sooner, overrun = score(arrays, schedule_of(arrays, plan))
     assert not overrun and only_sooner < plan.cost
     assert ilsp.stream(shop, plan, tray, solver="highs", time_limit=AMPLE).cost <= only_sooner + 1e-6
@@ -180,7 +180,7 @@ def test_a_plan_that_model2_forbids_gains_at_least_what_its_own_lots_allow(seed,
 @settings(max_examples=150)
 @given(tiny_shops() | tiny_instances(4, 3), FLOWS)
 def test_a_lot_starts_as_early_as_the_checker_allows_and_no_earlier(shop, flow):
-    arrays = ShopArrays.of(shop, flow[0], False, "all", flow[1])
+    arrays = ShopArrays.of(shop, flow[0], False, flow[1], "all")
     assume(not score(arrays, schedule := dispatch(arrays))[1])
     plan = unchecked_plan(arrays, schedule)
     assert ilsp.check(shop, plan).require().cost == near(score(arrays, schedule)[0])

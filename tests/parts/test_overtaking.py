@@ -42,7 +42,7 @@ def two_jobs(machines="ABC"):
         Instance("two", 1, 100, [Machine(m, 0, [100], [0]) for m in sorted({*machines})], jobs)
     )
     lots, order = np.repeat([[4.0, 2.0]], len(route), axis=1), np.arange(2 * len(route))[None]
-    return shop, Schedule(lots, shop.own_ways, order, shop.d_period)
+    return shop, Schedule(lots, order, shop.d_period, shop.own_ways)
 
 
 @pytest.mark.parametrize(
@@ -114,7 +114,7 @@ def test_the_warm_lp_keeps_just_the_sequences_that_a_fresh_lp_finds_no_dearer(in
 )
 def test_overtaking_keeps_a_plan_valid_and_never_makes_it_dearer(instance, flow, model2, seed):
     rules = "model2" if model2 and not instance.beyond_paper else "all"
-    shop = ShopArrays.of(instance, flow[0], False, rules, flow[1])
+    shop = ShopArrays.of(instance, flow[0], False, flow[1], rules)
     schedule = dispatch(shop)
     assume(not shop.changeovers and not score(shop, schedule)[1])
     lp, rng = programme(shop, schedule, None), np.random.default_rng(seed)

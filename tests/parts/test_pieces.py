@@ -185,7 +185,7 @@ def test_the_first_pass_has_time_to_build_every_subproblem_of_a_long_horizon(siz
 
     monkeypatch.setattr(rolling, "_iterate", iterate)
     monkeypatch.setattr(passes, "PAIRS_PER_ATTEMPT", 10**9)
-    monkeypatch.setattr(rolling, "completed", lambda arrays, schedule, *rest: schedule)
+    monkeypatch.setattr(ShopRun, "completed", lambda run, schedule, *rest: schedule)
     ilsp.solve(instance, "rh1", time_limit=100_000, subproblems="fix-and-optimise")
     assert can_build == [True] * instance.periods
 

@@ -239,7 +239,9 @@ def test_the_examples_in_the_template_can_be_read(read):
 @pytest.mark.parametrize("seed", range(30))
 def test_a_drawn_shop_is_the_same_from_every_format(seed, tmp_path):
     rng = random.Random(seed)
-    shop = replace(judge.with_real_machines(rng, judge.draw_shop(rng, False), 0.7), actuals=()).for_now()
+    shop = replace(judge.with_real_machines(rng, judge.draw_shop(rng, False), 0.7), actuals=())
+    jobs = [replace(job, demands=[replace(d, later=False) for d in job.demands]) for job in shop.jobs]
+    shop = replace(shop, jobs=jobs)
     for name in ("shop.json", "shop", *["shop.xlsx"] * (seed % 3 == 0)):
         ilsp.write(shop, tmp_path / name)
         back = quietly(tmp_path / name)

@@ -82,7 +82,8 @@ def test_the_tables_of_the_report_fit_on_a_page():
 
 
 def test_the_docs_map_every_constraint_to_its_code():
-    code = "".join(path.read_text() for path in (ROOT / "ilsp" / "models").glob("*.py"))
+    folders = ROOT / "ilsp" / "models", ROOT / "addons" / "ilsp_planner" / "pieces"
+    code = "".join(path.read_text() for folder in folders for path in folder.glob("*.py"))
     assert {"eq52_rpd", *re.findall(r"def (eq\d\w+)", code)} == set(
         re.findall(r"`(eq\d\w+)`", (ROOT / "docs" / "equations.md").read_text())
     )
