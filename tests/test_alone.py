@@ -15,6 +15,8 @@ for method in ("dispatch", "model1", "model2", "rh1", "rh2", "rh1-lo"):
     assert main(["solve", "shop.json", "--method", method, "--time-limit", "900", "--out", "plan.json"]) == 0
 plan = ilsp.stream(shop, ilsp.read("plan.json"))
 assert ilsp.check(shop, plan) and ilsp.gantt(shop, plan).to_dict() and "routes" in shop.frames()
+tight = ilsp.datasets.example("tp-2-4-2-3")  # lot for lot, its work does not fit
+assert all(ilsp.solve(tight, method, time_limit=900) for method in ("model2", "rh1", "rh2", "rh1-lo"))
 assert main(["solve", "shop.json"]) == 2
 assert mark("1.1", lambda rate: __import__("math").log2(rate)).correct
 print(sorted({"numba", "openpyxl", "xlsxwriter", "xlrd", "python_calamine"} & sys.modules.keys()))

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import ilsp
-from conftest import FAULTS, quietly
+from conftest import FAULTS, needs_planner, quietly
 from ilsp import Delivery, Demand, Instance, Job, Lot, Machine, Operation, Plan
 
 SHOP = Instance(
@@ -117,6 +117,7 @@ def border_plan(*lots, deliveries=((1, 24),)):
     return Plan([Lot("A", *lot) for lot in lots], [Delivery("A", *delivery) for delivery in deliveries])
 
 
+@needs_planner
 def test_an_order_that_needs_a_lot_of_the_next_period_is_held_until_then():
     """Both happen at time 24. The four units in stock wait through period 1, and two are left in period 2."""
     shop, plan = (quietly(FAULTS / "proofs" / f"border{name}.json") for name in ("", ".cheaper-plan"))
@@ -124,6 +125,7 @@ def test_an_order_that_needs_a_lot_of_the_next_period_is_held_until_then():
     assert ilsp.check(shop, border_plan((1, 1, 3, 24, 24))).require().cost == 10 * (2 + 2)
 
 
+@needs_planner
 def test_a_lot_that_needs_a_lot_of_the_next_period_counts_there_too():
     steps = [Operation("m", 0, holding_cost=10, opening_stock=4), Operation("m", 0, holding_cost=1)]
     shop = Instance(
@@ -132,6 +134,7 @@ def test_a_lot_that_needs_a_lot_of_the_next_period_counts_there_too():
     assert ilsp.check(shop, border_plan((1, 2, 1, 24, 24), (2, 1, 5, 24, 24))).require().cost == 10 * 4
 
 
+@needs_planner
 def test_of_two_orders_on_a_border_the_one_in_stock_leaves_in_the_earlier_period():
     step = Operation("m", 0, holding_cost=10, opening_stock=4)
     job = Job("A", [step], [Demand(1, 3, 24, 5), Demand(1, 5, 24, 5)])

@@ -105,7 +105,7 @@ def test_bad_input_gets_one_line_that_names_the_field(cli, tmp_path, old, new, w
         (["check", TWO, TWO], "expected a plan"),
         (["generate", "5:2:1:1", "--out", "x.json"], "operations"),
         (["generate", "5:9:2:1000000000", "--out", "x.json"], "limit"),
-        (["convert", TWO], "Missing argument"),
+        (["check", TWO], "Missing argument"),
     ],
 )
 def test_bad_arguments(cli, arguments, words):

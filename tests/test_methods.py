@@ -44,6 +44,7 @@ def test_the_due_rules_differ_in_due_dates_alone():
 
 
 @pytest.mark.parametrize("name", EXPECTED)
+@needs_planner
 def test_dispatch_plans_every_reference_case(name):
     assert ilsp.check(case(name), ilsp.solve(case(name), "dispatch", time_limit=AMPLE))
 

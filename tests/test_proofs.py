@@ -175,6 +175,7 @@ def test_a_huge_price_of_lateness_hides_no_other_cost(step):
 
 
 @needs_outside
+@needs_planner
 def test_a_published_instance_in_which_lateness_is_all_but_forbidden():
     shop = quietly(OUTSIDE / "trigeiro" / "G30.json")
     jobs = [replace(job, demands=[replace(d, tardiness_cost=1e9) for d in job.demands]) for job in shop.jobs]

@@ -220,6 +220,7 @@ def test_a_crash_is_an_error(fake_cbc):
 
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
 @posix_only
+@needs_planner
 def test_an_interrupt_leaves_no_solver_running(solver):
     command = spawn(
         "solve",

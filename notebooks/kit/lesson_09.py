@@ -13,7 +13,7 @@ from .trying import Answer, Exercise, Wrong
 STEPS = [
     (0, 0, "1. Start", "Anneal several plans.", "They are the population."),
     (1, 0, "2. Pick a parent", "Take one plan", "of the population."),
-    (2, 0, "3. Change it", "Perhaps copy some periods", "from another plan."),
+    (2, 0, "3. Change it", "Copy periods from another plan,", "or move a delivery."),
     (2, 1, "4. Reheat it", "Anneal briefly near the change.", "An LP sets the lot sizes."),
     (1, 1, "5. Keep the cheaper", "The child may replace its parent.", "Dear plans drop out."),
     (0, 1, "6. Time is up", "Return the cheapest plan", "that the checker accepts."),

@@ -32,7 +32,7 @@ from ilsp_planner.schedules.dispatch import dispatch
 from ilsp_planner.schedules.plans import schedule_of
 from ilsp_planner.schedules.run import ShopRun
 from ilsp_planner.search import kernel, state
-from ilsp_planner.search.crossover import crossed
+from ilsp_planner.search.changes import crossed, kicked
 from ilsp_planner.search.settings import Settings
 from ilsp_planner.shops.later import for_now
 
@@ -82,6 +82,8 @@ def test_a_changed_child_breaks_no_rule_and_a_crossed_one_has_the_donors_machine
     first, last = sorted(rng.integers(shop.periods, size=2).tolist())
     child = crossed(shop, parent, donor, (first, last), rng)
     assert not broken_rules(shop, child)
+    kick = kicked(shop, parent, (first, last), rng)
+    assert not broken_rules(shop, kick) and abs(kick.when - parent.when).sum() <= 2
     if last - first + 1 < shop.periods:
         assert (child.ways[first : last + 1] == donor.ways[first : last + 1]).all()
 

@@ -15,7 +15,6 @@ from ..lp.polish import lp_seconds, polish, programme
 from ..schedules.plans import with_lots
 from .budget import Budget
 from .cooling import Annealer, Recipe, Window
-from .crossover import crossed
 from .overtaking import overtaken
 from .population import Birth, Member, Population, around
 from .settings import between
@@ -120,15 +119,15 @@ class Search:
         return [_cheapest(found) for found in results if found]
 
     def child(self, birth: Birth, rng: np.random.Generator) -> list[Member]:
-        """Cross the parent, reheat it, and let the LP set its lots, perhaps with some overtakings.
+        """Change the parent, reheat it, and let the LP set its lots, perhaps with some overtakings.
 
         In whole units the LP comes before the reheat, which then repairs what the rounding has spoilt.
         """
         arrays = self.arrays
         start = birth.parent
         window = around(birth.recipe.window, arrays.periods) if birth.recipe else None
-        if birth.donor:
-            start = crossed(arrays, start, birth.donor, birth.stretch, rng)
+        if birth.change:
+            start = birth.change.of(arrays, start, rng)
             if self.children_use_lp and arrays.whole_units:
                 start = self.polished(start, birth.price, window)
         found = [start]

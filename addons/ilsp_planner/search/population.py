@@ -9,9 +9,10 @@ from ilsp.schedules.arrays import Schedule
 from ilsp.schedules.schedule import finishes, tardiness_costs
 
 from ..schedules.arrays import ShopArrays
+from .changes import Change, Kind
 from .cooling import Recipe, Window, into_last
 from .settings import Settings, between
-from .tuning import BREEDING, EVEN, OFTEN, OVERTAKING, SELDOM, SHOPS, WEIGHTING
+from .tuning import BREEDING, EVEN, OFTEN, SELDOM, SHOPS, WEIGHTING
 from .weights import favouring, insisting
 
 
@@ -34,8 +35,7 @@ class Birth:
     price: float  # of overruns, for the LP
     recipe: Recipe | None = None  # of the reheat, if there is one
     moves: int = 0
-    donor: Schedule | None = None  # of a crossover
-    stretch: Window = (0, 0)  # the periods that the donor gives
+    change: Change | None = None
     overtakes: bool = False
 
 
@@ -100,13 +100,18 @@ class Population:
     def _happens(self, chance: float) -> bool:
         return bool(self.rng.random() < chance)
 
-    def _reheat(self, stretch: Window, price: float) -> Recipe:
+    def _kind(self, relief: float, has_donor: bool) -> Kind | None:
+        if self.arrays.periods > 1 and self._happens(relief):
+            return "kick"
+        return "cross" if has_donor and self._happens(BREEDING.crossed) else None
+
+    def _reheat(self, stretch: Window, kind: Kind | None, price: float) -> Recipe:
         """It covers the stretch and its neighbours, or else all periods, so that work can travel far."""
         periods = self.arrays.periods
         is_whole = self._happens(max(SELDOM, BREEDING.stretch / periods))
         heats = self.warmth * between(BREEDING.heats, self.rng.random()), self.warmth * BREEDING.last_heat
         first_price = between((1, BREEDING.first_price * price), self.rng.random())
-        hold = self._happens(EVEN)
+        hold = kind == "kick" or self._happens(EVEN)
         window = (0, periods - 1) if is_whole else around(stretch, periods)
         return Recipe(heats, (first_price, price), window, hold)
 
@@ -124,20 +129,21 @@ class Population:
     def _child(
         self, place: int | None, parent: Member, other: int, price: float, effort: float, overtaking: float
     ) -> Birth:
-        overtakes = self._happens(overtaking * OVERTAKING.chances[bool(parent.overrun)])
+        relief = BREEDING.relief[bool(parent.overrun)]
+        overtakes = self._happens(overtaking * relief)
         if overtakes and self._happens(OFTEN):
             return Birth(place, parent.schedule, price, overtakes=True)
-        crosses = other != place and self._happens(BREEDING.crossed)
+        kind = self._kind(relief, other != place)
         stretch = self._stretch(parent)
-        recipe = self._reheat(stretch, price)
+        recipe = self._reheat(stretch, kind, price)
         if self.is_weighted and self._happens(EVEN):
-            crosses = False
+            kind = None
             recipe = self._favouring(parent.schedule, recipe)
         per_lot = effort * between(BREEDING.moves_per_lot, self.rng.random())
         per_lot *= BREEDING.setup_moves ** (1 - self.settings.urgency)
         lots = len(self.arrays.job) * (recipe.window[1] - recipe.window[0] + 1)
-        donor = self.members[other].schedule if crosses else None
-        return Birth(place, parent.schedule, price, recipe, int(per_lot * lots), donor, stretch, overtakes)
+        change = Change(kind, stretch, self.members[other].schedule) if kind else None
+        return Birth(place, parent.schedule, price, recipe, int(per_lot * lots), change, overtakes)
 
     def admit(self, birth: Birth, found: list[Member]) -> None:
         """The child takes its parent's place if it is no dearer.

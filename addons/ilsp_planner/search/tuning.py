@@ -87,6 +87,7 @@ class Founding:
 @dataclass(frozen=True)
 class Breeding:
     crossed: float = 0.4  # the share of children that get periods of another member; more make all alike
+    relief: tuple[float, float] = (0.07, 0.35)  # the chance of a kick or overtaking; the second on an overrun
     stretch: int = 3  # the most periods that are changed; with more, the child is hardly its parent's
     moves_per_lot: tuple[float, float] = (100, 600)  # longer reheats gain less in the same time
     before_lp: float = 0.45  # the factor on the moves if an LP follows, which does the fine work
@@ -102,7 +103,6 @@ class Breeding:
 
 @dataclass(frozen=True)
 class Overtaking:
-    chances: tuple[float, float] = (0.07, 0.35)  # for a child; the second if its parent overruns
     tries: int = 20  # in one child; with fewer, the first LP takes much of the time
     reach: int = 2  # so many steps beside the lot may move with it, if neither none nor all do
     rewards: tuple[float, ...] = (3, 25, 500)  # in heats, for `WarmLP`; too low a last one loses gains

@@ -1,15 +1,17 @@
-"""Crossover: a child gets some periods, or a part of the sequence, from another member."""
+"""The changes that a child may get before it is reheated. Annealing alone would seldom make them."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from ilsp.schedules.arrays import Schedule
-from ilsp.schedules.schedule import levels
+from ilsp.schedules.schedule import finishes, leaving_times, levels, overruns
 
 from ..schedules.arrays import ShopArrays
 from ..schedules.plans import with_lots
 from .cooling import Window
+from .tuning import EVEN, OFTEN, SELDOM
 
 
 def crossed(
@@ -50,3 +52,38 @@ def _with_sequences(
         ways[t, part] = donor.ways[t, part]
     child = with_lots(arrays, replace(parent, ways=ways, order=order), parent.lots, parent.when)
     return replace(child, held=parent.held)
+
+
+def kicked(arrays: ShopArrays, parent: Schedule, stretch: Window, rng: np.random.Generator) -> Schedule:
+    """Put off a delivery of the stretch by a period, preferably a cheap one, or bring one forward again."""
+    when = parent.when.copy()
+    period = np.maximum(parent.when, 0)
+    inside = (period >= stretch[0]) & (period <= stretch[1]) & (arrays.d_cost > 0)
+    late = np.flatnonzero(inside & (when > arrays.d_period))
+    movable = inside & (when < arrays.periods - 1)
+    if len(late) and rng.random() < (SELDOM if overruns(arrays, parent) else OFTEN):  # that one needs relief
+        back = rng.choice(late)
+        when[back] = when[back] - 1
+        movable[back] = False
+        movable &= rng.random() < EVEN
+    if movable.any():
+        now = np.maximum(leaving_times(arrays, parent, finishes(arrays, parent)), arrays.d_due)
+        delay = np.maximum((arrays.opens + arrays.lengths)[period] - now, 0) + SELDOM * arrays.length
+        weight = 1 / (arrays.d_cost * delay)[movable]
+        when[rng.choice(np.flatnonzero(movable), p=weight / weight.sum())] += 1
+    return replace(with_lots(arrays, parent, parent.lots, when), held=parent.held)
+
+
+Kind = Literal["cross", "kick"]
+
+
+@dataclass(frozen=True)
+class Change:
+    kind: Kind
+    stretch: Window
+    donor: Schedule  # only a crossover takes something from it
+
+    def of(self, arrays: ShopArrays, parent: Schedule, rng: np.random.Generator) -> Schedule:
+        if self.kind == "cross":
+            return crossed(arrays, parent, self.donor, self.stretch, rng)
+        return kicked(arrays, parent, self.stretch, rng)
