@@ -25,9 +25,7 @@ DEFAULTS = {"start": None, "iterations": None, "threads": None, "subproblems": "
 # All this is loaded before any clock starts.
 _Run = addons.find("ShopRun", otherwise=Run)
 _origin = addons.find("origin_of", otherwise=lambda instance, timing: None)
-_diagnosed = addons.find(
-    "diagnosed_start", otherwise=lambda run, method: nullcontext(run.first_schedules(method))
-)
+_diagnosed = addons.find("diagnosed_start", otherwise=lambda run, **how: nullcontext(run.first_schedules()))
 
 SUBPROBLEMS = ("auto", "whole", "fix-and-optimise")
 
@@ -162,7 +160,8 @@ def solve(
     clock = Clock(time_limit * (PLANNING_SHARE if overlap else 1))
     settings: dict[str, Any] = {"clock": clock, "solver": solver, "seed": int(seed), "scope": row.scope}
     run = _Run.on(longer, "batch" if overlap else flow, whole_units, rules, **settings)
-    with clock.bar(method, progress), _diagnosed(run, method) as starts:
+    how = {"only_dispatch": not row.function, "by_due_dates": row.rules == "model2"}
+    with clock.bar(method, progress), _diagnosed(run, **how) as starts:
         fields = {"note": INTERRUPTED}
         with run.interruptible():
             fields = function(run, starts, **taken)
@@ -201,7 +200,7 @@ def bound(
     run = _Run.on(
         instance.extended(extra_periods), "batch", False, rules, clock=Clock(time_limit), solver=solver
     )
-    with _diagnosed(run, kind):
+    with _diagnosed(run):
         return solve_relaxation(run, kind, form)
 
 

@@ -70,8 +70,8 @@ class Run:
                 raise
             self.clock.limit = self.clock.elapsed
 
-    def first_schedules(self, method: str) -> list[Schedule]:
-        """Offer the run the schedules from which a method starts."""
+    def first_schedules(self, only_dispatch: bool = False, by_due_dates: bool = False) -> list[Schedule]:
+        """Offer the run the schedules from which a method starts. Only the planner has a choice of them."""
         first = lot_for_lot(self.arrays)
         self.offer(first)
         return [first]

@@ -42,9 +42,7 @@ class Work(NamedTuple):
     setup: np.ndarray  # the time before the first unit
     time: np.ndarray  # both together, for the whole lot
     earliest: np.ndarray  # from the start of the period
-    pauses: Mapping[
-        tuple[int, int], Any
-    ] = {}  # (period, machine) -> a function that gives a start and a finish
+    pauses: Mapping[tuple[int, int], Any] = {}  # (period, machine) -> how to time work around its pauses
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,7 @@ def from_plan(arrays: Arrays, plan: Plan) -> Schedule:
     """Recover the schedule behind a plan. What the instance does not have is ignored."""
     lots, start, finish = lot_tables(arrays, plan)
     when = _delivery_periods(arrays, plan, lots)
-    if arrays.present(lots).all():
+    if arrays.present(lots)[lots == 0].any():
         _place_empty_lots(arrays, Schedule(lots, np.empty(0), when), start, finish)
     middle = np.where(arrays.present(lots), start + finish, (start + finish).max())  # a new lot goes last
     lots = clean(arrays, lots, when)

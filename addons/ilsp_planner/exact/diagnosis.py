@@ -267,10 +267,10 @@ def require_feasible(run: ShopRun) -> None:
 
 
 @contextmanager
-def diagnosed_start(run: ShopRun, method: str) -> Iterator[list[Schedule]]:
+def diagnosed_start(run: ShopRun, **how: bool) -> Iterator[list[Schedule]]:
     """The method's first schedules. If none is a plan, look for a proof that there can be none."""
     with advising(run):
-        starts = run.first_schedules(method)
+        starts = run.first_schedules(**how)
         if run.plan is None:
             require_feasible(run)
         yield starts

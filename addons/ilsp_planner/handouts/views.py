@@ -162,7 +162,7 @@ def _left_for_later(instance: Instance, plan: Plan) -> pd.DataFrame:
 def _load(instance: Instance, plan: Plan, replay: ShopReplay) -> pd.DataFrame:
     busy: dict[tuple[str, int], float] = defaultdict(float)
     for lot in plan.lots:
-        machine = lot.machine or replay.jobs[lot.job].operations[lot.step - 1].machine
+        machine = replay.machine(lot)
         last = lot.period if plan.timing == "periods" else bisect_left(instance.borders, lot.finish)
         edges = [
             max(lot.start, 0),

@@ -20,9 +20,6 @@ from .dispatch import dispatch
 MODEL_II_START = 5000
 """Below this many lots, Model-II's dispatch plan is sometimes the better start for our own methods."""
 
-SLOW_START = ("model1", "model2", "rh1", "rh2", "rh1-lo")
-"""A solver gains little on its start, so these methods can afford the slow rules of `dispatch`."""
-
 
 @dataclass
 class ShopRun(Run):
@@ -37,17 +34,17 @@ class ShopRun(Run):
             ShopArrays.of(for_now(instance), flow, whole_units, rules=rules), proviso=proviso, **fields
         )
 
-    def first_schedules(self, method: str) -> list[Schedule]:
+    def first_schedules(self, only_dispatch: bool = False, by_due_dates: bool = False) -> list[Schedule]:
         """The method `dispatch` gives a plan of Model-II where it can, to compare with the paper's."""
         arrays = self.arrays
         found = []
         wider = arrays.rules == "all" and not arrays.instance.beyond_paper
-        if wider and (method == "dispatch" or arrays.unit.size < MODEL_II_START):
+        if wider and (only_dispatch or arrays.unit.size < MODEL_II_START):
             narrow = replace(arrays, rules="model2")
             found.append(dispatch(narrow, self.clock))
-            if method == "dispatch" and self.offer_plan(unchecked_plan(narrow, found[0])):
+            if only_dispatch and self.offer_plan(unchecked_plan(narrow, found[0])):
                 return found
-        found.append(dispatch(arrays, self.clock, by_due_dates=method in SLOW_START))
+        found.append(dispatch(arrays, self.clock, by_due_dates))
         for schedule in found:
             self.offer(schedule)
         return found

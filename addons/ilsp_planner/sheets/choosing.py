@@ -25,10 +25,12 @@ def choose_tables(grids: list[Grid], findings: Findings) -> dict[str, Table]:
         own = name in CORE and text.heading(grid.name) == name
         if name in tables:
             findings.errors[grid.label] = f"is a second table of {name}, beside {tables[name].grid.label}"
-        elif own or name in NEEDED or Table(name, grid, Findings()).usable:
+            continue
+        trial = None if own or name in NEEDED else Table(name, grid, Findings())
+        if trial is None or trial.usable:
             tables[name] = Table(name, grid, findings)
         elif len(grid.rows) > 1:
-            findings.unused.append(f"{grid.label} ({_why_unusable(Table(name, grid, Findings()))})")
+            findings.unused.append(f"{grid.label} ({_why_unusable(trial)})")
     for name in [name for name in COLUMNS if name not in tables]:
         near = misspelt(name, others) if name in CORE else None
         if near is not None:

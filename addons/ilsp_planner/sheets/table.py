@@ -313,10 +313,12 @@ class Table:
             said = units.stated(cell.words)
         else:
             found = _NUMBER_AND_WORDS.fullmatch(cell)
-            if not found or units.stated(found[2]).rest:
+            if not found:
+                return self.from_text(row, column, cell), heading
+            said = units.stated(found[2])
+            if said.rest:
                 return self.from_text(row, column, cell), heading
             value = self.from_text(row, column, found[1])
-            said = units.stated(found[2])
         self.vet(row, column, said, cell)
         if isinstance(cell, kinds.Measured) and said.unit and heading.unit not in ("", said.unit):
             self.fail(row, column, f"is shown in {said.unit}, but its heading says {heading.unit}; mend one")

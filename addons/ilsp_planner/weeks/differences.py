@@ -143,13 +143,14 @@ def _compare(before: Entries, after: Entries, instance: Instance, plan: Plan) ->
             continue
         elif old.machine != new.machine:
             change = "other machine"
-        elif moved(*moments):
-            change = moved(*moments)
-        elif moved(old.finish, new.finish):
-            moments = old.finish, new.finish
-            change = f"ends {moved(*moments)}"
         else:
-            continue
+            change = moved(*moments)
+        if not change:
+            moments = old.finish, new.finish
+            change = moved(*moments)
+            if not change:
+                continue
+            change = f"ends {change}"
         yield (
             *key[:2],
             named.item,

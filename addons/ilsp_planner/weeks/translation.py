@@ -218,12 +218,13 @@ class Translation:
                     f"plan: it is for a shop that was rolled on by {origin.rolled} period(s), but the "
                     f"instance was rolled on by {self.instance.rolled} (the setting 'rolled'). {cure}"
                 )
-        elif self._shift_of_orders():
+        else:
             shift = self._shift_of_orders()
-            raise InputError(
-                f"plan: it has every order {abs(shift)} period(s) {'earlier' if shift > 0 else 'later'} than "
-                f"the instance, so it seems to be for another start. {cure}"
-            )
+            if shift:
+                raise InputError(
+                    f"plan: it has every order {abs(shift)} period(s) {'earlier' if shift > 0 else 'later'} "
+                    f"than the instance, so it seems to be for another start. {cure}"
+                )
 
     def _shift_of_orders(self) -> int:
         """By how many periods all numbered orders have moved, if there are several and they agree."""
