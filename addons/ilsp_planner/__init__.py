@@ -10,7 +10,7 @@ HOMES = {
     "exact.method": ("exact", "EXACT"),
     "exact.proving": ("search",),
     "handouts.dated": ("date_ticks",),
-    "handouts.gantt": ("gantt",),
+    "handouts.gantt": ("gantt", "working_parts"),
     "handouts.lateness": ("late_orders",),
     "handouts.levels": ("load", "stock"),
     "handouts.listing": ("own_columns",),

@@ -108,9 +108,12 @@ def lot_bars(
         k if k in machines else routes[j][h - 1].machine
         for j, h, k in zip(lots.job, lots.step, named, strict=True)
     ]
-    if "begins" not in lots:  # the planner draws a lot in parts if it pauses
+    lots = lots.assign(machine=on)
+    if "pause" in lots and "begins" not in lots:  # the planner draws a lot in parts if it pauses
+        lots = addons.find("working_parts")({m.name: m.down for m in instance.machines}, lots)
+    elif "begins" not in lots:
         lots = lots.assign(begins=lots.start, ends=lots.finish, ready=lots.start)
-    lots = _plain(lots.assign(machine=on))
+    lots = _plain(lots)
     ticks = width // DAY_WIDTH
     row = row or (26 if len(machines) <= 12 else 18)
     outline = 0.6 if len(lots) < 800 else 0

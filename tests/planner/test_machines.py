@@ -273,3 +273,12 @@ def test_exact_proves_the_published_optimum_of_a_pigment_line():
     shop = ilsp.read(OUTSIDE / "pigments" / "pigment15a.json")
     plan = ilsp.solve(shop, "exact", whole_units=True, solver="highs", time_limit=AMPLE)
     assert (plan.cost, plan.status) == (1195, "optimal")
+
+
+def test_the_bars_of_a_work_list_leave_out_its_pauses():
+    booth = ilsp.Machine("booth", 0, [40], [0], down=[(16, 24)])
+    job = ilsp.Job("A", [ilsp.Operation("booth", 1)], [ilsp.Demand(1, 20, 40, 1)])
+    shop = ilsp.Instance("pause", 1, 40, [booth], [job])
+    work = ilsp.tables(shop, ilsp.solve(shop, "dispatch"))["work"]
+    bars = ilsp.charts.lot_bars(shop, work).layer[0].data
+    assert bars[["begins", "ends"]].to_numpy().tolist() == [[0, 16], [24, 28]]
