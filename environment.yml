@@ -41,7 +41,7 @@ dependencies:
   - nbval
   - nodejs
   - odfpy
-  - pip
+  - pip>=23.2
   - playwright-python
   - pytest
   - pytest-xdist>=3.8
