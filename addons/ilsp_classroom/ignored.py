@@ -10,13 +10,22 @@ import subprocess
 from pathlib import Path
 
 
+def _is_in_a_repository(folder: Path) -> bool:
+    for place in (folder, *folder.parents):
+        mark = place / ".git"
+        if mark.exists():
+            # uv builds below an empty file of this name, which tells git to look no further.
+            return mark.is_dir() or mark.stat().st_size > 0
+    return False
+
+
 def ignored_in(folder: Path) -> list[str]:
     """The files and folders that git ignores, by their paths within `folder`.
 
     If git ignores `folder` as a whole, someone has chosen it on purpose, and the list is empty.
     """
     folder = folder.resolve()
-    if not any((place / ".git").exists() for place in (folder, *folder.parents)):
+    if not _is_in_a_repository(folder):
         return []
 
     def git(*arguments: str) -> subprocess.CompletedProcess[bytes]:

@@ -127,6 +127,15 @@ def test_no_package_has_an_ignored_file(clone, tmp_path):
     assert sum(name.endswith(f"notebooks/{KEPT}.ipynb") for name in found) == 2
 
 
+def test_a_source_archive_builds_in_the_cache_of_uv(clone, tmp_path):
+    """uv unpacks it below an empty file named .git, which git itself takes for a broken repository."""
+    (clone / ".git").rename(tmp_path / "put aside")
+    (tmp_path / ".git").touch()
+    command = [sys.executable, "-m", "build", "--no-isolation", "--wheel", "-o", tmp_path / "dist"]
+    subprocess.run(command, check=True, capture_output=True)
+    assert any(name.endswith(f"notebooks/{KEPT}.ipynb") for name in contents(tmp_path / "dist"))
+
+
 def test_a_folder_that_is_no_course_is_not_published(tmp_path, cli, monkeypatch):
     for name in ("notebooks/01-mine.ipynb", "docs/diary.md"):
         (tmp_path / name).parent.mkdir()
