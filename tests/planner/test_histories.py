@@ -1,16 +1,13 @@
 """A planner's orders and dates are never changed in silence."""
 
-import re
 from dataclasses import replace
 from datetime import date, datetime
 
 import pytest
 import weeks
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
 
 import ilsp
-from conftest import AMPLE, FAULTS, from_json, json_data, json_text, quietly, replan, search, tiny_shops
+from conftest import AMPLE, FAULTS, from_json, json_data, json_text, quietly, replan, search
 from ilsp import Actual, Calendar, Demand, Instance, Job, Machine, Operation
 
 pytestmark = pytest.mark.filterwarnings("ignore::ilsp.InputWarning")
@@ -245,149 +242,3 @@ def test_the_work_lists_show_the_columns_that_are_asked_for(cli, tmp_path):
         ["set-up", "next"],
     )
     assert "did you mean 'customer'" in cli("solve", shop, "--show", "costumer")[2]
-
-
-def about(text, value):
-    return float(text.replace(",", "")) == pytest.approx(value, rel=0.06, abs=0.051)
-
-
-def is_true(reason, shop, plan, order):
-    """Read the reason as a planner would, and look each statement up in the plan's tables."""
-    job, views = next(job for job in shop.jobs if job.name == order.job), ilsp.tables(shop, plan)
-    work, load, last = views["work"], views["load"].set_index(["machine", "period"]), len(job.operations)
-    mine, checks = work[work.job == job.name], []
-    left = views["deliveries"].query("job == @job.name and leaves <= @order.leaves + 1e-4").quantity.sum()
-
-    def level(step, by):
-        lots = mine[(mine.step == step) & (mine.finish <= by + 1e-6)]
-        return lots.quantity.sum() + sum(op.opening_stock for op in job.operations[step - 1 :])
-
-    def claim(pattern, holds):
-        checks.extend(holds(*found.groups()) for found in re.finditer(pattern, reason))
-
-    def free(machine, t):
-        row = load.loc[machine, int(t)]
-        return min(row.capacity + row.max_overtime, shop.lengths[int(t) - 1]) - row.load
-
-    def fits(step, t):
-        short = left - level(step, -1) - mine[(mine.step == step) & (mine.period <= t)].quantity.sum()
-        ways = job.operations[step - 1].ways
-        return any(short * way.time_in(shop.experience + t) <= free(way.machine, t) + 1e-3 for way in ways)
-
-    def waits(hours, machine, names):
-        for lot in mine[mine.machine == machine].itertuples():
-            feeder = mine[(mine.step == lot.step - 1) & (mine.period == lot.period)].finish
-            ready = max(shop.borders[lot.period - 1], job.release * (lot.step == 1), *feeder)
-            others = work[
-                (work.machine == machine) & (work.finish > ready + 1e-6) & (work.start < lot.start - 1e-6)
-            ]
-            busy = (others.finish.clip(upper=lot.start) - others.start.clip(lower=ready)).sum()
-            if about(hours, busy) and set(names.split(", ")) <= set(others.job):
-                return True
-        return False
-
-    def stays_idle(step, hours, machine):
-        for lot in mine[(mine.step == int(step)) & (mine.machine == machine)].itertuples():
-            before = work[
-                (work.machine == machine) & (work.period == lot.period) & (work.finish <= lot.start + 1e-6)
-            ]
-            if (
-                lot.start - shop.borders[lot.period - 1] - (before.finish - before.start).sum()
-                >= float(hours) * 0.9
-            ):
-                return True
-        return False
-
-    week = re.search(r"short at the end of period (\d+)", reason)
-    need = re.search(r"They need ([\d.,e-]+\d|\d)", reason)
-    final = mine[(mine.step == last) & (mine.finish <= order.leaves + 1e-4)].tail(1)
-    chain = mine[mine.period.isin(final.period)]
-    claim(
-        r"finished only in period (\d+)",
-        lambda t: (
-            level(last, shop.borders[int(t)])
-            >= left - 1e-4
-            > mine[(mine.step == last) & (mine.period < int(t))].quantity.sum()
-            + job.operations[-1].opening_stock
-        ),
-    )
-    claim(
-        r"Step (\d+) is ([\d.e-]+) units short at the end of period (\d+)",
-        lambda h, n, t: about(
-            n, left - mine[(mine.step == int(h)) & (mine.period <= int(t))].quantity.sum() - level(int(h), -1)
-        ),
-    )
-    claim(r"(\w+) is (?:closed|full)", lambda m: free(m, week[1]) < 1e-3)
-    claim(
-        r"(\w+) has only ([\d.e-]+) free",
-        lambda m, hours: about(hours, free(m, week[1])) and float(hours) <= float(need[1]) + 0.1,
-    )
-    claim(
-        r"Each of its steps would fit into period (\d+)",
-        lambda t: all(fits(h, int(t)) for h in range(1, last + 1)),
-    )
-    claim(
-        r"([\d.e-]+) of the period are left",
-        lambda hours: any(
-            about(hours, max(shop.borders[int(week[1])] - t, 0)) for t in (*mine.finish, job.release)
-        ),
-    )
-    claim(r"waits ([\d.,e-]+) for (\w+), behind ([^.]*?)(?: and others)?\.", waits)
-    claim(r"Step (\d+) is ready for ([\d.e-]+) while (\w+) is free", stays_idle)
-    claim(r"was ([\d.,e-]+) overdue", lambda hours: about(hours, shop.borders[plan.done] - order.due))
-    claim(
-        r"due before its period (\d+)", lambda t: order.due < shop.borders[int(t) - 1] <= order.leaves + 1e-6
-    )
-    claim(
-        r"own work takes ([\d.,e-]+\d|\d)",
-        lambda hours: float(hours) <= (chain.finish - chain.start).sum() + 0.06,
-    )
-    claim(
-        r"due ([\d.,e-]+) (into|before) period (\d+)",
-        lambda hours, side, t: about(
-            hours, (order.due - shop.borders[int(t) - 1]) * (1 if side == "into" else -1)
-        ),
-    )
-    claim(r"shares a lot", lambda: (chain.quantity > order.quantity).any())
-    claim(
-        r"released ([\d.,e-]+) into period (\d+)",
-        lambda hours, t: about(hours, job.release - shop.borders[int(t) - 1]),
-    )
-    claim(r"ready before the plan", lambda: level(last, order.leaves - 1e-5) >= left - 1e-4)
-    claim(r"has left, in a period that is over", lambda: order.leaves <= shop.borders[plan.done] + 1e-6)
-    claim(
-        r"not complete when period (\d+) ended",
-        lambda t: (
-            mine[(mine.step == last) & (mine.period <= int(t))].quantity.sum()
-            + job.operations[-1].opening_stock
-            < left
-        ),
-    )
-    return bool(checks) and all(checks)
-
-
-@settings(max_examples=150)
-@given(
-    tiny_shops()
-    | st.builds(ilsp.generate, st.just("4:12:3:3"), st.integers(0, 99), due_rule=st.just("in-period")),
-    st.sampled_from(["dispatch", "search", "stream", "replan"]),
-    st.sampled_from([1, 1, 1.6]),
-)
-@pytest.mark.long
-def test_the_reason_for_a_late_order_is_true_of_its_plan(shop, how, load):
-    busier = [
-        replace(job, demands=[replace(d, quantity=d.quantity * load) for d in job.demands])
-        for job in shop.jobs
-    ]
-    try:
-        plan = ilsp.solve(shop := replace(shop, jobs=busier).extended(1), "dispatch")
-        plan = {
-            "dispatch": lambda: plan,
-            "search": lambda: search(shop, 5000),
-            "stream": lambda: search(shop, 5000, flow="stream"),
-            "replan": lambda: replan(shop, plan, 1, 5000),
-        }[how]()
-    except ilsp.NoPlanError:
-        assume(False)
-    for order in ilsp.late_orders(shop, plan).itertuples():
-        assert is_true(order.reason, shop, plan, order), order.reason

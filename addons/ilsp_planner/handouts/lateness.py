@@ -117,17 +117,18 @@ class _Explainer:
             why = "although its machine is free"
         yield _Cause(free, f"{step} stands idle for {self.time(free)}, {why}.")
 
-    def of_lot(self, lot: Lot, demand: Demand, ready: float) -> Iterator[_Cause]:
-        """All the time from when its input was there until it ended."""
+    def of_lot(self, lot: Lot, demand: Demand, ready: float, end: float) -> Iterator[_Cause]:
+        """All the time from when its input was there until `end`."""
         job = self.jobs[lot.job]
         step = f"Step {job.number(lot.step)}"
         machine = self.machine(lot)
         if lot.start > ready:
             yield from self.before_its_start(lot, demand, ready, step)
-        paused = lot.finish - ready - self.replay.worked(lot, ready, lot.finish)
+        paused = end - ready - self.replay.worked(lot, ready, end)
         yield _Cause(paused, f"{step} loses {self.time(paused)} in which {machine} does not work.", machine)
-        work = self.replay.worked(lot, max(lot.start, ready), lot.finish)
-        run = min(lot.quantity * self.replay.unit_time(lot), work)
+        work = self.replay.worked(lot, max(lot.start, ready), end)
+        unit_time = self.replay.unit_time(lot)
+        run = min(lot.quantity * unit_time - self.replay.worked(lot, end, lot.finish), work)
         change = self.replay.changeovers.get(lot)
         changing = min(change.time, work - run) if change else 0
         if change:
@@ -135,7 +136,7 @@ class _Explainer:
                 changing,
                 f"{machine} changes over from {change.from_} to {change.to}, for {self.time(changing)}.",
             )
-        shared = run * max(1 - demand.quantity / lot.quantity, 0)
+        shared = max(run - demand.quantity * unit_time, 0)
         units = f"{step} makes {lot.quantity:g} units in one lot, and the order has {demand.quantity:g}"
         is_smallest = lot.quantity <= lot_for(job.operations[lot.step - 1], demand.quantity)
         rules = " Its lot rules allow no smaller lot." if is_smallest else ""
@@ -153,9 +154,10 @@ class _Explainer:
                 when = dating.spoken_time(self.instance.calendar, job.release, job.release_date, False)
                 yield _Cause(job.release - ready, f"The job is released only {when}.")
                 ready = job.release
-            if lot.finish > ready and not self.plan.is_over(lot):
-                yield from self.of_lot(lot, demand, ready)
-                ready = lot.finish
+            end = min(lot.finish, delivery.time)  # a streamed lot can go on after the order has left
+            if end > ready and not self.plan.is_over(lot):
+                yield from self.of_lot(lot, demand, ready, end)
+                ready = end
             free = lot.finish + job.operations[lot.step - 1].wait
             wait = max(free - ready, 0) if lot.finish <= ready else 0
             yield _Cause(wait, f"After step {job.number(lot.step)}, its units must wait {self.time(wait)}.")
