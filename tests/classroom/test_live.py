@@ -131,7 +131,7 @@ def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_pat
     packed = {
         name: data
         for name, data in wheels.unzipped((site / wheels.NAME).read_bytes()).items()
-        if "/notebooks/" in name
+        if "/notebooks/" in name and "/notebooks/kit/" not in name
     }
     assert packed == {f"ilsp/_bundled/notebooks/{LESSON}.ipynb": served.read_bytes()}
 

@@ -89,5 +89,5 @@ def test_make_lab_serves_the_notebooks(tmp_path):
 def test_the_whole_quick_report_runs(cli, tmp_path):
     assert cli("reports", "--out", tmp_path)[0] == 0
     page = (tmp_path / "README.md").read_text(encoding="utf-8")
-    assert page.count("### Finding") == 5 and "our full run" in page
+    assert len(re.findall(r"### Finding \d", page)) == 5 and "our full run" in page
     assert not re.search("Not run yet|too few shops| nan", page)
