@@ -43,7 +43,8 @@ def workbook(instance: Instance, plan: Plan, show: Sequence[str] | None = None) 
     for number, (machine, lots) in enumerate(work_lists(instance, plan, views["work"], show).items(), 1):
         name = re.sub(r"[^\w .-]|_", " ", f"{number} {machine}")[:31].strip()
         sheet = add(name, lots, f"Work list for {machine}")
-        sheet.set_header(f"&R{dates}")
+        if dates:
+            sheet.set_header(f"&R{dates}")
         above = len(book.written[name]) - len(lots)
         changes = lots.period.diff().fillna(0).to_numpy().nonzero()[0]
         sheet.set_h_pagebreaks((above + changes).tolist())  # so each period prints by itself
