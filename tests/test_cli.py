@@ -6,9 +6,10 @@ import sys
 import pytest
 
 import ilsp
-from conftest import CASES, ROOT, near, needs_planner
+from conftest import CASES, HAS_PLANNER, ROOT, near, needs_planner
 
 TWO = ROOT / "data" / "two-jobs.json"
+INSTEAD = "search or rh1" if HAS_PLANNER else "rh1"
 
 
 def test_from_generate_to_check(cli, tmp_path):
@@ -101,7 +102,7 @@ def test_bad_input_gets_one_line_that_names_the_field(cli, tmp_path, old, new, w
         (["solve", TWO, "--time-limit", "nan"], "time_limit"),
         (["solve", TWO, "--extra-periods", 10**9], "limit"),
         (["solve", TWO, "--out", "plan.pdf"], ".json, .xlsx or .html"),
-        (["solve", CASES / "tp-50-500-22-5.json", "--method", "model1"], "rh1 instead"),
+        (["solve", CASES / "tp-50-500-22-5.json", "--method", "model1"], f"use {INSTEAD} instead"),
         (["check", TWO, TWO], "expected a plan"),
         (["generate", "5:2:1:1", "--out", "x.json"], "operations"),
         (["generate", "5:9:2:1000000000", "--out", "x.json"], "limit"),

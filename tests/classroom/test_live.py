@@ -131,9 +131,11 @@ def test_a_student_runs_a_lesson_and_keeps_her_work(installed, chromium, tmp_pat
     packed = {
         name: data
         for name, data in wheels.unzipped((site / wheels.NAME).read_bytes()).items()
-        if "/notebooks/" in name and "/notebooks/kit/" not in name
+        if "/notebooks/" in name
     }
-    assert packed == {f"ilsp/_bundled/notebooks/{LESSON}.ipynb": served.read_bytes()}
+    kit = materials.files_in(ROOT / "notebooks" / "kit")
+    expected = {f"ilsp/_bundled/notebooks/kit/{name}": data for name, data in kit.items()}
+    assert packed == expected | {f"ilsp/_bundled/notebooks/{LESSON}.ipynb": served.read_bytes()}
 
     def correct(old, new):
         served.write_text(served.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
