@@ -19,7 +19,7 @@ from ..dates import dating
 from ..dates.pauses import time_within
 from ..schedules.lot_rules import lot_for
 from .advising import Late, advice, time_text
-from .views import is_late, orders_served, shipments, tables
+from .views import is_late, order_names, shares_of_lots, shipments, tables
 
 MOST_NAMED = 3
 """A reason names so many causes, and so many lots that a lot waited for."""
@@ -41,7 +41,7 @@ class _Explainer:
         self.jobs = {job.name: job for job in instance.jobs}
         self.slack = 10 * time_slack(instance)
         self.pinned = pinned(instance, plan.lots)
-        self.served = orders_served(instance, plan)
+        self.shares = shares_of_lots(instance, plan)
         self.lots: dict[tuple[str, int], list[Lot]] = defaultdict(list)
         self.queues: dict[str, list[Lot]] = defaultdict(list)
         for lot in sorted(plan.lots, key=lambda lot: lot.finish):
@@ -73,8 +73,11 @@ class _Explainer:
             needed = sum(lot.quantity + lot.scrap for lot in lots[: last + 1])
         return found
 
+    def units_for(self, demand: Demand, lot: Lot) -> float:
+        return sum(share.units for share in self.shares[lot] if share.order is demand)
+
     def name(self, lot: Lot) -> str:
-        orders = ", ".join(dict.fromkeys(d.name for d in self.served[lot][:MOST_NAMED] if d.name))
+        orders = order_names(self.shares[lot][:MOST_NAMED])
         return f"{lot.job} ({orders})" if orders else lot.job
 
     def lack_of_hours(self, name: str, period: int) -> str:
@@ -98,7 +101,7 @@ class _Explainer:
                 break
             hours = self.replay.worked(lot, max(other.start, ready), min(other.finish, lot.start))
             free -= hours
-            if any(order is demand for order in self.served[other]):
+            if self.units_for(demand, other):
                 yield _Cause(hours)
             elif hours > self.slack:
                 held[self.name(other)] += hours
@@ -108,13 +111,11 @@ class _Explainer:
             behind += " and others"
         hours = sum(held.values())
         yield _Cause(hours, f"{step} waits {self.time(hours)} for {machine}, behind {behind}.", machine)
-        why = "although it could start"
+        why = "although its machine is free"
         if lot in self.pinned:
             why = "because it is pinned"
         elif self.plan.timing == "periods" and ready < self.instance.borders[lot.period - 1] + self.slack:
             why = f"until its lot of period {lot.period} starts{self.lack_of_hours(machine, lot.period - 1)}"
-        elif self.plan.timing == "periods":
-            why = "although its machine is free"
         yield _Cause(free, f"{step} stands idle for {self.time(free)}, {why}.")
 
     def of_lot(self, lot: Lot, demand: Demand, ready: float, end: float) -> Iterator[_Cause]:
@@ -136,9 +137,10 @@ class _Explainer:
                 changing,
                 f"{machine} changes over from {change.from_} to {change.to}, for {self.time(changing)}.",
             )
-        shared = max(run - demand.quantity * unit_time, 0)
-        units = f"{step} makes {lot.quantity:g} units in one lot, and the order has {demand.quantity:g}"
-        is_smallest = lot.quantity <= lot_for(job.operations[lot.step - 1], demand.quantity)
+        own = self.units_for(demand, lot)
+        shared = max(run - own * unit_time, 0)
+        units = f"{step} makes {lot.quantity:g} units in one lot, and the order takes {own:g} of them"
+        is_smallest = lot.quantity <= lot_for(job.operations[lot.step - 1], own)
         rules = " Its lot rules allow no smaller lot." if is_smallest else ""
         yield _Cause(
             shared, f"{units}; the others add {self.time(shared)}.{rules}", is_shared=not is_smallest
@@ -194,7 +196,7 @@ class _Explainer:
         if self.replay.lateness(delivery, demand) > max(delivery.time - demand.due, 0) + self.slack:
             sentences.append("It leaves on a later day, so it counts as late until that day's closing.")
         lots = (lot for step in range(1, len(job.operations) + 1) for lot in self.lots[job.name, step])
-        own_lots = [lot for lot in lots if any(order is demand for order in self.served[lot])]
+        own_lots = [lot for lot in lots if self.units_for(demand, lot)]
         blame = Counter[str]()
         for cause in causes:
             blame[cause.machine] += cause.hours * demand.tardiness_cost  # type: ignore[assignment]

@@ -13,7 +13,7 @@ from ilsp.problem.plan import Plan
 
 from ..continuous.checker import replay_of
 from ..dates import dating
-from .views import orders_served, sorted_lots
+from .views import shares_of_lots, sorted_lots
 
 MOST_SHOWN = 3
 """Unless the user chooses, a work list shows this many of their own columns. More would not fit the page."""
@@ -116,7 +116,7 @@ def _floor_columns(instance: Instance, plan: Plan, show: Sequence[str] | None) -
     of_step = defaultdict(list)
     for lot in lots:
         of_step[lot.job, lot.step].append(lot)
-    served = orders_served(instance, plan) if own else {}
+    shares = shares_of_lots(instance, plan) if own else {}
     columns: dict[str, list[Any]] = {"set-up": [], "next": []}
     named = {heading: own_name(heading) for heading in own}
     columns |= {name: [] for name in named.values()}
@@ -132,7 +132,7 @@ def _floor_columns(instance: Instance, plan: Plan, show: Sequence[str] | None) -
             chosen or steps[lot.step].machine or WAITING if lot.step < len(steps) else "finished"
         )
         for heading, name in named.items():
-            records: list[Any] = [step, *served[lot]]
+            records: list[Any] = [step, *(share.order for share in shares[lot])]
             cells = dict.fromkeys(
                 cell for record in records for key, cell in record.columns if key == heading
             )

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -44,8 +44,17 @@ def shipments(instance: Instance, plan: Plan) -> Iterator[tuple[Delivery, float,
             yield d, quantity - gone[d.job, d.demand], False
 
 
-def orders_served(instance: Instance, plan: Plan) -> dict[Lot, list[Demand]]:
-    """The orders that each lot works for, if units go first in, first out."""
+class Share(NamedTuple):
+    order: Demand
+    units: float
+
+
+def order_names(shares: Iterable[Share]) -> str:
+    return ", ".join(dict.fromkeys(share.order.name for share in shares if share.order.name))
+
+
+def shares_of_lots(instance: Instance, plan: Plan) -> dict[Lot, list[Share]]:
+    """The orders that each lot works for, and their units in it, if units go first in, first out."""
     leaving = defaultdict(list)
     lots = defaultdict(list)
     served = {}
@@ -61,9 +70,14 @@ def orders_served(instance: Instance, plan: Plan) -> dict[Lot, list[Demand]]:
         for h in range(len(job.operations), 0, -1):
             level = ahead = ahead + job.operations[h - 1].opening_stock
             for lot in lots[job.name, h]:
-                first = bisect_right(ends, level + crumb) - 1
-                level = level + lot.quantity
-                served[lot] = orders[max(first, 0) : bisect_left(ends, level - crumb)]
+                before = level
+                level += lot.quantity
+                first = max(bisect_right(ends, before + crumb) - 1, 0)
+                end = min(bisect_left(ends, level - crumb), len(orders))
+                served[lot] = [
+                    Share(orders[n], min(ends[n + 1], level) - max(ends[n], before))
+                    for n in range(first, end)
+                ]
                 ahead -= lot.scrap
     return served
 
@@ -83,8 +97,8 @@ def _work(instance: Instance, plan: Plan, replay: ShopReplay) -> pd.DataFrame:
     if "down" in instance.extensions or max(pauses, default=0) > time_slack(instance):
         frame["pause"] = [round(pause, 9) for pause in pauses]
     if "id" in instance.extensions:
-        served = orders_served(instance, plan)
-        frame["orders"] = [", ".join(dict.fromkeys(d.name for d in served[lot] if d.name)) for lot in lots]
+        shares = shares_of_lots(instance, plan)
+        frame["orders"] = [order_names(shares[lot]) for lot in lots]
     calendar = instance.calendar
     if calendar:
         # A lot that takes no time may lie at the very end of its period.
