@@ -32,7 +32,8 @@ from ilsp_planner.schedules.dispatch import dispatch
 from ilsp_planner.schedules.plans import schedule_of
 from ilsp_planner.schedules.run import ShopRun
 from ilsp_planner.search import kernel, state
-from ilsp_planner.search.changes import crossed, kicked
+from ilsp_planner.search.changes import crossed, displaced, kicked
+from ilsp_planner.search.population import Member, Population
 from ilsp_planner.search.settings import Settings
 from ilsp_planner.shops.later import for_now
 
@@ -84,8 +85,24 @@ def test_a_changed_child_breaks_no_rule_and_a_crossed_one_has_the_donors_machine
     assert not broken_rules(shop, child)
     kick = kicked(shop, parent, (first, last), rng)
     assert not broken_rules(shop, kick) and abs(kick.when - parent.when).sum() <= 2
+    assert not broken_rules(shop, displaced(shop, parent, (first, last), rng))
     if last - first + 1 < shop.periods:
         assert (child.ways[first : last + 1] == donor.ways[first : last + 1]).all()
+
+
+@pytest.mark.parametrize(
+    ("costs", "lp_follows", "left"),
+    [((100, 100), True, [100, 150]), ((100, 100), False, [100, 100]), ((100, 101), True, [100, 101])],
+)
+def test_only_a_twin_gives_its_place_to_a_dearer_child(costs, lp_follows, left):
+    shop = ShopArrays.of(ilsp.generate("4:20:5:3", 1), rules="all")
+    schedule = dispatch(shop)
+    founders = [Member(schedule, cost, 0) for cost in costs]
+    population = Population(shop, Settings.of(shop), founders, np.random.default_rng(0), lp_follows)
+    for _ in range(20):
+        population.admit(population.next_birth(0), [Member(schedule, 150, 0)])
+    assert sorted(member.cost for member in population.members.values()) == left
+    assert population.safest.cost == 100
 
 
 @settings(max_examples=40)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ilsp.schedules.arrays import Schedule
-from ilsp.schedules.schedule import finishes, leaving_times, levels, overruns
+from ilsp.schedules.schedule import finishes, leaving_times, levels, order_by, overruns
 
 from ..schedules.arrays import ShopArrays
 from ..schedules.plans import with_lots
@@ -74,7 +74,16 @@ def kicked(arrays: ShopArrays, parent: Schedule, stretch: Window, rng: np.random
     return replace(with_lots(arrays, parent, parent.lots, when), held=parent.held)
 
 
-Kind = Literal["cross", "kick"]
+def displaced(arrays: ShopArrays, parent: Schedule, stretch: Window, rng: np.random.Generator) -> Schedule:
+    """In each period of the stretch, all lots of one job go the same number of places earlier or later."""
+    places = parent.order.argsort(axis=1).astype(float)
+    job = rng.integers(len(arrays.last))
+    for t in range(stretch[0], stretch[1] + 1):
+        places[t, arrays.job == job] += rng.uniform(-1, 1) * len(arrays.job)
+    return replace(parent, order=order_by(arrays, parent.lots, places))
+
+
+Kind = Literal["cross", "kick", "displace"]
 
 
 @dataclass(frozen=True)
@@ -86,4 +95,6 @@ class Change:
     def of(self, arrays: ShopArrays, parent: Schedule, rng: np.random.Generator) -> Schedule:
         if self.kind == "cross":
             return crossed(arrays, parent, self.donor, self.stretch, rng)
-        return kicked(arrays, parent, self.stretch, rng)
+        if self.kind == "kick":
+            return kicked(arrays, parent, self.stretch, rng)
+        return displaced(arrays, parent, self.stretch, rng)

@@ -151,10 +151,9 @@ class Search:
 
         With a budget of moves, the children are judged in turn, so that the run can be repeated.
         """
-        population = Population(self.arrays, self.settings, founders, self.rng)
+        population = Population(self.arrays, self.settings, founders, self.rng, self.lp_follows)
         first = self.budget.used
         most_moves = math.ceil((1 - first) * self.moves / self.threads / BREEDING.fewest_children)
-        effort = BREEDING.before_lp if self.lp_follows else 1
         running: dict[Future[list[Member]], Birth] = {}
 
         def admit_one() -> None:
@@ -164,7 +163,7 @@ class Search:
         with ThreadPoolExecutor(self.threads) as pool:
             while not self.is_over and population.idle < patience:
                 population.age(max((self.budget.used - first) / (1 - first), population.idle / patience))
-                birth = population.next_birth(effort, self.overtaking)
+                birth = population.next_birth(self.overtaking)
                 birth = replace(birth, moves=min(birth.moves, most_moves))
                 self.budget.spent += self._work(birth)
                 running[pool.submit(self.child, birth, *self.rng.spawn(1))] = birth

@@ -15,6 +15,9 @@ from .settings import Settings, between
 from .tuning import BREEDING, EVEN, OFTEN, SELDOM, SHOPS, WEIGHTING
 from .weights import favouring, insisting
 
+SAME_LP = 1e-7
+"""Two costs that differ by less than this share come from the same LP."""
+
 
 @dataclass(frozen=True)
 class Member:
@@ -45,14 +48,24 @@ def around(window: Window, periods: int) -> Window:
 
 
 class Population:
-    """It also keeps the `safest` schedule: the best valid one, or else the one that overruns least."""
+    """It also keeps the `safest` schedule: the best valid one, or else the one that overruns least.
+
+    `lp_follows` says whether an LP sets the lots of each child after its reheat.
+    """
 
     def __init__(
-        self, arrays: ShopArrays, settings: Settings, founders: list[Member], rng: np.random.Generator
+        self,
+        arrays: ShopArrays,
+        settings: Settings,
+        founders: list[Member],
+        rng: np.random.Generator,
+        lp_follows: bool,
     ) -> None:
         self.arrays = arrays
         self.settings = settings
         self.rng = rng
+        self.lp_follows = lp_follows
+        self.effort = BREEDING.before_lp if lp_follows else 1  # a factor on the moves of each reheat
         self.members = dict(enumerate(founders))
         self.size = len(founders)
         self.price = BREEDING.prices[0]
@@ -70,6 +83,20 @@ class Population:
         self.members = {place: self.members[place] for place in staying}
         if all(self.safest.at(self.price) < member.at(self.price) for member in self.members.values()):
             self.members[staying[-1]] = self.safest
+
+    def _is_twin(self, place: int) -> bool:
+        """An LP can lead two members to the very same plan. Without one, an equal cost is no sign of that."""
+        own = self.members[place].at(self.price)
+        others = (member.at(self.price) for other, member in self.members.items() if other != place)
+        return self.lp_follows and any(math.isclose(own, cost, rel_tol=SAME_LP) for cost in others)
+
+    def _afresh(self, place: int) -> Birth:
+        """A twin adds nothing to the population, so all its periods are melted."""
+        parent = self.members[place].schedule
+        heats = self.warmth * BREEDING.twin_heat, self.warmth * BREEDING.last_heat
+        recipe = Recipe(heats, (1, self.price), (0, self.arrays.periods - 1))
+        moves = self.effort * max(BREEDING.moves_per_lot) * parent.lots.size
+        return Birth(place, parent, self.price, recipe, int(moves))
 
     def _insisting(self) -> Birth:
         parent = self.safest.schedule
@@ -103,7 +130,9 @@ class Population:
     def _kind(self, relief: float, has_donor: bool) -> Kind | None:
         if self.arrays.periods > 1 and self._happens(relief):
             return "kick"
-        return "cross" if has_donor and self._happens(BREEDING.crossed) else None
+        if has_donor and self._happens(BREEDING.crossed):
+            return "cross"
+        return "displace" if not self.settings.anchors and self._happens(EVEN) else None
 
     def _reheat(self, stretch: Window, kind: Kind | None, price: float) -> Recipe:
         """It covers the stretch and its neighbours, or else all periods, so that work can travel far."""
@@ -115,20 +144,20 @@ class Population:
         window = (0, periods - 1) if is_whole else around(stretch, periods)
         return Recipe(heats, (first_price, price), window, hold)
 
-    def next_birth(self, effort: float, overtaking: float = 0) -> Birth:
-        """`effort` is a factor on the moves of the reheat, and `overtaking` on the chance of that."""
+    def next_birth(self, overtaking: float) -> Birth:
+        """`overtaking` is a factor on the chance that the child overtakes."""
         other, *rivals = self.rng.choice(list(self.members), 3).tolist()
         place = min(rivals, key=lambda place: self.members[place].at(self.price))
         if self.safest.overrun and self._happens(SELDOM):  # this child only tries to become valid
-            return self._child(None, self.safest, other, BREEDING.strict_price, effort, overtaking)
+            return self._child(None, self.safest, other, BREEDING.strict_price, overtaking)
         is_punctual = self.safest.cost < WEIGHTING.nearly_punctual * self.settings.heat_unit
         if self.is_weighted and is_punctual and self._happens(EVEN):
             return self._insisting()
-        return self._child(place, self.members[place], other, self.price, effort, overtaking)
+        if self._is_twin(place):
+            return self._afresh(place)
+        return self._child(place, self.members[place], other, self.price, overtaking)
 
-    def _child(
-        self, place: int | None, parent: Member, other: int, price: float, effort: float, overtaking: float
-    ) -> Birth:
+    def _child(self, place: int | None, parent: Member, other: int, price: float, overtaking: float) -> Birth:
         relief = BREEDING.relief[bool(parent.overrun)]
         overtakes = self._happens(overtaking * relief)
         if overtakes and self._happens(OFTEN):
@@ -139,14 +168,14 @@ class Population:
         if self.is_weighted and self._happens(EVEN):
             kind = None
             recipe = self._favouring(parent.schedule, recipe)
-        per_lot = effort * between(BREEDING.moves_per_lot, self.rng.random())
+        per_lot = self.effort * between(BREEDING.moves_per_lot, self.rng.random())
         per_lot *= BREEDING.setup_moves ** (1 - self.settings.urgency)
         lots = len(self.arrays.job) * (recipe.window[1] - recipe.window[0] + 1)
         change = Change(kind, stretch, self.members[other].schedule) if kind else None
         return Birth(place, parent.schedule, price, recipe, int(per_lot * lots), change, overtakes)
 
     def admit(self, birth: Birth, found: list[Member]) -> None:
-        """The child takes its parent's place if it is no dearer.
+        """The child takes its parent's place if it is no dearer, or if the parent is a twin.
 
         It takes no other member's place. Else one good family would soon fill the population.
         """
@@ -156,5 +185,5 @@ class Population:
         gained = before - self.safest.at(strict) > BREEDING.last_heat * self.settings.heat_unit
         self.idle = 0 if gained else self.idle + 1
         if birth.place is not None and birth.place in self.members:
-            family = [*found, self.members[birth.place]]
+            family = found if self._is_twin(birth.place) else [*found, self.members[birth.place]]
             self.members[birth.place] = min(family, key=lambda member: member.at(self.price))

@@ -93,6 +93,7 @@ class Breeding:
     before_lp: float = 0.45  # the factor on the moves if an LP follows, which does the fine work
     setup_moves: float = 4  # the factor where set-ups rule the cost; the LP cannot change those
     heats: tuple[float, float] = (0.25, 2.5)  # from a light touch to a melt
+    twin_heat: float = 6  # after a usual reheat, the LP often leads a twin back to the same plan
     last_heat: float = 0.08  # below this, the LP gains more than further moves
     first_price: float = 0.3  # of a reheat, as the largest share of the population's; then a job can move
     prices: tuple[float, float] = (25, 120)  # low at first, as a cheap plan that overruns may become valid
